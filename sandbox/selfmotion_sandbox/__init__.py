@@ -1,0 +1,1 @@
+"""The PyBullet world, the command line, figures and the desktop app."""

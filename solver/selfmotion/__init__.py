@@ -1,0 +1,11 @@
+"""Every self-motion curve of a robot arm with one spare degree of freedom."""
+
+from selfmotion.errors import SelfMotionError
+from selfmotion.robot import Robot
+from selfmotion.task import Task
+
+__all__ = [
+    "Robot",
+    "SelfMotionError",
+    "Task",
+]

@@ -1,0 +1,16 @@
+"""The errors that bad input causes."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SelfMotionError(ValueError):
+    """Bad input. The message names the cause and the mend."""
+
+
+def unknown_name(what: str, name: object, choices: Iterable[str]) -> SelfMotionError:
+    """The error for a name that is none of `choices`."""
+    choices = list(choices)
+    close = get_close_matches(str(name), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return SelfMotionError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices)}.")

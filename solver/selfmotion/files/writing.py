@@ -1,0 +1,40 @@
+"""Writing a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from selfmotion.errors import SelfMotionError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A draft to write to, which takes the place of `path` only if the block succeeds."""
+    final = Path(os.path.realpath(path))
+    draft = final.parent / f".draft-{secrets.token_hex(4)}{final.suffix}"
+    try:
+        if final.exists() and not final.is_file():
+            raise SelfMotionError(f"Cannot write {path}: it is not a regular file. Name a file.")
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if final.exists():
+            shutil.copymode(final, draft)
+        draft.replace(final)
+    except OSError as error:
+        raise SelfMotionError(
+            f"Cannot write {path}: {error.strerror or error}. "
+            "Choose a folder that exists and that you may write to."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    """Replace `path` with `text` in UTF-8."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
