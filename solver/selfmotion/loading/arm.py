@@ -1,0 +1,77 @@
+"""From a tree and the user's choices to the serial chain that the solver sees."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.errors import SelfMotionError, unknown_name
+from selfmotion.loading.attributes import clean_name
+from selfmotion.loading.joint_settings import with_limits, with_only_chain_moving
+from selfmotion.loading.model import Model, TreeJoint
+from selfmotion.loading.reshaping import Rail, on_rail, rooted_at, with_tool
+from selfmotion.loading.tips import choose_tip
+from selfmotion.robot import Joint, Robot
+
+# A task takes at most seven. The rest is room for kinematics before the spare ones are locked.
+MOST_JOINTS = 64
+
+
+def build_arm(
+    model: Model,
+    *,
+    tip: str | None = None,
+    base: str | None = None,
+    tcp: ArrayLike | None = None,
+    lock: Mapping[str, float] | None = None,
+    limits: Mapping[str, tuple[float, float]] | None = None,
+    rail: Rail | None = None,
+) -> Robot:
+    """The chain from `base` to `tip`. Its `model` is the whole tree, reshaped to match."""
+    base = model.root if base is None else _known_link(model, base)
+    notes = []
+    if tip is None and model.tip is None:
+        tip, note = choose_tip(model, base)
+        notes.append(note)
+    tip = _known_link(model, model.tip if tip is None else tip)
+    model = rooted_at(model, base)
+    if rail is not None:
+        model = on_rail(model, rail)
+    model = with_only_chain_moving(with_limits(model, limits), tip, lock)
+    model = with_tool(model, tip, tcp)
+    path = model.path_to(model.tip or tip)
+    _check_joint_count(path, base, tip)
+    notes += [joint.note for joint in path if joint.note]
+    return _folded(model, path, tuple(notes))
+
+
+def _known_link(model: Model, name: object) -> str:
+    if clean_name(name) not in model.links:
+        raise unknown_name("link", name, model.links)
+    return clean_name(name)
+
+
+def _check_joint_count(path: list[TreeJoint], base: str, tip: str) -> None:
+    count = sum(joint.moves for joint in path)
+    if count == 0:
+        raise SelfMotionError(
+            f"No joint moves between the base {base!r} and the tip {tip!r}. "
+            "Choose other links, or lock fewer joints."
+        )
+    if count > MOST_JOINTS:
+        raise SelfMotionError(
+            f"{count:,} joints move between {base!r} and {tip!r}, and the limit is {MOST_JOINTS}. "
+            "Choose a nearer tip, or lock some."
+        )
+
+
+def _folded(model: Model, path: list[TreeJoint], notes: tuple[str, ...]) -> Robot:
+    """Each fixed joint becomes part of the next moving joint's origin, or of the tool."""
+    joints, offset = [], np.eye(4)
+    for joint in path:
+        offset = offset @ joint.origin
+        if joint.kind == "revolute" or joint.kind == "prismatic":
+            axis = joint.axis.copy()
+            joints.append(Joint(joint.name, joint.kind, offset, axis, joint.lower, joint.upper))
+            offset = np.eye(4)
+    return Robot(model.name, tuple(joints), offset, model, notes)

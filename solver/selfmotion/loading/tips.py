@@ -1,0 +1,101 @@
+"""Which link of a tree is the tool, when the user does not say."""
+
+import re
+
+from selfmotion.errors import SelfMotionError
+from selfmotion.loading.model import Model, TreeJoint
+
+# No finger of a common hand has more joints, and hardly any arm has so few.
+LONGEST_FINGER = 4
+
+_FINGER = re.compile(r"finger|gripper|knuckle|thumb|jaw", re.IGNORECASE)
+_ACCESSORY = re.compile(r"camera|optical|sensor|imu|laser|lidar|finger|_range|accel", re.IGNORECASE)
+# What authors call a tool frame, the most deliberate first.
+_TOOL_NAMES = [
+    re.compile(rf"(?<![a-z])(?:{words})(?![a-z])", re.IGNORECASE)
+    for words in (
+        r"tcp|grasp(?:ing|_?target)?|tool_?(?:frame|tip)",
+        r"tool0",
+        r"tool|eef?|end_?effector|tip",
+        r"flange",
+    )
+]
+
+
+def choose_tip(model: Model, base: str) -> tuple[str, str]:
+    """The one sensible tip, and a note that says it was chosen."""
+    tips = candidate_tips(model, base)
+    if not tips:
+        raise SelfMotionError(
+            f"{model.name} has no moving joint beyond the link {base!r}. Name a --tip."
+        )
+    if len(tips) > 1:
+        listed = ", ".join(f"{tip} ({count} joints)" for tip, count in tips.items())
+        raise SelfMotionError(
+            f"{model.name} has several possible tips: {listed}. Choose one with --tip (tip=)."
+        )
+    (tip,) = tips
+    return tip, f"Chose the link {tip!r} as the tip. Name another with --tip."
+
+
+def candidate_tips(model: Model, base: str) -> dict[str, int]:
+    """The tool links of the long limbs beyond `base`, each with its number of moving joints."""
+    depth = {base: 0}
+    for joint in model.descent(base):
+        depth[joint.child] = depth[joint.parent] + joint.moves
+    wrists = _limb_ends(model, base, depth)
+    longest = max(depth[wrist] for wrist in wrists)
+    # Wheels and heads are much shorter than the arms beside them.
+    arms = [wrist for wrist in wrists if 2 * depth[wrist] > longest]
+    return {tip: depth[tip] for wrist in arms for tip in _tool_links(model, wrist)}
+
+
+def _limb_ends(model: Model, base: str, depth: dict[str, int]) -> list[str]:
+    """The last moving link of each limb, not counting fingers."""
+    deepest = dict(depth)
+    for joint in reversed(model.descent(base)):
+        deepest[joint.parent] = max(deepest[joint.parent], deepest[joint.child])
+    ends, pending = [], [base]
+    while pending:
+        link = pending.pop()
+        onward = [j for j in _joints_of_body(model, link) if j.moves]
+        lengths = [deepest[joint.child] - depth[link] for joint in onward]
+        short = max(lengths, default=0) <= min(LONGEST_FINGER, depth[link] - 1)
+        is_hand = short and (len(onward) > 1 or all(_FINGER.search(j.name) for j in onward))
+        if is_hand or not onward:
+            ends.append(link)
+        else:
+            pending.extend(joint.child for joint in reversed(onward))
+    return ends
+
+
+def _joints_of_body(model: Model, link: str) -> list[TreeJoint]:
+    """The joints on `link` and on all that is fixed to it."""
+    joints = list(model.joints_below[link])
+    for joint in joints:
+        if not joint.moves:
+            joints.extend(model.joints_below[joint.child])
+    return joints
+
+
+def _tool_links(model: Model, wrist: str) -> list[str]:
+    """Among the links fixed to `wrist`: those named as tools, or else the outermost."""
+    joints = _joints_of_body(model, wrist)
+    body = [wrist, *(j.child for j in joints if not j.moves and not _ACCESSORY.search(j.child))]
+    for pattern in _TOOL_NAMES:
+        if named := [link for link in body if pattern.search(link)]:
+            return _outermost(model, named)
+    palms = [link for link in body if any(joint.moves for joint in model.joints_below[link])]
+    if palms:
+        return _outermost(model, palms)
+    return _outermost(model, [link for link in body if not _behind_camera(model, link, wrist)])
+
+
+def _behind_camera(model: Model, link: str, wrist: str) -> bool:
+    path = model.path_to(link)[len(model.path_to(wrist)) :]
+    return any("camera" in joint.child.lower() for joint in path)
+
+
+def _outermost(model: Model, links: list[str]) -> list[str]:
+    carrying = {joint.parent for link in links for joint in model.path_to(link)}
+    return [link for link in links if link not in carrying]

@@ -1,0 +1,187 @@
+"""Reading a URDF into a checked tree, in double precision."""
+
+import math
+from pathlib import Path
+
+from selfmotion.errors import unknown_name
+from selfmotion.files.reading import MEGABYTE, FilePath, file_label, read_text
+from selfmotion.loading.attributes import (
+    clean_name,
+    only_child,
+    read_bound,
+    read_name,
+    read_number,
+    read_numbers,
+    read_origin,
+)
+from selfmotion.loading.model import JointKind, Mimic, Model, TreeJoint
+from selfmotion.loading.transforms import unit
+from selfmotion.loading.urdf_shapes import read_links
+from selfmotion.loading.xacro import expand_xacro, uses_xacro
+from selfmotion.loading.xml_tree import Element, parse_xml
+
+# The PR2's file is 0.13 MB, with under 100 links.
+LARGEST_URDF = 16 * MEGABYTE
+MOST_LINKS = 2000
+
+_KINDS: dict[str, JointKind] = {
+    "revolute": "revolute",
+    "continuous": "revolute",
+    "prismatic": "prismatic",
+    "fixed": "fixed",
+    "floating": "floating",
+    "planar": "planar",
+}
+
+
+def read_urdf(path: FilePath) -> Model:
+    """The tree in a URDF file, or in a file named .xacro."""
+    robot = _robot_element(path)
+    link_elements, joint_elements = _by_name(robot, "link"), _by_name(robot, "joint")
+    if not link_elements:
+        raise robot.error("the robot has no <link>. Name the file that holds the whole robot.")
+    joints = tuple(_joint(element, link_elements) for element in joint_elements.values())
+    _check_mimics(joints, joint_elements)
+    file = Path(path).expanduser().absolute()
+    return Model(
+        name=clean_name(robot.attributes.get("name", "")[:80]) or clean_name(file.stem),
+        links=read_links(robot, link_elements, file.parent),
+        joints=joints,
+        root=_root(joints, link_elements, joint_elements),
+    )
+
+
+def _robot_element(path: FilePath) -> Element:
+    source = file_label(path, "robot file")
+    text = read_text(path, "robot file", LARGEST_URDF)
+    robot = parse_xml(text, source)
+    # Xacro runs code from the file, so only the file's name can ask for it, never its content.
+    if Path(path).suffix.lower() == ".xacro":
+        robot = parse_xml(expand_xacro(Path(path), source), f"{source}, as expanded by xacro")
+    elif macro := uses_xacro(robot):
+        raise macro.error(f"<{macro.tag}> is xacro. If you trust the file, name it .xacro.")
+    if robot.tag != "robot":
+        raise robot.error(f"a URDF begins with <robot>, not <{robot.tag:.80}>. Convert it to URDF.")
+    return robot
+
+
+def _by_name(robot: Element, tag: str) -> dict[str, Element]:
+    """Direct children only: <transmission> and <ros2_control> have <joint> elements too."""
+    found: dict[str, Element] = {}
+    for element in robot.all(tag):
+        name = read_name(element)
+        if name in found:
+            raise element.error(
+                f"there is already a {tag} {name!r}, at line {found[name].line}. Rename one."
+            )
+        if len(found) == MOST_LINKS:
+            raise element.error(f"the limit is {MOST_LINKS:,} {tag}s. Keep only the arm.")
+        found[name] = element
+    return found
+
+
+def _joint(element: Element, links: dict[str, Element]) -> TreeJoint:
+    name, written = read_name(element), read_name(element, "type").lower()
+    if written not in _KINDS:
+        raise element.error(f"in joint {name!r}: {unknown_name('type', written, _KINDS)}")
+    kind, origin = _KINDS[written], read_origin(element)
+    parent, child = (_link_of(element, role, links) for role in ("parent", "child"))
+    if kind not in ("revolute", "prismatic"):
+        return TreeJoint(name, kind, parent, child, origin)
+    axis_element = only_child(element, "axis")
+    axis = read_numbers(axis_element, "xyz", (1, 0, 0))
+    if axis_element and not axis.any():
+        raise axis_element.error(f'joint {name!r} has a zero axis. Give one, such as "0 0 1".')
+    lower, upper, note = (
+        _limits(element) if written != "continuous" else (-math.inf, math.inf, None)
+    )
+    return TreeJoint(
+        name, kind, parent, child, origin, unit(axis), lower, upper, _mimic(element), note
+    )
+
+
+def _link_of(joint: Element, role: str, links: dict[str, Element]) -> str:
+    element = only_child(joint, role)
+    if element is None:
+        raise joint.error(f'joint {read_name(joint)!r} has no {role}. Add <{role} link="…"/>.')
+    link = read_name(element, "link")
+    if link not in links:
+        raise element.error(
+            f"the {role} of joint {read_name(joint)!r} is the link {link!r}, which is missing. "
+            f'Correct the name, or add <link name="{link}"/>.'
+        )
+    return link
+
+
+def _limits(joint: Element) -> tuple[float, float, str | None]:
+    """A joint's limits, and a note if they are likely to surprise."""
+    name, limit = read_name(joint), only_child(joint, "limit")
+    if limit is None or not {"lower", "upper"} & set(limit.attributes):
+        return (
+            -math.inf,
+            math.inf,
+            f"Joint {name!r} has no limits in the file, so it has none here.",
+        )
+    lower, upper = read_bound(limit, "lower"), read_bound(limit, "upper")
+    if lower > upper or lower == math.inf or upper == -math.inf:
+        raise limit.error(
+            f"joint {name!r} has reversed limits: lower is {lower:g} and upper is {upper:g}. "
+            "Swap them."
+        )
+    if lower == upper:
+        return lower, upper, f"Both limits of joint {name!r} are {lower:g}. Set them with --limit."
+    return lower, upper, None
+
+
+def _mimic(joint: Element) -> Mimic | None:
+    if (mimic := only_child(joint, "mimic")) is None:
+        return None
+    return Mimic(
+        read_name(mimic, "joint"),
+        read_number(mimic, "multiplier", 1),
+        read_number(mimic, "offset", 0),
+    )
+
+
+def _check_mimics(joints: tuple[TreeJoint, ...], elements: dict[str, Element]) -> None:
+    leaders = {joint.name: joint.mimic.leader for joint in joints if joint.mimic}
+    if name := _on_a_cycle(leaders):
+        raise elements[name].error(f"joint {name!r} ends up mimicking itself. Remove one <mimic>.")
+
+
+def _root(
+    joints: tuple[TreeJoint, ...], links: dict[str, Element], elements: dict[str, Element]
+) -> str:
+    """The one link that no joint carries, given that the joints form a tree."""
+    above: dict[str, TreeJoint] = {}
+    for joint in joints:
+        if (other := above.setdefault(joint.child, joint)) is not joint:
+            raise elements[joint.name].error(
+                f"link {joint.child!r} is the child of both {other.name!r} and {joint.name!r}, "
+                "which closes a cycle. A URDF is a tree: remove one of them."
+            )
+    if link := _on_a_cycle({child: joint.parent for child, joint in above.items()}):
+        raise elements[above[link].name].error(
+            f"joint {above[link].name!r} is part of a cycle: link {link!r} ends up carrying "
+            "itself. A URDF is a tree: remove a joint of the cycle."
+        )
+    root, *strays = (name for name in links if name not in above)
+    if strays:
+        raise links[strays[0]].error(
+            f"nothing joins the links {root!r} and {strays[0]!r}. Add the missing joint, or "
+            "remove the link that is left over."
+        )
+    return root
+
+
+def _on_a_cycle(successors: dict[str, str]) -> str | None:
+    """A name that leads back to itself, if there is one."""
+    reached_from: dict[str, str] = {}
+    for start in successors:
+        name = start
+        while name in successors and name not in reached_from:
+            reached_from[name] = start
+            name = successors[name]
+        if reached_from.get(name) == start:
+            return name
+    return None
