@@ -1,6 +1,7 @@
 """Every self-motion curve of a robot arm with one spare degree of freedom."""
 
 from selfmotion.errors import SelfMotionError
+from selfmotion.loading import load_robot
 from selfmotion.robot import Robot
 from selfmotion.task import Task
 
@@ -8,4 +9,5 @@ __all__ = [
     "Robot",
     "SelfMotionError",
     "Task",
+    "load_robot",
 ]
