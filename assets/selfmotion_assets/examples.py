@@ -1,0 +1,56 @@
+"""Where the example scenes are."""
+
+from pathlib import Path
+
+# In the order that lists and menus show them.
+GROUPS = {
+    "From the paper": (
+        "rrr-loop",
+        "rrr-winding",
+        "rrr-search-a",
+        "rrr-search-b",
+        "xarm7",
+        "xarm7-table-a",
+        "xarm7-table-b",
+        "xarm7-table-c",
+        "xarm7-table-d",
+        "rr-line-a",
+        "rr-line-b",
+        "xarm6-free-ry",
+        "prr-a",
+        "prr-b",
+        "xarm6-rail",
+    ),
+    "Other arms": (
+        "iiwa",
+        "panda",
+    ),
+    "Singular poses": (
+        "rrr-rhombus",
+        "rrr-stretched",
+        "xarm7-zeros",
+        "iiwa-straight-wrist",
+        "iiwa-upright",
+    ),
+    "Obstacles": (
+        "rrr-obstacle",
+        "xarm7-obstacles",
+    ),
+}
+EXAMPLES = tuple(name for names in GROUPS.values() for name in names)
+
+# The example that each built-in robot opens with.
+STARTERS = {
+    "rr": "rr-line-a",
+    "rrr": "rrr-loop",
+    "prr": "prr-a",
+    "xarm6": "xarm6-free-ry",
+    "xarm6-rail": "xarm6-rail",
+    "xarm7": "xarm7",
+    "iiwa": "iiwa",
+    "panda": "panda",
+}
+
+
+def example_path(name: str) -> Path:
+    return Path(__file__).parent / "scenes" / f"{name}.json"
