@@ -1,0 +1,51 @@
+"""The command line: one module a command.
+
+A command's module imports the solver inside the command, so that `--help` answers at once.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from selfmotion_sandbox.cli.flags import with_groups_spread
+from selfmotion_sandbox.cli.gui import gui
+from selfmotion_sandbox.cli.robots import robots
+from selfmotion_sandbox.cli.terminal import prepare_streams, say, with_exit_statuses
+
+COMMANDS: list[Callable[..., Any]] = [
+    gui,
+    robots,
+]
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="Exit status: 0 solved, 1 a valid question with no solution, 2 bad input.",
+)
+for command in COMMANDS:
+    app.command()(with_exit_statuses(with_groups_spread(command)))
+
+
+@app.callback(invoke_without_command=True)
+def selfmotion(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Every self-motion curve of a robot arm with one spare degree of freedom.
+
+    With no command, it opens the app. Lengths are in metres and angles in radians.
+    """
+    if version:
+        from importlib import metadata
+
+        say(f"selfmotion {metadata.version('selfmotion')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        app([gui.__name__], prog_name="selfmotion")
+
+
+def main() -> None:
+    prepare_streams()
+    app(prog_name="selfmotion")

@@ -1,0 +1,171 @@
+"""The flags that commands share, in groups. A command takes a group as one parameter."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+import typer
+
+
+def flag(name: str, metavar: str | None, text: str, panel: str) -> Any:
+    """An option that `--help` lists under `panel`."""
+    return typer.Option(
+        name, metavar=metavar or " ", help=text, rich_help_panel=panel, show_default=False
+    )
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+Source = Annotated[
+    str,
+    argument(
+        "ROBOT|SCENE",
+        "A built-in robot, a URDF or xacro file, an example scene or a scene file. "
+        "'selfmotion robots' lists the names.",
+    ),
+]
+Json = Annotated[bool, flag("--json", None, "Print one JSON object and nothing else.", "Output")]
+Degrees = Annotated[
+    bool, flag("--degrees", None, "Angles in flags are degrees. Files keep theirs.", "Units")
+]
+Rng = Annotated[
+    int | None, flag("--rng", "N", "The seed of the random numbers. Default: 0.", "Solver")
+]
+
+
+@dataclass(frozen=True)
+class RobotFlags:
+    tip: Annotated[str | None, flag("--tip", "LINK", "The link that ends the chain.", "Robot")] = (
+        None
+    )
+    base: Annotated[str | None, flag("--base", "LINK", "The link that starts it.", "Robot")] = None
+    tcp: Annotated[
+        str | None, flag("--tcp", "X,Y,Z[,R,P,Y]", "The tool's offset from the tip.", "Robot")
+    ] = None
+    lock: Annotated[
+        list[str] | None, flag("--lock", "JOINT=VALUE", "Hold a joint still. Repeatable.", "Robot")
+    ] = None
+    limit: Annotated[
+        list[str] | None,
+        flag("--limit", "JOINT=LO,HI", "Replace a joint's limits. Repeatable.", "Robot"),
+    ] = None
+    links: Annotated[
+        str | None, flag("--links", "A,B,...", "The link lengths of rr, rrr or prr.", "Robot")
+    ] = None
+    rail: Annotated[
+        str | None,
+        flag("--rail", "AXIS[,LO,HI]", "Put the arm on a slide along x, y or z.", "Robot"),
+    ] = None
+
+
+@dataclass(frozen=True)
+class TaskFlags:
+    space: Annotated[
+        str | None,
+        flag("--task", "SPACE", "pose, position or xy. Default: xy if planar, else pose.", "Task"),
+    ] = None
+    free: Annotated[
+        str | None,
+        flag("--free", "DIRECTION", "Give up x, y, z, rx, ry, rz or a vector.", "Task"),
+    ] = None
+    frame: Annotated[
+        str | None,
+        flag("--frame", "FRAME", "Where --free points: tool (default for pose) or world.", "Task"),
+    ] = None
+
+
+@dataclass(frozen=True)
+class TargetFlags:
+    q: Annotated[
+        str | None, flag("--q", "A,B,...", "Hold the tool where this posture puts it.", "Target")
+    ] = None
+    position: Annotated[
+        str | None, flag("--position", "X,Y,Z", "Or hold it here, in metres.", "Target")
+    ] = None
+    rpy: Annotated[
+        str | None, flag("--rpy", "R,P,Y", "With this roll, pitch and yaw, as in URDF.", "Target")
+    ] = None
+    quat: Annotated[str | None, flag("--quat", "X,Y,Z,W", "Or with this quaternion.", "Target")] = (
+        None
+    )
+
+
+@dataclass(frozen=True)
+class SolverFlags:
+    method: Annotated[
+        str | None,
+        flag("--method", "NAME", "adaptive (default), or the paper's fixed step.", "Solver"),
+    ] = None
+    step: Annotated[
+        float | None,
+        flag("--step", "LENGTH", "The most that samples lie apart. Default: 0.05.", "Solver"),
+    ] = None
+    seeding: Annotated[
+        str | None,
+        flag("--seeding", "NAME", "pybullet (default), native, or toggle for an RRR.", "Solver"),
+    ] = None
+    seeds: Annotated[
+        int | None,
+        flag("--seeds", "N", "Draw N seeds. Default: until the count settles.", "Solver"),
+    ] = None
+    rng: Rng = None
+
+
+@dataclass(frozen=True)
+class ObstacleFlags:
+    obstacle: Annotated[
+        list[str] | None,
+        flag(
+            "--obstacle",
+            "SHAPE",
+            "floor, sphere:X,Y,Z,R, box:X,Y,Z,SX,SY,SZ or mesh:FILE. Repeatable.",
+            "Collisions",
+        ),
+    ] = None
+    collisions: Annotated[
+        bool,
+        flag("--collisions", None, "Check self-collision, as any obstacle does.", "Collisions"),
+    ] = False
+
+
+@dataclass(frozen=True)
+class UnitFlags:
+    """The units of a CSV file whose header gives none."""
+
+    length_unit: Annotated[
+        str | None,
+        flag("--length-unit", "UNIT", "The CSV file's lengths: m, cm, mm or in.", "Units"),
+    ] = None
+    angle_unit: Annotated[
+        str | None, flag("--angle-unit", "UNIT", "The CSV file's angles: rad or deg.", "Units")
+    ] = None
+
+
+def with_groups_spread(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`command` as Typer must see it: with one parameter for each flag of each group."""
+    groups = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> Any:
+        made = {
+            name: group(**{field.name: values.pop(field.name) for field in fields(group)})
+            for name, group in groups.items()
+        }
+        return command(**values, **made)
+
+    spread.__annotations__ = {each.name: each.annotation for each in parameters}
+    spread.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+    )
+    return spread

@@ -1,0 +1,128 @@
+"""Turning a command's argument and flags into a scene."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from selfmotion import Robot, SelfMotionError, Task
+from selfmotion.loading import describe
+from selfmotion.loading.attributes import clean_name
+from selfmotion_sandbox.cli import values
+from selfmotion_sandbox.cli.flags import (
+    ObstacleFlags,
+    RobotFlags,
+    SolverFlags,
+    TargetFlags,
+    TaskFlags,
+)
+from selfmotion_sandbox.defaults import default_posture, fitting_task
+from selfmotion_sandbox.obstacles import parse_obstacle
+from selfmotion_sandbox.scene import Numbers, RobotSpec, Scene, placed
+from selfmotion_sandbox.scene_file import find_scene, starter_scene
+
+Changes = dict[str, Any]
+
+
+def scene_from(
+    source: str,
+    robot: RobotFlags,
+    task: TaskFlags,
+    obstacles: ObstacleFlags | None = None,
+    target: TargetFlags | None = None,
+    solver: SolverFlags | None = None,
+    *,
+    degrees: bool = False,
+    fit_task: bool = False,
+) -> Scene:
+    """The scene or robot that `source` names, with the flags laid over it.
+
+    With `fit_task`, a bare robot that has no spare joint is given a task that leaves it one.
+    """
+    saved = find_scene(source)
+    spec = _robot(saved.robot if saved else RobotSpec(source), robot, degrees)
+    arm = spec.load()
+    start = saved or starter_scene(spec)
+    changes: Changes = {"robot": spec, "task": _task(saved.task if saved else Task(), task)}
+    if fit_task and task == TaskFlags():
+        changes["task"] = fitting_task(arm, start.task)
+    if target is not None and target != TargetFlags():
+        changes |= _place(arm, target, degrees)
+    elif start.q is not None and start.robot != spec:
+        changes["q"] = default_posture(arm, like=(start.robot.load(), start.q))
+    scene = replace(start, **changes)
+    if scene != start:
+        scene = replace(scene, title="", description="")
+    return replace(
+        scene, **_given(asdict(solver or SolverFlags())), **_collisions(scene, obstacles)
+    )
+
+
+def posture(robot: Robot, text: str, flag: str, degrees: bool) -> Numbers:
+    """A flag's posture, in radians. Slides are in metres whatever `degrees` says."""
+    q = robot.posture(values.numbers(text, flag))
+    return tuple(np.where(robot.revolute & degrees, np.radians(q), q).tolist())
+
+
+def _given(flags: Changes) -> Changes:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
+    changes: Changes = _given({"tip": flags.tip, "base": flags.base})
+    if flags.tcp is not None:
+        tcp = values.numbers(flags.tcp, "--tcp", 3, 6)
+        changes["tcp"] = (*tcp[:3], *_angles(tcp[3:], degrees))
+    if flags.links is not None:
+        changes["links"] = values.numbers(flags.links, "--links")
+    if flags.rail is not None:
+        changes["rail"] = values.rail(flags.rail)
+    spec = replace(spec, **changes)
+
+    lock = values.by_joint(flags.lock, "--lock", "VALUE")
+    limits = values.by_joint(flags.limit, "--limit", "LO,HI")
+    if degrees and (lock or limits):
+        turning = {each.name for each in describe(spec.source).joints if each.kind == "revolute"}
+        lock = {joint: _angles(lock[joint], clean_name(joint) in turning) for joint in lock}
+        limits = {joint: _angles(limits[joint], clean_name(joint) in turning) for joint in limits}
+    changes = {
+        "lock": dict(spec.lock) | {joint: value for joint, (value,) in lock.items()},
+        "limits": dict(spec.limits) | limits,
+    }
+    return replace(spec, **changes)
+
+
+def _angles(angles: Numbers, degrees: bool) -> Numbers:
+    return tuple(np.radians(angles).tolist()) if degrees else angles
+
+
+def _task(task: Task, flags: TaskFlags) -> Task:
+    """`--task` starts afresh. `--free` and `--frame` alone amend `task`."""
+    if flags.space is not None:
+        task = Task(flags.space)
+    free = task.free if flags.free is None else values.direction(flags.free)
+    return Task(task.space, free, task.frame if flags.frame is None else flags.frame)
+
+
+def _place(robot: Robot, flags: TargetFlags, degrees: bool) -> Changes:
+    if flags.q is not None:
+        if flags != TargetFlags(q=flags.q):
+            raise SelfMotionError(
+                "--q already says where the tool is. Give --q, or --position with --rpy or --quat."
+            )
+        return {"q": posture(robot, flags.q, "--q", degrees), "target": None}
+    if flags.position is None:
+        raise SelfMotionError("An orientation needs a position as well. Add --position X,Y,Z.")
+    position = values.numbers(flags.position, "--position", 2, 3)
+    rpy = None if flags.rpy is None else _angles(values.numbers(flags.rpy, "--rpy", 3), degrees)
+    quat = None if flags.quat is None else values.numbers(flags.quat, "--quat", 4)
+    return {"q": None, "target": placed(position, rpy, quat)}
+
+
+def _collisions(scene: Scene, flags: ObstacleFlags | None) -> Changes:
+    if flags is None:
+        return {}
+    return {
+        "obstacles": (*scene.obstacles, *map(parse_obstacle, flags.obstacle or ())),
+        "collisions": scene.collisions or flags.collisions,
+    }
