@@ -1,0 +1,93 @@
+"""The house style, and writing pictures to files.
+
+Nothing here touches pyplot or matplotlib's global settings, so it needs no display and is safe off
+the main thread.
+"""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from PIL import Image
+
+from selfmotion import SelfMotionError
+from selfmotion.files.reading import FilePath, plain_text
+from selfmotion.files.writing import replacing
+
+Pixels = NDArray[np.uint8]
+
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+INK = "#1F2328"
+SOFT_INK = "#59636E"
+RULE = "#AEB6BF"
+DPI = 150
+FRAME_MILLISECONDS = 60
+# Without a date, the same figure is the same file.
+UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def new_figure(width: float, height: float, dpi: float = DPI, layout: str | None = None) -> Figure:
+    """A white figure, sized in inches. `layout="constrained"` lets matplotlib place the axes."""
+    figure = Figure((width, height), dpi=dpi, facecolor="white")
+    figure.set_layout_engine(layout)  # type: ignore[arg-type]
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def style_axes(axes: Axes, label_size: float = 9) -> None:
+    """Quiet frames and ticks, so that the data stands out."""
+    for spine in axes.spines.values():
+        spine.set(color=RULE, linewidth=0.7)
+    axes.tick_params(color=RULE, labelcolor=SOFT_INK, labelsize=label_size, length=3, width=0.7)
+
+
+def literal(name: object) -> str:
+    """A name from a file, such that matplotlib shows it as it is and not as mathematics."""
+    return plain_text(name).replace("$", r"\$")
+
+
+def write_figure(figure: Figure, path: FilePath) -> None:
+    """Replace `path` with `figure`, in the format that its suffix names."""
+    suffix = _checked_suffix(path, FIGURE_SUFFIXES)
+    with replacing(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(draft, format=suffix[1:], dpi=figure.dpi, metadata=UNDATED[suffix])
+
+
+def snapshot(figure: Figure) -> Pixels:
+    """The figure as it is now, as RGB pixels."""
+    figure.canvas.draw()
+    return drawn_pixels(figure)
+
+
+def drawn_pixels(figure: Figure) -> Pixels:
+    """What has been drawn on the figure's canvas so far, as RGB pixels."""
+    return np.array(figure.canvas.buffer_rgba())[..., :3]  # type: ignore[attr-defined]
+
+
+def write_gif(
+    frames: Sequence[Pixels], path: FilePath, milliseconds: int = FRAME_MILLISECONDS
+) -> None:
+    """Replace `path` with a looping GIF of RGB or RGBA frames."""
+    _checked_suffix(path, (".gif",))
+    # One palette for all frames stops still parts from flickering, and keeps the file small.
+    sample = np.vstack([frame[..., :3] for frame in frames[:: max(1, len(frames) // 4)]])
+    palette = Image.fromarray(sample).quantize(255, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (
+        Image.fromarray(frame).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
+        for frame in frames
+    )
+    with replacing(path) as draft:
+        first.save(draft, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
+
+
+def _checked_suffix(path: FilePath, suffixes: Sequence[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise SelfMotionError(f"Cannot draw to {path}. End its name in {' or '.join(suffixes)}.")
+    return suffix
