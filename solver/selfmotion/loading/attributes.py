@@ -61,9 +61,9 @@ def read_origin(owner: Element) -> Array:
 
 def only_child(owner: Element, tag: str) -> Element | None:
     """The child with this tag. Two that disagree are refused, as either might be meant."""
-    first, *others = owner.all(tag) or [None]
-    for other in others:
-        if first and other and other.attributes != first.attributes:
+    first = owner.first(tag)
+    for other in owner.all(tag):
+        if first and other.attributes != first.attributes:
             raise other.error(f"this <{owner.tag}> has a second <{tag}>. Keep one of them.")
     return first
 

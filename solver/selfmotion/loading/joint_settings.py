@@ -18,7 +18,7 @@ def checked_limits(pair: Any, owner: str) -> tuple[float, float]:
     """A lower and an upper limit. Either may be infinite."""
     what = f"The limits of {owner}"
     try:
-        lower, upper = () if isinstance(pair, str) else pair
+        lower, upper = [pair] if isinstance(pair, str) else pair
     except (TypeError, ValueError):
         raise SelfMotionError(f"{what} must be a lower and an upper, not {pair!r:.80}.") from None
     lower, upper = _bound(lower, -math.inf, what), _bound(upper, math.inf, what)

@@ -25,6 +25,7 @@ class Shape:
     colour: Colour | None = None
     filename: str = ""  # a mesh, as the file names it
     path: str | None = None  # where that mesh is, if it was found
+    fault: str | None = None  # why it cannot be drawn, if its element is at fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Link:
     name: str
     visuals: tuple[Shape, ...] = ()
     collisions: tuple[Shape, ...] = ()
+    solid: bool = True  # False for scenery, which is drawn but collides with nothing
 
 
 class Mimic(NamedTuple):

@@ -45,7 +45,7 @@ def on_rail(model: Model, rail: Rail) -> Model:
     axis, lower, upper = _checked_rail(rail)
     name = unused_name("rail", {*model.links, *(joint.name for joint in model.joints)})
     slide = TreeJoint(name, "prismatic", name, model.root, axis=axis, lower=lower, upper=upper)
-    links = {name: Link(name, visuals=_track(slide))} | model.links
+    links = {name: Link(name, visuals=_track(slide), solid=False)} | model.links
     return replace(model, links=links, joints=(slide, *model.joints), root=name)
 
 

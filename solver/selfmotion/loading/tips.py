@@ -8,7 +8,7 @@ from selfmotion.loading.model import Model, TreeJoint
 # No finger of a common hand has more joints, and hardly any arm has so few.
 LONGEST_FINGER = 4
 
-_FINGER = re.compile(r"finger|gripper|knuckle|thumb|jaw", re.IGNORECASE)
+_FINGER = re.compile(r"finger|gripper|knuckle|thumb|jaw|hand", re.IGNORECASE)
 _ACCESSORY = re.compile(r"camera|optical|sensor|imu|laser|lidar|finger|_range|accel", re.IGNORECASE)
 # What authors call a tool frame, the most deliberate first.
 _TOOL_NAMES = [
@@ -59,14 +59,19 @@ def _limb_ends(model: Model, base: str, depth: dict[str, int]) -> list[str]:
     while pending:
         link = pending.pop()
         onward = [j for j in _joints_of_body(model, link) if j.moves]
-        lengths = [deepest[joint.child] - depth[link] for joint in onward]
-        short = max(lengths, default=0) <= min(LONGEST_FINGER, depth[link] - 1)
-        is_hand = short and (len(onward) > 1 or all(_FINGER.search(j.name) for j in onward))
-        if is_hand or not onward:
+        if not onward or _are_fingers(onward, depth[link], deepest[link] - depth[link]):
             ends.append(link)
         else:
             pending.extend(joint.child for joint in reversed(onward))
     return ends
+
+
+def _are_fingers(joints: list[TreeJoint], before: int, beyond: int) -> bool:
+    """Whether `joints` open a hand, given how many move `before` and from them on."""
+    named = all(_FINGER.search(joint.name) for joint in joints)
+    if len(joints) == 1:
+        return named and beyond < before and "hand" not in joints[0].name.lower()  # or a wrist
+    return (named and before > LONGEST_FINGER) or beyond <= min(LONGEST_FINGER, before - 1)
 
 
 def _joints_of_body(model: Model, link: str) -> list[TreeJoint]:

@@ -30,8 +30,8 @@ def read_links(robot: Element, elements: dict[str, Element], folder: Path) -> di
             return Shape(form.tag, read_origin(owner), _size(form), colour, filename, path)
         except SelfMotionError:
             # Whoever draws it treats it as any mesh that cannot be found: a warning and a capsule.
-            label = f"the faulty <{owner.tag}> at line {owner.line}"
-            return Shape("mesh", np.eye(4), (1, 1, 1), filename=label)
+            label = f"the <{owner.tag}> at line {owner.line}"
+            return Shape("mesh", np.eye(4), (1, 1, 1), filename=label, fault="malformed")
 
     return {
         name: Link(

@@ -1,0 +1,1 @@
+"""The robot in PyBullet: kinematics to check against, seeds, collisions and pictures."""

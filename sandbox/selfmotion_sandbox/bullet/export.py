@@ -1,0 +1,78 @@
+"""Writing checked parts as the plain URDF and STL files that PyBullet is sure to read."""
+
+import math
+from itertools import count
+from pathlib import Path
+
+from selfmotion.arrays import LARGEST_VALUE, Array
+from selfmotion.loading.model import Shape, TreeJoint
+from selfmotion.loading.transforms import to_rpy
+from selfmotion_sandbox.bullet.meshes import Mesh, binary_stl
+from selfmotion_sandbox.bullet.parts import Part
+
+# With no offset, the centre-of-mass pose is the link's own. PyBullet reports only that one in
+# double precision.
+_INERTIAL = (
+    '<inertial><mass value="1"/>'
+    '<inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>'
+)
+
+
+def write_urdf(parts: list[Part], folder: Path) -> Path:
+    """A URDF in `folder`. Each link is named by its place in `parts`, so no name needs escaping."""
+    numbers = {part.name: number for number, part in enumerate(parts)}
+    file_numbers = count()
+
+    def geometry(solid: Mesh | Shape) -> str:
+        if isinstance(solid, Shape):
+            return f"{_origin(solid.origin)}<geometry>{_primitive(solid)}</geometry>"
+        file = folder / f"{next(file_numbers)}.stl"
+        file.write_bytes(binary_stl(solid))
+        return f'<geometry><mesh filename="{file.name}"/></geometry>'
+
+    lines = ['<robot name="arm">']
+    for number, part in enumerate(parts):
+        lines += [f'<link name="{number}">', _INERTIAL]
+        lines += [f"<visual>{geometry(m)}{_material(m)}</visual>" for m in part.surface.visuals]
+        lines += [f"<collision>{geometry(solid)}</collision>" for solid in part.surface.collisions]
+        lines.append("</link>")
+        if part.mount is not None:
+            lines.append(_joint(part.mount, numbers[part.mount.parent], number))
+    urdf = folder / "arm.urdf"
+    urdf.write_text("\n".join([*lines, "</robot>"]), encoding="ascii")
+    return urdf
+
+
+def _joint(joint: TreeJoint, parent: int, child: int) -> str:
+    unlimited = math.isinf(joint.lower) and math.isinf(joint.upper)
+    kind = "continuous" if joint.kind == "revolute" and unlimited else joint.kind
+    lower, upper = max(joint.lower, -LARGEST_VALUE), min(joint.upper, LARGEST_VALUE)
+    limit = f'<limit lower="{_text(lower)}" upper="{_text(upper)}" effort="1" velocity="1"/>'
+    return (
+        f'<joint name="{child}" type="{kind}"><parent link="{parent}"/><child link="{child}"/>'
+        f'{_origin(joint.origin)}<axis xyz="{_text(*joint.axis)}"/>'
+        f"{limit if kind in ('revolute', 'prismatic') else ''}</joint>"
+    )
+
+
+def _origin(pose: Array) -> str:
+    return f'<origin xyz="{_text(*pose[:3, 3])}" rpy="{_text(*to_rpy(pose))}"/>'
+
+
+def _primitive(shape: Shape) -> str:
+    if shape.kind == "box":
+        return f'<box size="{_text(*shape.size)}"/>'
+    if shape.kind == "sphere":
+        return f'<sphere radius="{_text(*shape.size)}"/>'
+    return f'<{shape.kind} radius="{_text(shape.size[0])}" length="{_text(shape.size[1])}"/>'
+
+
+def _material(mesh: Mesh) -> str:
+    rgba = _text(*mesh.colour[:3], 1)
+    return f'<material name="{rgba}"><color rgba="{rgba}"/></material>'
+
+
+def _text(*values: float) -> str:
+    """Exact, and with no decimal point: PyBullet reads by the locale, which Qt may have set."""
+    spelled = (f"{value:.16e}".split("e") for value in values)
+    return " ".join(f"{digits.replace('.', '')}e{int(power) - 16}" for digits, power in spelled)
