@@ -1,13 +1,22 @@
 """Every self-motion curve of a robot arm with one spare degree of freedom."""
 
+from selfmotion.component import Component
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.results import load
 from selfmotion.loading import load_robot
+from selfmotion.manifold import Manifold
 from selfmotion.robot import Robot
+from selfmotion.solving import solve, trace
 from selfmotion.task import Task
 
 __all__ = [
+    "Component",
+    "Manifold",
     "Robot",
     "SelfMotionError",
     "Task",
+    "load",
     "load_robot",
+    "solve",
+    "trace",
 ]

@@ -54,7 +54,11 @@ def as_number(value: float, what: str) -> float:
 
 def as_count(value: object, what: str, least: int, most: int) -> int:
     """A whole number from `least` to `most`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise SelfMotionError(
             f"{what} must be a whole number from {least:,} to {most:,}, not {value!r:.80}."
         )
@@ -67,9 +71,7 @@ def as_pose(values: ArrayLike, what: str) -> Array:
     if pose.shape != (4, 4):
         raise SelfMotionError(f"{what} must be a 4x4 matrix, but has shape {pose.shape}.")
     if np.abs(pose[3] - (0, 0, 0, 1)).max() > 1e-9:
-        raise SelfMotionError(
-            f"The last row of {what[0].lower()}{what[1:]} must be 0, 0, 0, 1. Is it transposed?"
-        )
+        raise SelfMotionError(f"{what} must have 0, 0, 0, 1 as its last row. Is it transposed?")
     rotation = pose[:3, :3]
     skew = np.abs(rotation @ rotation.T - np.eye(3)).max()
     if skew > ROTATION_ROUNDING or np.linalg.det(rotation) < 0:

@@ -14,3 +14,8 @@ def unknown_name(what: str, name: object, choices: Iterable[str]) -> SelfMotionE
     close = get_close_matches(str(name), choices, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return SelfMotionError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 joint" or "7 joints"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -6,9 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial.transform import Rotation
 
 from selfmotion.arrays import TURN, Array, as_vector, wrapped
+from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
+from selfmotion.tolerances import LIMIT_SLACK
+
+_IDENTITY = np.eye(4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +24,27 @@ class Joint:
     axis: Array  # unit length, in this joint's frame
     lower: float = -np.inf
     upper: float = np.inf
+
+    @property
+    def alignment(self) -> Array:
+        """A 4x4 rotation that takes z to this joint's axis."""
+        x = np.eye(3)[np.argmin(np.abs(self.axis))]
+        x = x - (x @ self.axis) * self.axis
+        x /= np.linalg.norm(x)
+        rotation = np.eye(4)
+        rotation[:3, :3] = np.column_stack([x, np.cross(self.axis, x), self.axis])
+        return rotation
+
+    def motion(self, value: float) -> Array:
+        """The 4x4 by which this joint moves its frame."""
+        motion = np.eye(4)
+        if self.kind == "prismatic":
+            motion[:3, 3] = value * self.axis
+        else:
+            x, y, z = self.axis
+            cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+            motion[:3, :3] += np.sin(value) * cross + (1 - np.cos(value)) * cross @ cross
+        return motion
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +60,10 @@ class Robot:
     def __repr__(self) -> str:
         return f"<Robot {self.name!r} with {len(self.joints)} joints>"
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # Cached arrays could arrive read-only, which would make every kernel compile again.
+        return Robot, (self.name, self.joints, self.tool, self.model, self.notes)
+
     @property
     def joint_names(self) -> list[str]:
         return [joint.name for joint in self.joints]
@@ -49,6 +77,11 @@ class Robot:
         return np.array([joint.upper for joint in self.joints], dtype=float)
 
     @cached_property
+    def limits(self) -> Array:
+        """The lower and upper limit of each joint (n x 2)."""
+        return np.column_stack([self.lower, self.upper])
+
+    @cached_property
     def revolute(self) -> NDArray[np.bool_]:
         """Which joints turn. The others slide."""
         return np.array([joint.kind == "revolute" for joint in self.joints])
@@ -58,6 +91,25 @@ class Robot:
         """A bound on the tool's distance from the first joint, with every slide at zero."""
         offsets = [joint.origin[:3, 3] for joint in self.joints[1:]] + [self.tool[:3, 3]]
         return float(np.linalg.norm(offsets, axis=1).sum())
+
+    @cached_property
+    def travel(self) -> float:
+        """How far the slides can carry the tool within their limits. No limit counts as none."""
+        ends = np.abs([self.lower, self.upper])[:, ~self.revolute]
+        return float(np.where(np.isfinite(ends), ends, 0).max(axis=0).sum())
+
+    @cached_property
+    def size(self) -> float:
+        """A typical length, never zero. Tolerances on lengths are relative to it."""
+        return (self.reach + min(self.travel, 1.0)) or 1.0
+
+    @cached_property
+    def chain(self) -> Chain:
+        """This robot as the kernels take it."""
+        alignments = [joint.alignment for joint in self.joints]
+        origins = [joint.origin for joint in self.joints] + [self.tool]
+        steps = zip([_IDENTITY, *alignments], origins, [*alignments, _IDENTITY], strict=True)
+        return Chain(np.array([a.T @ origin @ b for a, origin, b in steps]), self.revolute)
 
     @cached_property
     def planar(self) -> bool:
@@ -73,29 +125,22 @@ class Robot:
         """The 4x4 pose of each moving joint's frame and, last, of the tool."""
         pose, poses = np.eye(4), []
         for joint, value in zip(self.joints, self.posture(q), strict=True):
-            motion = np.eye(4)
-            if joint.kind == "revolute":
-                motion[:3, :3] = Rotation.from_rotvec(joint.axis * value).as_matrix()
-            else:
-                motion[:3, 3] = joint.axis * value
-            pose = pose @ joint.origin @ motion
+            pose = pose @ joint.origin @ joint.motion(value)
             poses.append(pose)
         return np.array([*poses, pose @ self.tool])
 
     def fk(self, q: ArrayLike) -> Array:
         """The tool's pose in the base frame, as a 4x4 matrix."""
-        return self.frames(q)[-1]
+        return self._kinematics(q)[0]
 
     def jacobian(self, q: ArrayLike) -> Array:
         """The tool's linear and then angular velocity for each joint, in the base frame (6 x n)."""
-        frames = self.frames(q)
-        columns = []
-        for joint, frame in zip(self.joints, frames, strict=False):
-            axis = frame[:3, :3] @ joint.axis
-            lever = frames[-1, :3, 3] - frame[:3, 3]
-            turning = joint.kind == "revolute"
-            columns.append([*np.cross(axis, lever), *axis] if turning else [*axis, 0, 0, 0])
-        return np.array(columns).T
+        return self._kinematics(q)[1]
+
+    def _kinematics(self, q: ArrayLike) -> tuple[Array, Array]:
+        pose, jacobian = _IDENTITY.copy(), np.empty((6, len(self.joints)))
+        pose_and_jacobian(self.chain, self.posture(q), pose, jacobian)
+        return pose, jacobian
 
     def difference(self, a: Array, b: Array) -> Array:
         """`a - b`, with each revolute joint going the short way round. Broadcasts."""
@@ -103,12 +148,11 @@ class Robot:
 
     def within_limits(self, q: Array, near: Array | None = None) -> Array | None:
         """`q` shifted by whole turns into the limits, as close as can be to `near`, or None."""
-        slack = 1e-9
-        fewest = np.where(self.revolute, np.ceil((self.lower - slack - q) / TURN), 0)
-        most = np.where(self.revolute, np.floor((self.upper + slack - q) / TURN), 0)
+        fewest = np.where(self.revolute, np.ceil((self.lower - LIMIT_SLACK - q) / TURN), 0)
+        most = np.where(self.revolute, np.floor((self.upper + LIMIT_SLACK - q) / TURN), 0)
         wanted = 0 if near is None else np.rint((near - q) / TURN)
         shifted = q + TURN * np.clip(wanted, fewest, most)
-        if (shifted < self.lower - slack).any() or (shifted > self.upper + slack).any():
+        if (shifted < self.lower - LIMIT_SLACK).any() or (shifted > self.upper + LIMIT_SLACK).any():
             return None
         return np.clip(shifted, self.lower, self.upper)
 

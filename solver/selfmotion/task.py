@@ -79,7 +79,12 @@ class Task:
         space = np.eye(6)[: self.size]
         if self.direction is None:
             return space
-        return np.linalg.svd(self.direction[None, : self.size])[2][1:] @ space
+        # Reflect the nearest axis onto the free direction. The other axes then lie across it.
+        mirror = self.direction
+        nearest = np.argmax(np.abs(mirror))
+        mirror[nearest] += np.sign(mirror[nearest])
+        reflected = space - np.outer(space @ mirror, mirror) * (2 / (mirror @ mirror))
+        return np.delete(reflected, nearest, axis=0)
 
     def project(self, jacobian: Array, pose: Array) -> Array:
         """The task Jacobian (held x n), given the world Jacobian (6 x n) and the tool's pose."""

@@ -1,0 +1,174 @@
+"""The saved form of a `Manifold`. docs/formats.md describes it."""
+
+import csv
+import io
+import json
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from selfmotion.component import Component, Kind
+from selfmotion.errors import SelfMotionError
+from selfmotion.files.chains import robot_from, robot_to_dict, task_from, task_to_dict
+from selfmotion.files.fields import Fields
+from selfmotion.files.reading import LARGEST_FILE, FilePath, csv_cell, file_label, read_json
+from selfmotion.files.writing import write_text
+from selfmotion.kernels.curves import Samples
+from selfmotion.limits import Arc
+from selfmotion.manifold import Manifold, SingularPoint, Status
+from selfmotion.problem import Problem
+from selfmotion.search.seeding import Search
+from selfmotion.tolerances import GRAZING
+
+FORMAT = 1
+
+
+def save(manifold: Manifold, path: FilePath) -> None:
+    if Path(path).suffix.lower() == ".csv":
+        write_text(path, _to_csv(manifold))
+        return
+    text = json.dumps(to_dict(manifold), allow_nan=False) + "\n"
+    if len(text) > LARGEST_FILE:
+        raise SelfMotionError(
+            f"Cannot write {path}: the result has too many samples to be loaded again. "
+            "Solve with a longer step, or save the samples as .csv."
+        )
+    write_text(path, text)
+
+
+def load(path: FilePath) -> Manifold:
+    """The result that `Manifold.save` or `selfmotion solve --json` wrote."""
+    name = file_label(path, "result")
+    if isinstance(path, str | Path) and Path(path).suffix.lower() == ".csv":
+        raise SelfMotionError(f"{name} is a table of samples. Only a result saved as JSON loads.")
+    content = read_json(path, "result", FORMAT)
+    if content.get("kind") == "survey":
+        raise SelfMotionError(f"{name} is a survey. Open it with sm.Survey.load.")
+    try:
+        return _manifold_from(Fields(content))
+    except SelfMotionError as error:
+        raise SelfMotionError(
+            f"{name} is damaged, or is no result: {error} Solve and save it again."
+        ) from None
+
+
+def to_dict(manifold: Manifold) -> dict[str, Any]:
+    search = manifold.search
+    return {
+        "format": FORMAT,
+        "status": manifold.status,
+        "message": manifold.message,
+        "doubts": list(manifold.doubts),
+        "target": manifold.target.tolist(),
+        "task": task_to_dict(manifold.task),
+        "robot": robot_to_dict(manifold.robot),
+        "method": manifold.method,
+        "step": manifold.step,
+        "geometry": manifold.geometry,
+        "search": {
+            "drawn": search.drawn,
+            "settled": search.settled,
+            "hits": list(search.hits),
+            "seeds": search.seeds.tolist(),
+        },
+        "singular_points": [
+            {"q": point.q.tolist(), "components": list(point.components), "s": list(point.s)}
+            for point in manifold.singular_points
+        ],
+        "components": list(map(_component_to_dict, manifold.components)),
+    }
+
+
+def _component_to_dict(component: Component) -> dict[str, Any]:
+    free = component.free_arcs
+    return {
+        "kind": component.kind,
+        "length": component.length,
+        "winding": component.winding.tolist(),
+        "error": component.error,
+        "usable": component.usable,
+        "usable_arcs": [list(arc) for arc in component.usable_arcs],
+        **({} if free is None else {"free_arcs": [list(map(float, arc)) for arc in free]}),
+        "s": component.s.tolist(),
+        "q": component.q.tolist(),
+        "heading": component.heading.tolist(),
+        "errors": component.errors.tolist(),
+    }
+
+
+def _to_csv(manifold: Manifold) -> str:
+    """A row a sample. `usable` and `free` are 1 or 0."""
+    checked = any(component.free_arcs is not None for component in manifold.components)
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    names = map(csv_cell, manifold.robot.joint_names)
+    table.writerow(["component", "s", *names, "error", "usable", *["free"] * checked])
+    for index, component in enumerate(manifold.components):
+        arc_sets = [component.usable_arcs, *[component.free_arcs or []] * checked]
+        flags = np.column_stack([_on_arcs(component, arcs) for arcs in arc_sets]).astype(int)
+        numbers = np.column_stack([component.s, component.q, component.errors])
+        rows = zip(numbers.tolist(), flags.tolist(), strict=True)
+        table.writerows([index, *values, *marks] for values, marks in rows)
+    return text.getvalue()
+
+
+def _on_arcs(component: Component, arcs: list[Arc]) -> np.ndarray:
+    laps = np.array([0, 1] if component.kind == "loop" else [0])
+    s = component.s[:, None] + component.length * laps
+    covered = np.zeros(s.shape, dtype=bool)
+    for start, end in arcs:
+        covered |= (start <= s) & (s <= end)
+    return covered.any(axis=1)
+
+
+def _manifold_from(fields: Fields) -> Manifold:
+    robot = robot_from(fields.child("robot"))
+    problem = Problem(robot, task_from(fields.child("task")), fields.pose("target"))
+    components = tuple(_component_from(each, problem) for each in fields.children("components"))
+    joints, search = len(robot.joints), fields.child("search")
+    return Manifold(
+        problem=problem,
+        method=fields.value("method", str),
+        step=float(fields.numbers("step")),
+        status=fields.choice("status", get_args(Status)),
+        message=fields.value("message", str),
+        components=components,
+        singular_points=tuple(
+            _singular_point_from(each, joints, len(components))
+            for each in fields.children("singular_points")
+        ),
+        search=Search(
+            drawn=search.value("drawn", int),
+            seeds=search.numbers("seeds", -1, joints),
+            hits=search.values("hits", int),
+            settled=search.value("settled", bool),
+        ),
+        doubts=fields.values("doubts", str),
+        geometry=fields.value("geometry", str) if fields.has("geometry") else None,
+    )
+
+
+def _component_from(fields: Fields, problem: Problem) -> Component:
+    """Lengths, windings and usable arcs follow from the samples, so they are worked out anew."""
+    kind, s = fields.choice("kind", get_args(Kind)), fields.numbers("s", -1)
+    if not len(s) or s[0] != 0 or (np.diff(s) < 0).any() or (kind == "loop" and s[-1] == 0):
+        raise fields.refuse("s", "arc lengths that rise from 0")
+    shape = (len(s), len(problem.robot.joints))
+    q, errors = fields.numbers("q", *shape), fields.numbers("errors", len(s))
+    if (problem.errors(q) > errors + GRAZING * problem.system.units.max()).any():
+        raise fields.refuse("q", "postures that hold the target")
+    free_arcs = None
+    if fields.has("free_arcs"):
+        free_arcs = [(start, end) for start, end in fields.numbers("free_arcs", -1, 2).tolist()]
+    return Component(
+        problem, Samples(q, fields.numbers("heading", *shape), s, errors), kind, free_arcs
+    )
+
+
+def _singular_point_from(fields: Fields, joints: int, count: int) -> SingularPoint:
+    indices = fields.values("components", int)
+    if not all(0 <= index < count for index in indices):
+        raise fields.refuse("components", f"indices below {count}")
+    s = fields.numbers("s", len(indices))
+    return SingularPoint(fields.numbers("q", joints), indices, tuple(s.tolist()))

@@ -1,0 +1,205 @@
+"""A sampled curve: its length, its postures between samples, and what lies on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.kernels.compiling import inline, kernel, routine
+from selfmotion.kernels.equations import System
+from selfmotion.kernels.geometry import TINY, sine_cosine
+from selfmotion.kernels.lanes import (
+    WIDTH,
+    LaneArray,
+    Lanes,
+    gather,
+    lane,
+    scatter,
+    scratch,
+    spread,
+    sqrt,
+)
+from selfmotion.kernels.postures import Effort, load, settle
+from selfmotion.tolerances import SINGULAR_BLUR
+
+# Interpolation is off by far less than the blur, so projecting never strays to another curve.
+PROJECTION = Effort(stride=0.2 * SINGULAR_BLUR, iterations=8)
+NOWHERE = -1.0
+
+
+class Samples(NamedTuple):
+    """Points along a curve. Between two of them it is close to their cubic Hermite interpolant."""
+
+    q: Array  # (N, n)
+    heading: Array  # (N, n): dq/ds
+    s: Array  # (N,): arc length
+    error: Array  # (N,): task error in metres and radians
+
+
+class Segments(NamedTuple):
+    """The shape of the stretches between pairs of samples."""
+
+    length: Lanes
+    turn: Lanes  # the change of heading
+    defect: Lanes  # the chord's direction less the mean heading: tiny on one smooth curve
+
+
+@routine
+def segments(q0: LaneArray, heading0: LaneArray, q1: LaneArray, heading1: LaneArray) -> Segments:
+    chord = turn = defect = spread(TINY)
+    for joint in range(len(q0)):
+        chord += (q1[joint] - q0[joint]) * (q1[joint] - q0[joint])
+    chord = sqrt(chord)
+    reciprocal = 1.0 / chord
+    for joint in range(len(q0)):
+        change = heading1[joint] - heading0[joint]
+        slip = heading0[joint] + 0.5 * change - (q1[joint] - q0[joint]) * reciprocal
+        turn += change * change
+        defect += slip * slip
+    # The series for an arc over its chord: exact to fourth order on a circle, and to second anywhere.
+    excess = turn * (1 / 24 + turn * (1 / 320)) + 0.1 * defect
+    return Segments(chord * (1.0 + excess), sqrt(turn), sqrt(defect))
+
+
+@kernel
+def measure(curve: Samples) -> None:
+    """Fill `curve.s` from the postures and headings."""
+    ends = scratch((4, curve.q.shape[1]))
+    curve.s[0] = 0.0
+    for first in range(0, len(curve.s) - 1, WIDTH):
+        for side in range(2):
+            load(curve.q, first + side, ends[2 * side])
+            load(curve.heading, first + side, ends[2 * side + 1])
+        scatter(curve.s, first + 1, segments(ends[0], ends[1], ends[2], ends[3]).length)
+    for index in range(1, len(curve.s)):
+        curve.s[index] += curve.s[index - 1]
+
+
+@kernel
+def signature(curve: Samples) -> float:
+    """A mean along the curve, which tells it from its mirror images wherever its samples start."""
+    total = spread(0.0)
+    for first in range(0, len(curve.s), WIDTH):
+        weight = (
+            gather(curve.s, first + 1) - gather(curve.s, first) if len(curve.s) > 1 else spread(1.0)
+        )
+        for joint in range(curve.q.shape[1]):
+            middle = 0.5 * (gather(curve.q[:, joint], first) + gather(curve.q[:, joint], first + 1))
+            total += weight * sine_cosine(middle + joint + 0.5)[0] / (joint + 1.0)
+    mean = 0.0
+    for index in range(WIDTH):
+        mean += lane(total, index)
+    return mean
+
+
+@inline
+def cubic(curve: Samples, index: int, joint: int) -> tuple[float, float, float]:
+    """A joint's change over a segment, as the coefficients of t, t² and t³ for t from 0 to 1."""
+    length = curve.s[index + 1] - curve.s[index]
+    rise = curve.q[index + 1, joint] - curve.q[index, joint]
+    start, end = length * curve.heading[index, joint], length * curve.heading[index + 1, joint]
+    return start, 3.0 * rise - 2.0 * start - end, start + end - 2.0 * rise
+
+
+@inline
+def interpolate(curve: Samples, index: int, joint: int, t: float) -> tuple[float, float]:
+    """A joint's value and its derivative by t."""
+    a, b, c = cubic(curve, index, joint)
+    return curve.q[index, joint] + t * (a + t * (b + t * c)), a + t * (2.0 * b + 3.0 * t * c)
+
+
+@routine
+def project(system: System, curve: Samples, index: int, t: float, q: LaneArray) -> None:
+    """Put the true curve's posture, at fraction t of a segment, in every lane of `q`."""
+    for joint in range(len(q)):
+        q[joint] = spread(interpolate(curve, index, joint, t)[0])
+    settle(system, q, PROJECTION)
+
+
+@kernel
+def interpolate_all(curve: Samples, s: Array, postures: Array) -> None:
+    """The interpolant at arc lengths within the curve, which has two samples or more."""
+    for row in range(len(s)):
+        low, high = 0, len(curve.s) - 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if curve.s[middle] <= s[row] else (low, middle)
+        t = (s[row] - curve.s[low]) / (curve.s[high] - curve.s[low] + TINY)
+        for joint in range(postures.shape[1]):
+            postures[row, joint] = interpolate(curve, low, joint, t)[0]
+
+
+@inline
+def offset(a: float, b: float, revolute: bool) -> float:
+    """a - b, the short way round for a revolute joint."""
+    return a - b - TURN * np.rint((a - b) * (1 / TURN)) if revolute else a - b
+
+
+@routine
+def foot(system: System, curve: Samples, index: int, point: Array) -> tuple[float, float]:
+    """The fraction of a segment at which its interpolant is nearest to `point`, and the gap."""
+    t, gap = 0.5, 0.0
+    for _ in range(5):
+        along, speed, gap = 0.0, TINY, 0.0
+        for joint in range(len(point)):
+            value, slope = interpolate(curve, index, joint, t)
+            away = offset(point[joint], value, system.chain.revolute[joint])
+            along, speed, gap = along + away * slope, speed + slope * slope, gap + away * away
+        move = min(max(along / speed, -t), 1.0 - t)
+        t, gap = t + move, gap - move * (2.0 * along - move * speed)
+        if abs(move) < 1e-4:
+            break
+    return t, np.sqrt(max(gap, 0.0))
+
+
+@routine
+def arrive(system: System, curve: Samples, index: int, point: Array, tolerance: float) -> float:
+    """The arc length at which a segment passes within `tolerance` of `point`, or NOWHERE.
+
+    Being near is not enough, since another curve may be nearer. Unless the interpolant settles the
+    matter, this steps onto the true curve in the point's normal plane and measures the gap there.
+    """
+    q = scratch((len(point),))
+    t, gap = foot(system, curve, index, point)
+    length = curve.s[index + 1] - curve.s[index]
+    if tolerance < gap < tolerance + 0.01 * length:
+        project(system, curve, index, t, q)
+        gap = 0.0
+        for joint in range(len(point)):
+            gap += offset(point[joint], lane(q[joint], 0), system.chain.revolute[joint]) ** 2
+        gap = np.sqrt(gap)
+    return curve.s[index] + t * length if gap <= tolerance else NOWHERE
+
+
+@inline
+def _distance(revolute: NDArray[np.bool_], a: Array, b: Array) -> float:
+    total = 0.0
+    for joint in range(len(a)):
+        total += offset(a[joint], b[joint], revolute[joint]) ** 2
+    return np.sqrt(total)
+
+
+@inline
+def longest_segment(curve: Samples) -> float:
+    longest = TINY
+    for index in range(len(curve.s) - 1):
+        longest = max(longest, curve.s[index + 1] - curve.s[index])
+    return longest
+
+
+@kernel
+def find_all(system: System, curve: Samples, points: Array, tolerance: float, s: Array) -> int:
+    """For each point whose `s` is NOWHERE, look for its arc length. Returns how many it found."""
+    longest, found = longest_segment(curve), 0
+    for row in range(len(points)):
+        index = 0
+        while s[row] == NOWHERE and index < len(curve.s):
+            clear = _distance(system.chain.revolute, points[row], curve.q[index]) - tolerance
+            if len(curve.s) == 1 and clear <= 0.0:
+                s[row] = 0.0
+            elif index + 1 < len(curve.s) and clear <= curve.s[index + 1] - curve.s[index]:
+                s[row] = arrive(system, curve, index, points[row], tolerance)
+            found += s[row] != NOWHERE
+            index += max(1, int(clear / longest))  # the curve cannot get there any sooner
+    return found

@@ -1,0 +1,127 @@
+"""A task's equations at a posture: how far the tool is off, and how the joints move it."""
+
+from typing import NamedTuple
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.kernels.compiling import inline, routine
+from selfmotion.kernels.geometry import (
+    TINY,
+    Frame,
+    Vector,
+    angle_of,
+    cross,
+    dot,
+    doubled,
+    frame_of,
+    into,
+    minus,
+    plus,
+    scaled,
+    sine_cosine,
+    vector_of,
+)
+from selfmotion.kernels.kinematics import Chain, forward, put_twist, twist_at
+from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, rint, spread, sqrt, where
+
+# Six rows of seven Jacobian columns and the residual: the most that a task can need.
+EQUATIONS_SHAPE = (6, 8)
+
+
+class System(NamedTuple):
+    """A robot, a task and a target: n - 1 equations in n joints."""
+
+    chain: Chain
+    target: Array  # 4x4
+    rows: Array  # (n - 1, 6): picks the held coordinates out of a twist, each in its own unit
+    units: Array  # (n - 1,): the robot's size for a length and 1 for an angle, so all weigh alike
+    screw: Array  # (3, 3): the free motion's axis, swing and advance a radian, if it turns at all
+    free: bool
+    in_tool_frame: bool
+
+
+class Miss(NamedTuple):
+    """The size of the residual."""
+
+    relative: Lanes  # in the system's units, for tolerances
+    absolute: Lanes  # in metres and radians, for people
+
+
+@inline
+def _turn_between(tool: Frame, goal: Frame) -> tuple[Vector, Lanes]:
+    """The rotation from `tool` to `goal`: its axis times its sine, and its cosine."""
+    one = spread(1.0)
+    twice = plus(
+        plus(cross(tool.x, goal.x), one, cross(tool.y, goal.y)), one, cross(tool.z, goal.z)
+    )
+    trace = dot(tool.x, goal.x) + dot(tool.y, goal.y) + dot(tool.z, goal.z)
+    return scaled(spread(0.5), twice), 0.5 * (trace - 1.0)
+
+
+@inline
+def _swept(start: Vector, velocity: Vector, axis: Vector, sine: Lanes, versine: Lanes) -> Vector:
+    """Where a point that starts with `velocity` gets to by circling `axis`."""
+    return plus(plus(start, sine, velocity), versine, cross(axis, velocity))
+
+
+@routine
+def _screwed_towards(tool: Frame, target: Frame, screw: Array) -> Frame:
+    """The target, carried along its free screw motion to where the tool is."""
+    axis, swing, advance = vector_of(screw[0]), vector_of(screw[1]), vector_of(screw[2])
+    turn, cosine = _turn_between(target, tool)
+    tilt = dot(into(target, axis), into(tool, axis))
+    angle = angle_of(2.0 * dot(axis, turn), 2.0 * cosine + 1.0 - tilt)
+    # On a helix, the distance travelled tells which turn the tool is on.
+    travelled = dot(advance, minus(tool.origin, target.origin)) / (dot(advance, advance) + TINY)
+    angle += where(dot(advance, advance) > 0.0, TURN * rint((travelled - angle) / TURN), 0.0)
+
+    half_sine, half_cosine = sine_cosine(0.5 * angle)
+    sine, versine = doubled(half_sine, half_cosine)[0], 2.0 * half_sine * half_sine
+    return Frame(
+        _swept(target.x, cross(axis, target.x), axis, sine, versine),
+        _swept(target.y, cross(axis, target.y), axis, sine, versine),
+        _swept(target.z, cross(axis, target.z), axis, sine, versine),
+        plus(_swept(target.origin, swing, axis, sine, versine), angle, advance),
+    )
+
+
+@routine
+def _drop_free_direction(system: System, goal: Frame, equations: LaneArray) -> None:
+    for column in range(len(system.rows) + 2):
+        linear, angular = twist_at(equations, column)
+        if system.in_tool_frame:
+            linear, angular = into(goal, linear), into(goal, angular)
+        for row in range(len(system.rows)):
+            weights = system.rows[row]
+            held = dot(vector_of(weights[:3]), linear) + dot(vector_of(weights[3:]), angular)
+            equations[row, column] = held
+
+
+@routine
+def linearize(system: System, q: LaneArray, equations: LaneArray) -> Miss:
+    """Fill `equations` with [J | r], where J dq = r takes the tool to the target."""
+    joints = len(q)
+    tool, goal = forward(system.chain, q, equations), frame_of(system.target)
+    if system.screw[0, 0] or system.screw[0, 1] or system.screw[0, 2]:
+        goal = _screwed_towards(tool, goal, system.screw)
+    turn, cosine = _turn_between(tool, goal)
+    # The chord 2 sin(angle / 2) keeps growing past a right angle, where the sine does not.
+    chord = scaled(1.0 / sqrt(fabs(0.5 + 0.5 * cosine) + 1e-20), turn)
+    put_twist(equations, joints, minus(goal.origin, tool.origin), chord)
+
+    if system.free:
+        _drop_free_direction(system, goal, equations)
+    else:
+        for row in range(min(joints - 1, 3)):
+            for column in range(joints + 1):
+                equations[row, column] *= system.rows[row, row]
+
+    relative = absolute = spread(0.0)
+    for row in range(joints - 1):
+        square = equations[row, joints] * equations[row, joints]
+        relative += square
+        absolute += square * system.units[row] ** 2
+    if joints > 4:  # the task holds an orientation, and at half a turn the chord has no direction
+        least = where(cosine < -0.99, 2.0 - 2.0 * cosine, 0.0)
+        relative = where(relative < least, least, relative)
+        absolute = where(absolute < least, least, absolute)
+    return Miss(sqrt(relative), sqrt(absolute))

@@ -1,0 +1,57 @@
+"""The paper's tracer: fifth-order Runge-Kutta on the regularized heading, with no correction."""
+
+from selfmotion.kernels.adaptive import CLOSED, ESCAPED, FULL, Course, escaped
+from selfmotion.kernels.algebra import newton_step
+from selfmotion.kernels.compiling import kernel, routine
+from selfmotion.kernels.curves import Samples, offset
+from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
+from selfmotion.kernels.geometry import inner
+from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread, where
+from selfmotion.plain import TABLEAU
+
+
+@routine
+def _regularized(system: System, q: LaneArray, reference: LaneArray, heading: LaneArray) -> float:
+    """Fill `heading` with the unit kernel that agrees with `reference`. Returns the task error."""
+    equations, step = scratch(EQUATIONS_SHAPE), scratch((len(q),))
+    error = linearize(system, q, equations).absolute
+    newton_step(equations, step, heading)
+    sign = where(inner(heading, reference, 0, len(q)) < 0.0, -1.0, 1.0)
+    for joint in range(len(q)):
+        heading[joint] *= sign
+    return lane(error, 0)
+
+
+@routine
+def _is_home(system: System, curve: Samples, last: int, course: Course) -> bool:
+    """Whether home is ahead and within one step."""
+    ahead = distance = 0.0
+    for joint in range(len(course.home)):
+        away = offset(course.home[joint], curve.q[last, joint], system.chain.revolute[joint])
+        ahead, distance = ahead + away * curve.heading[last, joint], distance + away * away
+    return ahead > 0.0 and distance <= course.step**2
+
+
+@kernel
+def march(system: System, curve: Samples, course: Course) -> tuple[int, int]:
+    """Trace on from the first sample of `curve`. Returns the number of samples and why it stopped."""
+    joints, stages = len(course.home), len(TABLEAU)
+    slopes, q = scratch((stages + 1, joints)), scratch((joints,))
+    for last in range(1, len(curve.s)):
+        for joint in range(joints):
+            slopes[0, joint] = spread(curve.heading[last - 1, joint])
+        for stage in range(stages):  # the last row of the tableau takes the step itself
+            for joint in range(joints):
+                q[joint] = spread(curve.q[last - 1, joint])
+                for earlier in range(stage + 1):
+                    q[joint] += course.step * TABLEAU[stage, earlier] * slopes[earlier, joint]
+            curve.error[last] = _regularized(system, q, slopes[0], slopes[stage + 1])
+        for joint in range(joints):
+            curve.q[last, joint] = lane(q[joint], 0)
+            curve.heading[last, joint] = lane(slopes[stages, joint], 0)
+        curve.s[last] = curve.s[last - 1] + course.step
+        if _is_home(system, curve, last, course):
+            return last + 1, CLOSED
+        if escaped(system, curve.q[last], course.escape):
+            return last + 1, ESCAPED
+    return len(curve.s), FULL

@@ -1,0 +1,128 @@
+"""Angles, vectors and frames, eight at a time."""
+
+import math
+from typing import NamedTuple, TypeAlias
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.kernels.compiling import inline
+from selfmotion.kernels.lanes import LaneArray, Lanes, rint, spread, sqrt, where
+
+Vector: TypeAlias = tuple[Lanes, Lanes, Lanes]
+
+TINY = 1e-100  # keeps 0/0 from becoming NaN
+
+# A turn in two parts. The first has few enough bits that its whole multiples are exact.
+_TURN_HIGH = round(TURN * 2**30) / 2**30
+_TURN_LOW = TURN - _TURN_HIGH - math.sin(TURN)
+# Taylor series, highest power first, exact to rounding within an eighth of a turn.
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(9)))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(9)))
+
+
+class Frame(NamedTuple):
+    x: Vector
+    y: Vector
+    z: Vector
+    origin: Vector
+
+
+@inline
+def wrap(angle: Lanes) -> Lanes:
+    turns = rint(angle * (1 / TURN))
+    return angle - turns * _TURN_HIGH - turns * _TURN_LOW
+
+
+@inline
+def _polynomial(c: tuple[float, ...], x: Lanes) -> Lanes:
+    high = (((c[0] * x + c[1]) * x + c[2]) * x + c[3]) * x + c[4]
+    return (((high * x + c[5]) * x + c[6]) * x + c[7]) * x + c[8]
+
+
+@inline
+def doubled(sine: Lanes, cosine: Lanes) -> tuple[Lanes, Lanes]:
+    return 2.0 * sine * cosine, (cosine - sine) * (cosine + sine)
+
+
+@inline
+def sine_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
+    """Without branches or calls: the series at a quarter of the angle, doubled twice."""
+    quarter = 0.25 * wrap(angle)
+    square = quarter * quarter
+    sine, cosine = doubled(quarter * _polynomial(_SINE, square), _polynomial(_COSINE, square))
+    return doubled(sine, cosine)
+
+
+@inline
+def angle_of(y: Lanes, x: Lanes) -> Lanes:
+    """atan2, give or take a turn. Each round triples the number of correct digits."""
+    scale = 1.0 / sqrt(x * x + y * y + TINY)
+    angle = where(x < 0.0, math.pi, 0.0)
+    for _ in range(4):
+        sine, cosine = sine_cosine(angle)
+        angle += (y * cosine - x * sine) * scale
+    return angle
+
+
+@inline
+def vector_of(values: Array) -> Vector:
+    return spread(values[0]), spread(values[1]), spread(values[2])
+
+
+@inline
+def plus(a: Vector, weight: Lanes, b: Vector) -> Vector:
+    """a + weight b."""
+    return a[0] + weight * b[0], a[1] + weight * b[1], a[2] + weight * b[2]
+
+
+@inline
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inline
+def scaled(weight: Lanes, a: Vector) -> Vector:
+    return weight * a[0], weight * a[1], weight * a[2]
+
+
+@inline
+def dot(a: Vector, b: Vector) -> Lanes:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@inline
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@inline
+def frame_of(pose: Array) -> Frame:
+    return Frame(
+        vector_of(pose[:, 0]), vector_of(pose[:, 1]), vector_of(pose[:, 2]), vector_of(pose[:, 3])
+    )
+
+
+@inline
+def out_of(frame: Frame, local: Vector) -> Vector:
+    """A direction given in `frame`, in the base frame."""
+    return plus(plus(scaled(local[0], frame.x), local[1], frame.y), local[2], frame.z)
+
+
+@inline
+def into(frame: Frame, direction: Vector) -> Vector:
+    """A direction given in the base frame, in `frame`."""
+    return dot(frame.x, direction), dot(frame.y, direction), dot(frame.z, direction)
+
+
+@inline
+def compose(frame: Frame, local: Frame) -> Frame:
+    origin = plus(frame.origin, spread(1.0), out_of(frame, local.origin))
+    return Frame(out_of(frame, local.x), out_of(frame, local.y), out_of(frame, local.z), origin)
+
+
+@inline
+def inner(a: LaneArray, b: LaneArray, start: int, stop: int) -> Lanes:
+    """The dot product of `a[start:stop]` and `b[start:stop]`."""
+    total = spread(0.0)
+    for index in range(start, stop):
+        total += a[index] * b[index]
+    return total

@@ -1,0 +1,135 @@
+"""Where a curve crosses joint limits, and which joints are out of range in between."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.kernels.compiling import inline, kernel, routine
+from selfmotion.kernels.curves import (
+    Samples,
+    cubic,
+    interpolate,
+    longest_segment,
+    offset,
+    project,
+)
+from selfmotion.kernels.equations import System
+from selfmotion.kernels.geometry import TINY
+from selfmotion.kernels.lanes import lane, scratch
+from selfmotion.tolerances import ON_LIMIT
+
+
+@routine
+def _value(system: System, curve: Samples, index: int, joint: int, t: float) -> float:
+    """A joint's value on the true curve, at fraction t of a segment."""
+    q = scratch((curve.q.shape[1],))
+    if t == 0.0 or t == 1.0:
+        return curve.q[index + int(t), joint]
+    project(system, curve, index, t, q)
+    return lane(q[joint], 0)
+
+
+@inline
+def _turning_points(curve: Samples, index: int, joint: int) -> tuple[float, float, float]:
+    """The ends of the stretches of a segment on which a joint moves one way. Some may be empty."""
+    a, b, c = cubic(curve, index, joint)
+    discriminant = b * b - 3.0 * a * c
+    if discriminant <= 0.0:
+        return 0.0, 0.0, 1.0
+    half = -b - np.copysign(np.sqrt(discriminant), b)
+    one, other = min(max(a / half, 0.0), 1.0), min(max(half / (3.0 * c + TINY), 0.0), 1.0)
+    return min(one, other), max(one, other), 1.0
+
+
+@routine
+def _root(
+    system: System, curve: Samples, index: int, joint: int, level: float, below: float, above: float
+) -> float:
+    """The fraction between `below` and `above` at which a joint has the value `level`."""
+    t, exact = 0.5 * (below + above), False
+    for _ in range(60):  # Newton's method: first on the interpolant, which costs nothing
+        value, slope = interpolate(curve, index, joint, t)
+        excess = (_value(system, curve, index, joint, t) if exact else value) - level
+        if exact and abs(excess) < 0.1 * ON_LIMIT:
+            break
+        if exact:
+            below, above = (t, above) if excess < 0.0 else (below, t)
+        following = t - excess / (slope + TINY)
+        bracketed = min(below, above) < following < max(below, above)
+        exact = exact or not bracketed or abs(following - t) < 1e-6
+        t = following if bracketed else 0.5 * (below + above)
+    return t
+
+
+@routine
+def _cut_at(system: System, curve: Samples, joint: int, limit: float, cuts: Array) -> int:
+    """Fill `cuts` with the arc lengths at which a joint passes `limit`, and count them."""
+    longest, count, index = longest_segment(curve), 0, 0
+    while index < len(curve.s) - 1:
+        distance = offset(limit, curve.q[index, joint], system.chain.revolute[joint])
+        length = curve.s[index + 1] - curve.s[index]
+        if abs(distance) <= 1.01 * length:
+            level = limit + TURN * np.rint((curve.q[index, joint] + distance - limit) / TURN)
+            start, was_below = 0.0, curve.q[index, joint] < level
+            for end in _turning_points(curve, index, joint):
+                is_below = _value(system, curve, index, joint, end) < level
+                if is_below != was_below:
+                    below, above = (start, end) if was_below else (end, start)
+                    t = _root(system, curve, index, joint, level, below, above)
+                    cuts[count] = curve.s[index] + t * length
+                    count += 1
+                start, was_below = end, is_below
+        index += max(1, int(abs(distance) / longest))  # the joint cannot get there any sooner
+    return count
+
+
+@inline
+def _sort(values: Array) -> None:
+    for index in range(1, len(values)):
+        while index and values[index - 1] > values[index]:
+            values[index - 1], values[index] = values[index], values[index - 1]
+            index -= 1
+
+
+@routine
+def _out_of_range(system: System, curve: Samples, limits: Array, index: int, t: float) -> int:
+    """A bit for each joint that no whole turns bring within its limits."""
+    joints = 0
+    for joint in range(len(limits)):
+        lower, upper = limits[joint, 0] - ON_LIMIT, limits[joint, 1] + ON_LIMIT
+        revolute = system.chain.revolute[joint]
+        if not revolute or upper - lower < TURN:
+            value = _value(system, curve, index, joint, t)
+            if revolute:
+                value -= TURN * np.floor((value - lower) / TURN)
+            joints |= (not lower <= value <= upper) << joint
+    return joints
+
+
+@kernel
+def split_by_limits(
+    system: System, curve: Samples, limits: Array, cuts: Array, blocked: NDArray[np.int64]
+) -> int:
+    """Cut a curve wherever a joint passes one of its `limits` (n x 2). Returns the pieces' number.
+
+    Piece k runs from `cuts[k]` to `cuts[k + 1]`, and `blocked[k]` has a bit for each joint that is
+    out of range on it. Both arrays need room for 6 n items a sample.
+    """
+    cuts[0], cuts[1], count = 0.0, curve.s[-1], 2
+    for joint in range(len(limits)):
+        if not system.chain.revolute[joint] or limits[joint, 1] - limits[joint, 0] < TURN:
+            for limit in (limits[joint, 0] - ON_LIMIT, limits[joint, 1] + ON_LIMIT):
+                if np.isfinite(limit):
+                    count += _cut_at(system, curve, joint, limit, cuts[count:])
+    _sort(cuts[:count])
+
+    index = 0
+    for piece in range(count - 1):
+        middle = 0.5 * (cuts[piece] + cuts[piece + 1])
+        while index + 2 < len(curve.s) and curve.s[index + 1] <= middle:
+            index += 1
+        t = 0.0  # a sample well inside the piece is as good as its middle, and needs no projection
+        if curve.s[index] < 0.5 * (cuts[piece] + middle):
+            t = (middle - curve.s[index]) / (curve.s[index + 1] - curve.s[index] + TINY)
+        blocked[piece] = _out_of_range(system, curve, limits, index, t)
+    return count - 1

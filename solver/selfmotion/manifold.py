@@ -1,0 +1,105 @@
+"""The result of a solve: every curve of postures that holds one target."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.arrays import Array, as_number
+from selfmotion.component import Component
+from selfmotion.problem import Problem
+from selfmotion.robot import Robot
+from selfmotion.samples import arc_length_of, closest_approach
+from selfmotion.search.seeding import Search
+from selfmotion.task import Task
+from selfmotion.tolerances import GRAZING, SINGULAR_BLUR
+
+Status: TypeAlias = Literal["regular", "singular", "unreachable", "degenerate"]
+
+
+class SingularPoint(NamedTuple):
+    """A posture where the task Jacobian loses rank. Curves cross there if it lists several."""
+
+    q: Array
+    components: tuple[int, ...]  # a curve that crosses itself is listed twice
+    s: tuple[float, ...]  # the arc length on each of them
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Manifold:
+    """All the postures of a robot that hold a target. Make one with `solve` or `load`.
+
+    `message` says what was found in one sentence, and `doubts` what the solver is unsure of.
+    """
+
+    problem: Problem
+    method: str
+    step: float
+    status: Status
+    message: str
+    components: tuple[Component, ...]
+    singular_points: tuple[SingularPoint, ...]
+    search: Search
+    doubts: tuple[str, ...]
+    geometry: str | None = None  # what collisions were checked with, if they were
+
+    def __repr__(self) -> str:
+        return f"<Manifold of {self.robot.name}, {self.status}: {' '.join([self.message, *self.doubts])}>"
+
+    @property
+    def robot(self) -> Robot:
+        return self.problem.robot
+
+    @property
+    def task(self) -> Task:
+        return self.problem.task
+
+    @property
+    def target(self) -> Array:
+        """The target as a 4x4."""
+        return self.problem.target
+
+    def locate(self, q: ArrayLike, tolerance: float = 1e-5) -> tuple[int, float] | None:
+        """The index of the component that `q` is on and its arc length there, or None.
+
+        `q` may be off by whole turns, and by `tolerance` in joint space.
+        """
+        posture, tolerance = self.robot.posture(q), as_number(tolerance, "The tolerance")
+        if self.status != "regular" and self.problem.evaluate(posture).miss[0] <= GRAZING:
+            tolerance = max(tolerance, SINGULAR_BLUR)
+        found = [
+            (index, s)
+            for index, component in enumerate(self.components)
+            if (s := arc_length_of(self.problem, component.samples, posture, tolerance)) is not None
+        ]
+        if len(found) > 1 or (found and tolerance > 1e-5):
+            return self._closest(posture, [index for index, _ in found])
+        return found[0] if found else None
+
+    def nearest(self, q: ArrayLike) -> tuple[int, float] | None:
+        """Like `locate`, for the posture closest to `q`. None only if there are no components."""
+        posture = self.robot.posture(q)
+        return (
+            self._closest(posture, list(range(len(self.components)))) if self.components else None
+        )
+
+    def _closest(self, q: Array, indices: list[int]) -> tuple[int, float]:
+        approaches = [
+            closest_approach(self.problem, self.components[i].samples, q) for i in indices
+        ]
+        best = int(np.argmin([round(gap, 10) for gap, _ in approaches]))
+        return indices[best], approaches[best][1]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The saved format, as plain values."""
+        from selfmotion.files.results import to_dict
+
+        return to_dict(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as JSON or, to a .csv, its samples. A failed save changes nothing."""
+        from selfmotion.files.results import save
+
+        save(self, path)

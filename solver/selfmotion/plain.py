@@ -1,0 +1,50 @@
+"""The paper's method in plain NumPy, for any source of Jacobians.
+
+It is the yardstick of the benchmark, and a check on the compiled tracers.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import Array, wrapped
+
+# Dormand and Prince's fifth-order method. Each row weighs the slopes so far; the last is the step.
+TABLEAU = np.array(
+    [
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+# A trace with a fixed step can miss its start for ever. No loop of a real arm is this long.
+LONGEST_MARCH = 200.0
+
+
+def trace_plain(
+    jacobian: Callable[[Array], Array], q: Array, revolute: NDArray[np.bool_], step: float = 0.05
+) -> Array:
+    """The samples of the curve through `q`, until it is back within one step of `q`."""
+    from scipy.linalg import null_space
+
+    def heading(posture: Array, reference: Array) -> Array:
+        kernel = null_space(jacobian(posture))[:, -1]
+        return kernel if kernel @ reference > 0 else -kernel
+
+    samples = [np.asarray(q, dtype=float)]
+    slopes = np.zeros((len(TABLEAU) + 1, len(q)))
+    slopes[-1] = heading(samples[0], np.ones(len(q)))
+    while len(samples) * step < LONGEST_MARCH:
+        slopes[0] = slopes[-1]
+        for stage, weights in enumerate(TABLEAU, start=1):
+            posture = samples[-1] + step * weights @ slopes[:-1]
+            slopes[stage] = heading(posture, slopes[0])
+        samples.append(posture)
+        home = np.where(revolute, wrapped(q - posture), q - posture)
+        if home @ slopes[-1] > 0 and home @ home <= step**2:
+            break
+    return np.array(samples)

@@ -1,0 +1,1 @@
+"""Finding every curve: seeds in, curves and singular points out."""

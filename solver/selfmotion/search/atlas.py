@@ -1,0 +1,166 @@
+"""The curves found so far, and tracing a new one from each seed that is on none of them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from selfmotion import samples
+from selfmotion.arrays import Array
+from selfmotion.kernels.curves import NOWHERE
+from selfmotion.problem import Problem
+from selfmotion.search.crossing import Crossing
+from selfmotion.search.curve import Curve, unclaimed
+from selfmotion.search.ridge import creep
+from selfmotion.search.singular import RADII, Singularity, examine, nearest_singular
+from selfmotion.search.tracing import Ending, Route, follow
+from selfmotion.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED
+
+# Four times Burdick's bound for a spatial arm. Past these, the solutions are not what we think.
+MOST_CURVES = 64
+_MOST_CROSSINGS = 128
+_MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
+_LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
+
+
+class Degenerate(Exception):
+    """The solutions are more than a curve, so there is no point in tracing on."""
+
+    def __init__(self, sheet: Singularity) -> None:
+        self.sheet = sheet
+
+
+@dataclass(eq=False)
+class Atlas:
+    problem: Problem
+    step: float
+    curves: list[Curve] = field(default_factory=list)
+    crossings: list[Crossing] = field(default_factory=list)
+    # One posture of each point and ridge.
+    singular: list[Array] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    _unexplored: list[tuple[Crossing, int]] = field(default_factory=list)
+    _grazes: int = 0
+
+    def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
+        """Account for every seed. Returns those on a curve, and how many came after the last news."""
+        close = misses <= GRAZING
+        seeds, misses = seeds[close], misses[close]
+        s, news = unclaimed(len(seeds)), -1
+        for curve in self.curves:
+            curve.claim(seeds, s)
+        index = -1
+        while (
+            len(self.curves) < MOST_CURVES
+            and (waiting := np.flatnonzero(s[index + 1 :] == NOWHERE)).size
+        ):
+            index += 1 + int(waiting[0])
+            known = set(self.curves)
+            self._explore(seeds[index], misses[index] <= SOLVED)
+            for curve in self.curves:
+                if curve not in known:
+                    curve.claim(seeds, s)
+                    news = index
+        solved = (s != NOWHERE) | (misses <= SOLVED)
+        return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
+
+    def _explore(self, seed: Array, exact: bool) -> None:
+        if self._in_a_crossing(seed) or (not exact and self._grazes >= _MOST_GRAZES):
+            return
+        state = self.problem.evaluate(seed)
+        weak = not exact or state.volume[0] < LOW_VOLUME
+        if weak:
+            self._look_around(seed)
+        if not exact:
+            self._grazes += 1
+        elif not (weak and (self._in_a_crossing(seed) or self._on_a_curve(seed))):
+            self._trace(seed, state.heading[0], from_crossing=False)
+        while self._unexplored and len(self.curves) < MOST_CURVES:
+            crossing, way_out = self._unexplored.pop(0)
+            if not self._on_a_curve(crossing.exits[way_out]):
+                self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
+
+    def _in_a_crossing(self, q: Array) -> bool:
+        return any(crossing.holds(q, 1.1) for crossing in self.crossings)
+
+    def _on_a_curve(self, q: Array) -> bool:
+        return any(curve.find(q) is not None for curve in self.curves)
+
+    def _trace(self, start: Array, heading: Array, from_crossing: bool) -> None:
+        route = Route(self.problem, self.step, self.crossings, self._look_around, from_crossing)
+        curve, ending = follow(route, start, heading)
+        if ending is Ending.CROSSING:
+            return  # the crossing's exits are better places to start from
+        if ending is Ending.CLOSED:
+            curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
+            self.curves.append(Curve(self.problem, curve, "loop"))
+            return
+        behind, other_ending = follow(route, start, -heading)
+        if other_ending is not Ending.CROSSING:
+            whole = samples.joined(self.problem, [samples.backwards(behind), curve])
+            self.curves.append(Curve(self.problem, whole, "open"))
+            for reason in {ending, other_ending} - {Ending.ESCAPED}:
+                self.doubt(f"A curve is reported as open, but it may go on: {reason.value}.")
+
+    def _look_around(self, q: Array) -> None:
+        """Note the singular posture near a weak one, if there is one and it is new."""
+        centre = nearest_singular(self.problem, q, _LOOKOUT)
+        if centre is None or self._in_a_crossing(centre):
+            return
+        blurred = [curve for curve in self.curves if curve.width >= SINGULAR_BLUR]
+        if any(curve.find(centre) is not None for curve in blurred) and not self._branches(
+            q, blurred
+        ):
+            return
+        singularity = examine(self.problem, centre)
+        if singularity.kind == "sheet":
+            raise Degenerate(singularity)
+        if singularity.kind == "point":
+            self.curves.append(
+                Curve(self.problem, samples.single(self.problem, centre), "point", RADII[0])
+            )
+            self.singular.append(centre)
+        if singularity.kind == "crossing":
+            self._add_crossing(Crossing(self.problem, singularity))
+        for way_out, regular in zip(singularity.exits, singularity.regular, strict=True):
+            if not regular and not self._on_a_curve(way_out):
+                self._add_ridge(way_out, way_out - centre)
+
+    @staticmethod
+    def _branches(q: Array, blurred: list[Curve]) -> bool:
+        """Whether `q` is off the points and ridges, and so on a curve that may run into one."""
+        return all(curve.find(q) is None for curve in blurred)
+
+    def _add_crossing(self, crossing: Crossing) -> None:
+        if len(self.crossings) >= _MOST_CROSSINGS:
+            self.doubt("There are too many crossings to follow them all.")
+            return
+        if any(
+            other.holds(crossing.q, 1.1 + 1.1 * crossing.radius / other.radius)
+            for other in self.crossings
+        ):
+            self.doubt(
+                "Two crossings are too close to tell apart, so curves may be joined wrongly."
+            )
+        self.crossings.append(crossing)
+        self._unexplored += [(crossing, way_out) for way_out in range(len(crossing.exits))]
+        # A curve traced before this was known may have turned the corner here.
+        for curve in [curve for curve in self.curves if curve.width < SINGULAR_BLUR]:
+            if crossing.holds(curve.samples.q).any():
+                self.curves.remove(curve)
+
+    def _add_ridge(self, near: Array, direction: Array) -> None:
+        start = nearest_singular(self.problem, near, _LOOKOUT)
+        start = near if start is None else start
+        ridge, closed = creep(self.problem, start, direction)
+        if not closed:
+            behind, _ = creep(self.problem, start, -direction)
+            ridge = samples.joined(self.problem, [samples.backwards(behind), ridge])
+            if not all(map(self.problem.has_escaped, ridge.q[[0, -1]])):
+                self.doubt("A curve of singular postures is reported as open, but it may go on.")
+        ridge = samples.filled(self.problem, ridge, self.step)
+        self.curves.append(Curve(self.problem, ridge, "loop" if closed else "open", SINGULAR_BLUR))
+        self.singular.append(start)
+
+    def doubt(self, sentence: str) -> None:
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)

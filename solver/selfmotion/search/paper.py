@@ -1,0 +1,47 @@
+"""The paper's component search, with its fixed-step tracer."""
+
+import numpy as np
+
+from selfmotion import samples
+from selfmotion.arrays import Array
+from selfmotion.kernels.adaptive import CLOSED, Course
+from selfmotion.kernels.curves import Samples
+from selfmotion.kernels.fixed import march
+from selfmotion.plain import LONGEST_MARCH
+from selfmotion.problem import Problem
+from selfmotion.search.atlas import MOST_CURVES
+from selfmotion.search.curve import Curve
+
+
+def search(problem: Problem, seeds: Array, step: float) -> list[Curve]:
+    """Trace from each seed that is more than a step from every trace so far."""
+    curves: list[Curve] = []
+    while len(seeds) and len(curves) < MOST_CURVES:
+        curve = trace(problem, seeds[0], step)
+        near = np.array(
+            [samples.distances(problem, curve.samples.q, q).min() <= step for q in seeds]
+        )
+        curve.hits, seeds = int(near.sum()), seeds[~near]
+        curves.append(curve)
+    return curves
+
+
+def trace(problem: Problem, q: Array, step: float) -> Curve:
+    """March from `q` until back within a step of it, or both ways if that never happens."""
+    heading = problem.headings(q)[0]
+    ahead, closed = _march(problem, q, heading, step)
+    if not closed:
+        behind = samples.backwards(_march(problem, q, -heading, step)[0])
+        return Curve(problem, samples.joined(problem, [behind, ahead]), "open", step)
+    home = q + samples.whole_turns(problem, ahead.q[-1] - q)
+    last = samples.through(
+        problem, np.array([ahead.q[-1], home]), np.array([ahead.heading[-1], heading])
+    )
+    last.s[1] = min(last.s[1], step)  # drift sets home a little to one side
+    return Curve(problem, samples.joined(problem, [ahead, last]), "loop", step)
+
+
+def _march(problem: Problem, q: Array, heading: Array, step: float) -> tuple[Samples, bool]:
+    curve = samples.starting_from(q, heading, problem.errors(q)[0], int(LONGEST_MARCH / step) + 2)
+    count, reason = march(problem.system, curve, Course(np.array(q), step, problem.escape))
+    return samples.head(curve, count), reason == CLOSED

@@ -1,0 +1,148 @@
+"""Turning a finished search into a `Manifold`, and saying what is in doubt."""
+
+import numpy as np
+
+from selfmotion import samples
+from selfmotion.arrays import Array
+from selfmotion.component import Component
+from selfmotion.errors import counted
+from selfmotion.kernels.curves import PROJECTION
+from selfmotion.manifold import Manifold, SingularPoint, Status
+from selfmotion.search import paper
+from selfmotion.search.atlas import Atlas
+from selfmotion.search.curve import Curve
+from selfmotion.search.seeding import LEAST_HITS, QUIET_RUN, Sampler, Search
+from selfmotion.search.singular import Singularity, describe_sheet
+from selfmotion.tolerances import SINGULAR_BLUR
+
+UNSETTLED = (
+    f"A component may be missing: the search stopped before {QUIET_RUN} solutions in a row found "
+    f"nothing new and each component was reached {LEAST_HITS} times. More seeds may settle it."
+)
+_FIXED_DISAGREES = 0.01  # a difference of length that is a mistake, and not just drift
+
+
+def curves(sampler: Sampler, method: str, q: Array | None) -> Manifold:
+    atlas, seeds = sampler.atlas, np.concatenate(sampler.seeds)
+    found = _in_order(atlas.curves, q)
+    if method == "fixed":
+        found = _redone_as_in_the_paper(atlas, found, seeds, q, sampler.drawn > 0)
+    components = tuple(
+        curve.component(atlas.step, q if index == 0 else None) for index, curve in enumerate(found)
+    )
+    singular_points = _singular_points(atlas, components)
+    if not sampler.settled:
+        atlas.doubt(UNSETTLED)
+    status: Status = "singular" if singular_points else "regular" if found else "unreachable"
+    return Manifold(
+        problem=atlas.problem,
+        method=method,
+        step=atlas.step,
+        status=status,
+        message=_message(sampler, len(found)),
+        components=components,
+        singular_points=singular_points,
+        search=Search(sampler.drawn, seeds, tuple(curve.hits for curve in found), sampler.settled),
+        doubts=tuple(atlas.doubts),
+    )
+
+
+def degenerate(sampler: Sampler, sheet: Singularity, method: str, q: Array | None) -> Manifold:
+    """A result that holds one valid posture: `q`, or else one within limits if any was seen."""
+    problem = sampler.problem
+    if q is None:
+        postures, misses = problem.settle(np.vstack([sheet.q, sampler.latest]), PROJECTION)
+        ranked = postures[np.argsort(misses, kind="stable")]
+        q = next((q for q in map(problem.robot.within_limits, ranked) if q is not None), sheet.q)
+    message = f"The solutions are more than a curve: {describe_sheet(problem, sheet)}."
+    on_sheet = samples.distances(problem, q, sheet.q) < SINGULAR_BLUR
+    return Manifold(
+        problem=problem,
+        method=method,
+        step=sampler.atlas.step,
+        status="degenerate",
+        message=message,
+        components=(Component(problem, samples.single(problem, q), "point"),),
+        singular_points=(
+            SingularPoint(sheet.q, (0,) if on_sheet else (), (0.0,) if on_sheet else ()),
+        ),
+        search=Search(sampler.drawn, q[None], (1,), settled=False),
+        doubts=(
+            "Only one of the many solutions is reported. For curves, move the target a little or "
+            "lock one of the joints that line up.",
+        ),
+    )
+
+
+def _in_order(found: list[Curve], q: Array | None) -> list[Curve]:
+    """The curve through `q`, then the longest first: an order that no seed has a say in."""
+    ordered = sorted(found, key=Curve.rank)
+    if q is not None and len(ordered) > 1:
+        first = (
+            found[0]
+            if np.array_equal(found[0].samples.q[0], q)
+            else min(ordered, key=lambda c: c.gap(q))
+        )
+        ordered.remove(first)
+        ordered.insert(0, first)
+    return ordered
+
+
+def _redone_as_in_the_paper(
+    atlas: Atlas, truth: list[Curve], seeds: Array, q: Array | None, whole: bool
+) -> list[Curve]:
+    """The fixed-step curves from the same seeds, with a doubt if they are not the true ones."""
+    found = paper.search(atlas.problem, seeds, atlas.step)
+    if not whole and len(seeds) == 1:
+        truth = truth[:1]
+    lengths = [
+        sorted(curve.samples.s[-1] if curve.kind == "loop" else 0.0 for curve in curves)
+        for curves in (found, truth)
+    ]
+    if len(found) != len(truth) or not np.allclose(*lengths, rtol=0, atol=_FIXED_DISAGREES):
+        atlas.doubt(
+            f"The fixed step goes wrong at this target: its {counted(len(found), 'curve')} and the "
+            f"adaptive method's {len(truth)} differ in number or length. Use the adaptive method."
+        )
+    return _in_order(found, q)
+
+
+def _singular_points(atlas: Atlas, components: tuple[Component, ...]) -> tuple[SingularPoint, ...]:
+    points = []
+    for q in [crossing.q for crossing in atlas.crossings] + atlas.singular:
+        passes = [(index, s) for index, each in enumerate(components) for s in _passes(each, q)]
+        points.append(SingularPoint(q, tuple(i for i, _ in passes), tuple(s for _, s in passes)))
+    return tuple(sorted(points, key=lambda point: (point.components, point.s)))
+
+
+def _passes(component: Component, q: Array) -> list[float]:
+    """The arc length of each time a curve goes through `q`."""
+    problem, length = component.problem, component.length
+    away = problem.robot.difference(q, component.q)
+    near = np.linalg.norm(away, axis=1) <= np.diff(component.s).max(initial=0.0) + SINGULAR_BLUR
+    s = (component.s + np.sum(away * component.heading, axis=1))[near]
+    s = s if component.kind == "loop" else s.clip(0, length)
+    gaps = samples.distances(problem, component.at(s), q)
+    passes: list[float] = []
+    for gap, each in sorted(zip(gaps, s, strict=True)):
+        apart = np.abs(each - np.array(passes))
+        if component.kind == "loop":
+            each, apart = each % length, np.minimum(apart, np.abs(length - apart))
+        if gap < SINGULAR_BLUR and (apart > 4 * SINGULAR_BLUR).all():
+            passes.append(float(each))
+    return sorted(passes)
+
+
+def _message(sampler: Sampler, count: int) -> str:
+    atlas = sampler.atlas
+    if not count:
+        return f"The target is out of reach: none of {sampler.drawn} random starts led to it."
+    kinds = [curve.kind for curve in atlas.curves]
+    ridges = len(atlas.singular) - kinds.count("point")
+    details = [
+        f"{counted(len(atlas.crossings), 'crossing')}" if atlas.crossings else "",
+        f"{kinds.count('point')} shrunk to a point" if "point" in kinds else "",
+        f"{ridges} singular throughout" if ridges else "",
+        f"{kinds.count('open')} open" if "open" in kinds else "",
+    ]
+    return ", ".join(filter(None, [counted(count, "component"), *details])) + "."

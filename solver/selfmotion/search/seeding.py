@@ -1,0 +1,124 @@
+"""Where seeds come from, and the rule that says when there have been enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from selfmotion.arrays import TURN, Array, wrapped
+from selfmotion.errors import SelfMotionError
+from selfmotion.problem import SEARCH, Problem
+from selfmotion.search.atlas import MOST_CURVES, Atlas
+from selfmotion.search.toggle import toggled
+from selfmotion.tolerances import GRAZING
+
+# Takes the 4x4 target and starts (k x n), and gives rough solutions, which are then polished.
+Seeder: TypeAlias = Callable[[Array, Array], Array]
+
+# The stopping rule. See docs/promises.md for how often it misses a component.
+QUIET_RUN = 96  # solutions in a row that find nothing new
+LEAST_HITS = 4  # solutions on each component: one seldom reached hints at others never reached
+FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
+MOST_STARTS = 4096
+_FIRST_BATCH, _BATCH = 128, 32
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """How the components were looked for."""
+
+    drawn: int  # random starts
+    seeds: Array  # Q*: the solutions that they gave
+    hits: tuple[int, ...]  # how many of those lie on each component
+    settled: bool  # whether the stopping rule was met
+
+    @property
+    def solved(self) -> int:
+        return len(self.seeds)
+
+
+class Sampler:
+    """Feeds an atlas with seeds, and keeps count."""
+
+    def __init__(self, atlas: Atlas, seeding: str | Seeder, rng: np.random.Generator) -> None:
+        self.atlas, self.problem, self.seeding, self.rng = atlas, atlas.problem, seeding, rng
+        self.drawn = 0
+        self.seeds = [np.empty((0, len(self.problem.robot.joints)))]
+        self.latest = self.seeds[0]  # the seeds last offered, whether or not they were absorbed
+        self._quiet = 0
+        self._complete = False
+
+    @property
+    def settled(self) -> bool:
+        curves = self.atlas.curves
+        if self._complete:
+            return True
+        if not curves:
+            return self.drawn >= FRUITLESS and not any(map(len, self.seeds))
+        return self._quiet >= QUIET_RUN and min(curve.hits for curve in curves) >= LEAST_HITS
+
+    def run(self, q: Array | None, count: int | None) -> None:
+        """Seed from `q` first, if there is one. Draw `count` starts, or as many as it takes."""
+        if q is not None:
+            self._offer(q[None])
+        if self.seeding == "toggle":
+            self._toggle(q)
+        else:
+            self._sample(count)
+
+    def _offer(self, guesses: Array) -> None:
+        """Polish guesses, and hand the atlas those that are solutions."""
+        seeds, misses = self._polished(guesses)
+        self.latest = seeds[misses <= GRAZING]
+        solved, quiet = self.atlas.absorb(seeds, misses)
+        self.seeds.append(solved)
+        self._quiet = quiet + (self._quiet if quiet == len(solved) else 0)
+
+    def _sample(self, count: int | None) -> None:
+        while self.drawn < (MOST_STARTS if count is None else count):
+            if len(self.atlas.curves) >= MOST_CURVES or (count is None and self.settled):
+                break
+            batch = _BATCH if self.drawn else _FIRST_BATCH
+            self._offer(self._guesses(batch if count is None else min(count - self.drawn, 1024)))
+
+    def _toggle(self, q: Array | None) -> None:
+        """Seed a planar RRR from one solution's reflections, which reach every component."""
+        while q is None and self.drawn < FRUITLESS:
+            seeds, misses = self._polished(self._guesses(_BATCH))
+            q = seeds[np.argmin(misses)] if misses.min() <= GRAZING else None
+            if q is not None:
+                self._offer(q[None])
+        if q is not None:
+            self._offer(toggled(self.problem.robot, q))
+        self._complete = True
+
+    def _polished(self, guesses: Array) -> tuple[Array, Array]:
+        seeds, misses = self.problem.settle(guesses, SEARCH)
+        if self.drawn and self.problem.escape < np.inf:
+            misses[self.problem.has_escaped(seeds)] = np.inf
+        return seeds, misses
+
+    def _guesses(self, count: int) -> Array:
+        starts = random_starts(self.problem, count, self.rng)
+        self.drawn += count
+        if not callable(self.seeding):
+            return starts
+        guesses = np.asarray(self.seeding(self.problem.target.copy(), starts), dtype=float)
+        return np.where(self.problem.robot.revolute, wrapped(guesses), guesses)
+
+
+def random_starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:
+    """Starts that ignore limits, since components do: any angle, and slides well past their ends."""
+    robot = problem.robot
+    spans = np.where(robot.revolute, TURN, 2 * (robot.size + robot.travel))
+    return (rng.random((count, len(spans))) - 0.5) * spans
+
+
+def random_generator(rng: int | np.random.Generator | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise SelfMotionError(
+            f"rng must be a whole number from 0 up, or a NumPy generator, not {rng!r:.80}."
+        ) from None

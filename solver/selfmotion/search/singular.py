@@ -1,0 +1,126 @@
+"""Finding singular postures on the target, and seeing what the solutions look like around one.
+
+The curves that leave a singular posture pierce a small sphere around it. So solving on that sphere
+tells the cases apart, whatever their order: no *exits* at a point, a few regular ones at a
+crossing, singular ones on a *ridge* (a curve that is singular throughout, like a straight elbow
+that spins), and a continuum where the solutions are more than a curve.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from selfmotion.arrays import Array
+from selfmotion.kernels.postures import Effort
+from selfmotion.problem import Problem
+from selfmotion.samples import unit
+from selfmotion.tolerances import ROUNDING, TOUCHING
+
+# The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
+RADII = (0.002, 0.01, 0.05, 0.2)
+_PROBES = 96
+_MOST_EXITS = 16  # more than any crossing has
+_SAME_EXIT = 0.004  # of the radius
+_DIFFERENCE = 1e-5  # the step of the central differences for second derivatives
+
+
+@dataclass(frozen=True, eq=False)
+class Singularity:
+    """A singular posture on the target."""
+
+    q: Array
+    kind: Literal["point", "crossing", "ridge", "sheet"]
+    radius: float
+    exits: Array  # (k, n): the solutions at that distance
+    regular: tuple[bool, ...] = ()  # for each exit
+
+
+def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | None:
+    """A singular posture that touches the target within `reach` of `start`, if there is one.
+
+    Gauss-Newton in q and a unit vector w, on r(q) = 0 and J(q)ᵀ w = 0.
+    """
+    joints = len(start)
+    nudges = _DIFFERENCE * np.vstack([np.zeros(joints), np.eye(joints), -np.eye(joints)])
+    matrix = np.zeros((2 * joints, 2 * joints - 1))
+    q, best, least, failures = start, start, np.inf, 0
+    w = np.linalg.svd(problem.evaluate(q).equations[0, :, :-1])[0][:, -1]
+    while failures < 3 and least > ROUNDING and np.linalg.norm(q - start) <= reach:
+        equations = problem.evaluate(q + nudges).equations
+        jacobian, gradients = equations[0, :, :-1], w @ equations[:, :, :-1]
+        wanted = np.concatenate([equations[0, :, -1], -gradients[0], [0.0]])
+        miss = float(np.linalg.norm(wanted))
+        failures += miss > 0.9 * least
+        if miss < least:
+            best, least = q, miss
+        hessian = (gradients[1 : joints + 1] - gradients[joints + 1 :]).T / (2 * _DIFFERENCE)
+        matrix[: joints - 1, :joints] = jacobian
+        matrix[joints - 1 : -1] = np.hstack([hessian, jacobian.T])
+        matrix[-1, joints:] = w
+        # The cut-off keeps noise from driving it along a ridge or a sheet.
+        step = np.linalg.lstsq(matrix, wanted, rcond=1e-3 * np.sqrt(max(miss, 1e-12)))[0]
+        q, w = q + step[:joints], unit(w + step[joints:])
+    return best if least <= TOUCHING else None
+
+
+def examine(problem: Problem, q: Array) -> Singularity:
+    """What kind of singular posture `q` is."""
+    found: Singularity | None = None
+    for radius in RADII:
+        exits = _exits(problem, q, radius)
+        if exits is None:
+            return found or Singularity(q, "point", radius, np.empty((0, len(q))))
+        if len(exits) > _MOST_EXITS:
+            found = Singularity(q, "sheet", radius, exits)
+        elif len(exits):
+            regular = tuple(nearest_singular(problem, out, radius / 4) is None for out in exits)
+            kind: Literal["crossing", "ridge"] = "crossing" if any(regular) else "ridge"
+            if found is None or found.kind == "sheet" or sum(regular) > sum(found.regular):
+                found = Singularity(q, kind, radius, exits, regular)
+            if all(regular):
+                break
+    return found or Singularity(q, "point", RADII[0], np.empty((0, len(q))))
+
+
+def _exits(problem: Problem, centre: Array, radius: float) -> Array | None:
+    """The distinct solutions on a sphere, or None if every probe falls back to its centre."""
+    _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
+    # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
+    weights = radius / (radius + np.append(strengths, 0.0))
+    offsets = np.random.default_rng(0).normal(size=(_PROBES, len(centre))) * weights @ axes
+    for _ in range(6):  # project onto the solutions and onto the sphere in turn
+        probes = centre + radius * unit(offsets)
+        probes, misses = problem.settle(probes, Effort(stride=radius / 4, iterations=30))
+        offsets = probes - centre
+    distance = np.linalg.norm(offsets, axis=1) / radius
+    if (distance < 0.5).all():
+        return None
+    exits: list[Array] = []
+    on_sphere = (misses <= TOUCHING) & (np.abs(distance - 1) < 0.02)
+    for offset in offsets[on_sphere][np.argsort(misses[on_sphere])]:
+        if (
+            not exits
+            or np.linalg.norm(unit(np.array(exits)) - unit(offset), axis=1).min() > _SAME_EXIT
+        ):
+            exits.append(offset)
+    return centre + np.reshape(exits, (-1, len(centre)))
+
+
+def describe_sheet(problem: Problem, sheet: Singularity) -> str:
+    """Which joints make the solutions more than a curve."""
+    robot = problem.robot
+    twists = unit(robot.jacobian(sheet.q).T)
+    in_line = np.abs(twists @ twists.T) > 1 - TOUCHING
+    groups = sorted({tuple(np.flatnonzero(row)) for row in in_line if row.sum() > 1})
+    jacobian = problem.evaluate(sheet.q).equations[0, :, :-1]
+    idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(TOUCHING))
+    moving = np.flatnonzero(np.ptp(sheet.exits, axis=0) > 0.1 * sheet.radius)
+
+    def listed(joints: tuple[int, ...] | np.ndarray) -> str:
+        *others, last = (robot.joint_names[joint] for joint in joints)
+        return f"{', '.join(others)} and {last}" if others else last
+
+    causes = [f"{listed(group)} line up" for group in groups]
+    causes += [f"{listed(idle)} can move alone"] if len(idle) else []
+    return "; ".join(causes) or f"{listed(moving)} can move in more than one way"

@@ -1,0 +1,116 @@
+"""The two entry points: every curve for a target, or only the curve through a posture."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.arrays import Array, as_count, as_number
+from selfmotion.component import Component
+from selfmotion.errors import SelfMotionError, unknown_name
+from selfmotion.manifold import Manifold
+from selfmotion.problem import Problem, checked_task
+from selfmotion.robot import Robot
+from selfmotion.search import report
+from selfmotion.search.atlas import Atlas, Degenerate
+from selfmotion.search.seeding import Sampler, Seeder, random_generator
+from selfmotion.search.toggle import check_toggling
+from selfmotion.task import Task
+
+METHODS = ("adaptive", "fixed")
+SEEDINGS = ("native", "toggle")
+SHORTEST_STEP, LONGEST_STEP = 1e-4, 10.0
+MOST_SEEDS = 1_000_000
+
+
+def solve(
+    robot: Robot,
+    target: ArrayLike | None = None,
+    *,
+    q: ArrayLike | None = None,
+    task: Task | None = None,
+    method: str = "adaptive",
+    step: float = 0.05,
+    seeding: str | Seeder = "native",
+    seeds: int | None = None,
+    rng: int | np.random.Generator | None = 0,
+) -> Manifold:
+    """Every curve of postures that holds a target.
+
+    Args:
+        robot: The arm. It must have one joint more than `task` holds coordinates.
+        target: A 4x4 pose, or a point for the "position" and "xy" tasks.
+        q: A posture to take the target from instead. The first component then starts there.
+        task: What the tool must hold. The default is its pose, or "xy" for a planar robot.
+        method: "adaptive", or "fixed" for the paper's uncorrected Runge-Kutta steps.
+        step: The most that samples may be apart, in joint space.
+        seeding: "native" for the compiled IK, "toggle" for a planar RRR, or your own IK as a
+            function from the 4x4 target and starts (k x n) to rough solutions.
+        seeds: How many starts to draw. The default is to go on until the search settles.
+        rng: The seed or generator of those starts.
+    """
+    check_settings(method, step, seeds, seeding)
+    problem, posture = _question(robot, task, target, q)
+    if seeding == "toggle":
+        check_toggling(problem)
+    sampler = Sampler(Atlas(problem, float(step)), seeding, random_generator(rng))
+    return _search(sampler, method, posture, seeds)
+
+
+def trace(
+    robot: Robot,
+    q: ArrayLike,
+    *,
+    task: Task | None = None,
+    method: str = "adaptive",
+    step: float = 0.05,
+) -> Component:
+    """Only the curve through `q`. Anything the solver is unsure of comes as a warning."""
+    check_settings(method, step, None)
+    problem, posture = _question(robot, task, None, q)
+    manifold = _search(
+        Sampler(Atlas(problem, float(step)), "native", random_generator(0)),
+        method,
+        posture,
+        seeds=0,
+    )
+    for doubt in manifold.doubts:
+        if doubt != report.UNSETTLED:
+            warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    return manifold.components[0]
+
+
+def check_settings(
+    method: str, step: float, seeds: int | None, seeding: str | Seeder = "native"
+) -> None:
+    """Refuse settings that no solve could use."""
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    if not SHORTEST_STEP <= as_number(step, "The step") <= LONGEST_STEP:
+        raise SelfMotionError(
+            f"The step must be from {SHORTEST_STEP:g} to {LONGEST_STEP:g}, not {step}. 0.05 is usual."
+        )
+    if seeds is not None:
+        as_count(seeds, "The number of seeds", 1, MOST_SEEDS)
+    if not callable(seeding) and seeding not in SEEDINGS:
+        raise unknown_name("seeding", seeding, (*SEEDINGS, "a function"))
+
+
+def _question(
+    robot: Robot, task: Task | None, target: ArrayLike | None, q: ArrayLike | None
+) -> tuple[Problem, Array | None]:
+    task = checked_task(robot, task)
+    if q is not None and target is None:
+        posture = robot.posture(q)
+        return Problem(robot, task, robot.fk(posture)), posture
+    if target is not None and q is None:
+        return Problem(robot, task, task.target(target)), None
+    raise SelfMotionError("Give either a target or a posture q to take it from, but not both.")
+
+
+def _search(sampler: Sampler, method: str, q: Array | None, seeds: int | None) -> Manifold:
+    try:
+        sampler.run(q, seeds)
+    except Degenerate as verdict:
+        return report.degenerate(sampler, verdict.sheet, method, q)
+    return report.curves(sampler, method, q)
