@@ -46,7 +46,8 @@ class Manifold:
     geometry: str | None = None  # what collisions were checked with, if they were
 
     def __repr__(self) -> str:
-        return f"<Manifold of {self.robot.name}, {self.status}: {' '.join([self.message, *self.doubts])}>"
+        sentences = " ".join([self.message, *self.doubts])
+        return f"<Manifold of {self.robot.name}, {self.status}: {sentences}>"
 
     @property
     def robot(self) -> Robot:

@@ -12,7 +12,7 @@ _MOST_LOCKS_TRIED = 200
 
 
 def checked_task(robot: Robot, task: Task | None) -> Task:
-    """`task` with its defaults filled in, if it holds one coordinate fewer than `robot` has joints."""
+    """`task` with its defaults filled in, if it leaves `robot` exactly one joint to spare."""
     if not isinstance(robot, Robot):
         raise SelfMotionError(f"{robot!r:.80} is not a robot. Load one with sm.load_robot(...).")
     if not isinstance(task, Task | None):
@@ -58,7 +58,7 @@ def _joints_to_lock(robot: Robot, task: Task, count: int) -> tuple[int, ...]:
 
 
 def _works(robot: Robot, task: Task, locked: tuple[int, ...] = ()) -> bool:
-    """Whether the joints not locked outnumber the held coordinates by one, and can move them all."""
+    """Whether the unlocked joints can move every held coordinate, with one joint to spare."""
     if len(robot.joints) - len(locked) != task.held + 1:
         return False
     q = robot.random_postures(1, np.random.default_rng(0))[0]

@@ -36,6 +36,13 @@ def single(problem: Problem, q: Array) -> Samples:
     return through(problem, q, np.zeros_like(q))
 
 
+def bridge(problem: Problem, samples: Samples, q: Array, heading: Array) -> Samples:
+    """The one segment from the end of a curve to `q`, whole turns aside."""
+    end = samples.q[-1]
+    ends = np.array([end, q + whole_turns(problem, end - q)])
+    return through(problem, ends, np.array([samples.heading[-1], heading]))
+
+
 def head(samples: Samples, count: int) -> Samples:
     """The first `count` samples."""
     q, heading, s, error = samples
@@ -74,7 +81,7 @@ def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:
 
 
 def resampled(problem: Problem, samples: Samples, s: Array) -> Samples:
-    """The same curve sampled at other arc lengths, which may run up to one lap past a loop's end."""
+    """The same curve sampled at other arc lengths, which may run a lap past a loop's end."""
     length = samples.s[-1]
     laps = s > length
     within = s - laps * length

@@ -88,7 +88,7 @@ def check_settings(
         raise unknown_name("method", method, METHODS)
     if not SHORTEST_STEP <= as_number(step, "The step") <= LONGEST_STEP:
         raise SelfMotionError(
-            f"The step must be from {SHORTEST_STEP:g} to {LONGEST_STEP:g}, not {step}. 0.05 is usual."
+            f"The step must be from {SHORTEST_STEP:g} to {LONGEST_STEP:g}, not {step}. Try 0.05."
         )
     if seeds is not None:
         as_count(seeds, "The number of seeds", 1, MOST_SEEDS)

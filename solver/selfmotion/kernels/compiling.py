@@ -46,7 +46,7 @@ class _Announcer(event.Listener):
         if module.startswith("selfmotion.") and not self.announced:
             self.announced = True
             logging.getLogger("selfmotion").warning(
-                "Compiling the solver for this machine. This happens once, and takes up to a minute."
+                "Compiling the solver for this machine. This happens once: allow half a minute."
             )
 
     def on_end(self, compilation: event.Event) -> None:

@@ -57,7 +57,7 @@ def segments(q0: LaneArray, heading0: LaneArray, q1: LaneArray, heading1: LaneAr
         slip = heading0[joint] + 0.5 * change - (q1[joint] - q0[joint]) * reciprocal
         turn += change * change
         defect += slip * slip
-    # The series for an arc over its chord: exact to fourth order on a circle, and to second anywhere.
+    # The series for an arc over its chord: to fourth order on a circle, and to second anywhere.
     excess = turn * (1 / 24 + turn * (1 / 320)) + 0.1 * defect
     return Segments(chord * (1.0 + excess), sqrt(turn), sqrt(defect))
 

@@ -34,7 +34,7 @@ def _is_home(system: System, curve: Samples, last: int, course: Course) -> bool:
 
 @kernel
 def march(system: System, curve: Samples, course: Course) -> tuple[int, int]:
-    """Trace on from the first sample of `curve`. Returns the number of samples and why it stopped."""
+    """Trace on from the first sample of `curve`. Returns the sample count and why it stopped."""
     joints, stages = len(course.home), len(TABLEAU)
     slopes, q = scratch((stages + 1, joints)), scratch((joints,))
     for last in range(1, len(curve.s)):

@@ -42,7 +42,7 @@ class Atlas:
     _grazes: int = 0
 
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
-        """Account for every seed. Returns those on a curve, and how many came after the last news."""
+        """Account for every seed. Returns the solutions, and how many followed the last news."""
         close = misses <= GRAZING
         seeds, misses = seeds[close], misses[close]
         s, news = unclaimed(len(seeds)), -1
@@ -80,7 +80,7 @@ class Atlas:
                 self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
 
     def _in_a_crossing(self, q: Array) -> bool:
-        return any(crossing.holds(q, 1.1) for crossing in self.crossings)
+        return any(crossing.holds(q) for crossing in self.crossings)
 
     def _on_a_curve(self, q: Array) -> bool:
         return any(curve.find(q) is not None for curve in self.curves)
@@ -134,10 +134,7 @@ class Atlas:
         if len(self.crossings) >= _MOST_CROSSINGS:
             self.doubt("There are too many crossings to follow them all.")
             return
-        if any(
-            other.holds(crossing.q, 1.1 + 1.1 * crossing.radius / other.radius)
-            for other in self.crossings
-        ):
+        if any(map(crossing.overlaps, self.crossings)):
             self.doubt(
                 "Two crossings are too close to tell apart, so curves may be joined wrongly."
             )

@@ -10,6 +10,8 @@ from selfmotion.problem import Problem
 from selfmotion.samples import distances, through, unit
 from selfmotion.search.singular import Singularity
 
+_MARGIN = 1.1
+
 
 class Crossing:
     """A ball around a singular posture, which curves pass straight through without tracing."""
@@ -27,18 +29,36 @@ class Crossing:
 
     def _bend(self, pair: tuple[int, int]) -> float:
         one, other = pair
-        chord = self.exits[other] - self.exits[one]
-        return _mismatch(chord, -self.outward[one], self.outward[other])
+        return self._mismatch(one, self.exits[other], self.outward[other])
 
-    def holds(self, postures: Array, share: float = 1.0) -> np.ndarray:
-        """Which postures lie within this share of the radius."""
-        return distances(self.problem, postures, self.q) < share * self.radius
+    def _mismatch(self, entrance: int, q: Array, heading: Array) -> float:
+        """How unlikely it is that the curve that comes in at `entrance` goes on through `q`.
+
+        The turn tells apart curves that cross at an angle. Where they only touch, the chord to the
+        wrong one leaves the mean heading.
+        """
+        inward = -self.outward[entrance]
+        chord, mean = self.problem.robot.difference(q, self.exits[entrance]), unit(inward + heading)
+        aside = np.linalg.norm(chord - (chord @ mean) * mean) / self.radius
+        return float(np.sum((heading - inward) ** 2) + 10 * aside)
+
+    def holds(self, postures: Array) -> np.ndarray:
+        """Which postures lie in the ball. It is a little larger than the exits' sphere."""
+        return distances(self.problem, postures, self.q) < _MARGIN * self.radius
+
+    def overlaps(self, other: "Crossing") -> bool:
+        apart = distances(self.problem, self.q, other.q)
+        return bool(apart < _MARGIN * (self.radius + other.radius))
+
+    def first_inbound(self, curve: Samples) -> int | None:
+        """The first sample that is in the ball and heading for its centre."""
+        ahead = np.sum(self.problem.robot.difference(self.q, curve.q) * curve.heading, axis=1)
+        inbound = np.flatnonzero(self.holds(curve.q) & (ahead > 0))
+        return int(inbound[0]) if inbound.size else None
 
     def entrance(self, q: Array, heading: Array) -> int:
-        """The exit by which a curve came in, given a sample of it inside the ball."""
-        chords = self.problem.robot.difference(q, self.exits)
-        pairs = zip(chords, self.outward, strict=True)
-        return int(np.argmin([_mismatch(chord, -outward, heading) for chord, outward in pairs]))
+        """The exit by which a curve comes in, given an inbound sample of it."""
+        return min(range(len(self.exits)), key=lambda each: self._mismatch(each, q, heading))
 
     def passage(self, entrance: int) -> Samples:
         """The stretch from an exit, through the centre, to its partner."""
@@ -49,13 +69,3 @@ class Crossing:
         return through(
             self.problem, q, np.array([-self.outward[entrance], middle, self.outward[way_out]])
         )
-
-
-def _mismatch(chord: Array, heading0: Array, heading1: Array) -> float:
-    """How unlike a stretch of one smooth curve this is.
-
-    The turn tells apart curves that cross at an angle. Where they only touch, the chord of the wrong
-    pair misses the mean heading.
-    """
-    turn = np.linalg.norm(heading1 - heading0)
-    return float(turn**2 + 10 * np.linalg.norm(unit(chord) - (heading0 + heading1) / 2))

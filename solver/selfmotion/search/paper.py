@@ -33,10 +33,7 @@ def trace(problem: Problem, q: Array, step: float) -> Curve:
     if not closed:
         behind = samples.backwards(_march(problem, q, -heading, step)[0])
         return Curve(problem, samples.joined(problem, [behind, ahead]), "open", step)
-    home = q + samples.whole_turns(problem, ahead.q[-1] - q)
-    last = samples.through(
-        problem, np.array([ahead.q[-1], home]), np.array([ahead.heading[-1], heading])
-    )
+    last = samples.bridge(problem, ahead, q, heading)
     last.s[1] = min(last.s[1], step)  # drift sets home a little to one side
     return Curve(problem, samples.joined(problem, [ahead, last]), "loop", step)
 

@@ -109,7 +109,7 @@ class Sampler:
 
 
 def random_starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:
-    """Starts that ignore limits, since components do: any angle, and slides well past their ends."""
+    """Starts that ignore limits, as components do: any angle, and slides well past their ends."""
     robot = problem.robot
     spans = np.where(robot.revolute, TURN, 2 * (robot.size + robot.travel))
     return (rng.random((count, len(spans))) - 0.5) * spans

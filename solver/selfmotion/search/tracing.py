@@ -12,6 +12,7 @@ from selfmotion.kernels import adaptive
 from selfmotion.kernels.curves import Samples
 from selfmotion.problem import Problem
 from selfmotion.search.crossing import Crossing
+from selfmotion.tolerances import ARRIVED
 
 # What bounds a trace in time and memory. The longest loop of a real arm needs a tenth of either.
 MOST_SAMPLES = 2_000_000
@@ -70,43 +71,26 @@ _ENDINGS = {
 
 
 def _first_entry(crossings: list[Crossing], leg: Samples) -> tuple[int, Crossing] | None:
-    """The first sample that is well inside a crossing's ball, and that crossing."""
-    entries = [
-        (int(inside[0]), crossing)
-        for crossing in crossings
-        if (inside := np.flatnonzero(crossing.holds(leg.q, 0.9))).size
-    ]
+    """The first sample that heads into a crossing, and that crossing."""
+    entries = [(at, each) for each in crossings if (at := each.first_inbound(leg)) is not None]
     return min(entries, key=lambda entry: entry[0], default=None)
 
 
 def _through(
     route: Route, leg: Samples, home: Array, inside: int, crossing: Crossing
 ) -> tuple[Samples, Ending | None]:
-    """The leg as far as the crossing's ball and on to its far side, and the ending if that is one."""
-    problem = route.problem
-    entrance = crossing.entrance(leg.q[inside], leg.heading[inside])
+    """The leg up to the crossing and on to its far side, and the ending if that is one."""
     if not route.from_crossing:
         return leg, Ending.CROSSING
+    entrance = crossing.entrance(leg.q[inside], leg.heading[inside])
     if entrance not in crossing.partner:
         return samples.head(leg, inside + 1), Ending.STALLED
 
-    passage = crossing.passage(entrance)
-    outside = np.flatnonzero(~crossing.holds(leg.q[:inside], 1.1))
-    pieces = [passage]
-    if outside.size:
-        last = outside[-1]
-        gap = problem.robot.difference(passage.q[0], leg.q[last])
-        approach = samples.through(
-            problem,
-            leg.q[last] + np.outer([0, 1], gap),
-            np.array([leg.heading[last], passage.heading[0]]),
-        )
-        pieces = [approach, passage]
-    bridge = samples.filled(problem, samples.joined(problem, pieces), route.step)
-    leg = (
-        samples.joined(problem, [samples.head(leg, outside[-1] + 1), bridge])
-        if outside.size
-        else bridge
-    )
-    is_home = samples.distances(problem, passage.q[-1], home) < 1e-3 * crossing.radius
-    return leg, Ending.CLOSED if is_home else None
+    problem, passage = route.problem, crossing.passage(entrance)
+    pieces = [samples.filled(problem, passage, route.step)]
+    if inside:  # otherwise the leg began at the entrance
+        outside = samples.head(leg, inside)
+        approach = samples.bridge(problem, outside, passage.q[0], passage.heading[0])
+        pieces[:0] = [outside, samples.filled(problem, approach, route.step)]
+    is_home = samples.distances(problem, passage.q[-1], home) < ARRIVED
+    return samples.joined(problem, pieces), Ending.CLOSED if is_home else None
