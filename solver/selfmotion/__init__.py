@@ -2,6 +2,7 @@
 
 from selfmotion.component import Component
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.poses import read_poses
 from selfmotion.files.results import load
 from selfmotion.loading import load_robot
 from selfmotion.manifold import Manifold
@@ -17,6 +18,7 @@ __all__ = [
     "Task",
     "load",
     "load_robot",
+    "read_poses",
     "solve",
     "trace",
 ]

@@ -1,8 +1,9 @@
 """A serial chain and its kinematics."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from selfmotion.arrays import TURN, Array, as_vector, wrapped
 from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
 from selfmotion.tolerances import LIMIT_SLACK
+
+if TYPE_CHECKING:
+    from selfmotion.loading.model import Model
+    from selfmotion.loading.reshaping import Rail
 
 _IDENTITY = np.eye(4)
 
@@ -54,8 +59,36 @@ class Robot:
     name: str
     joints: tuple[Joint, ...]
     tool: Array  # 4x4, from the last moving joint's frame to the tool
-    model: Any = None  # the links and shapes around the chain, for drawing and collisions
+    model: "Model | None" = None  # the links and shapes around the chain, to draw and collide
     notes: tuple[str, ...] = field(default=())  # what loading decided or could not do
+
+    @staticmethod
+    def from_dh(
+        *,
+        a: ArrayLike,
+        alpha: ArrayLike,
+        d: ArrayLike,
+        theta: ArrayLike | None = None,
+        modified: bool = False,
+        kinds: str | None = None,
+        limits: Sequence[tuple[float, float]] | None = None,
+        tcp: ArrayLike | None = None,
+        lock: Mapping[str, float] | None = None,
+        rail: "Rail | None" = None,
+        name: str = "robot",
+    ) -> "Robot":
+        """The arm in a Denavit-Hartenberg table, given as columns in metres and radians.
+
+        A row is Rz(theta) Tz(d) Tx(a) Rx(alpha) or, if `modified` (Craig's convention),
+        Tx(a) Rx(alpha) Rz(theta) Tz(d). `kinds` has a letter a joint, such as "RRPR": the value
+        of an R adds to `theta`, and that of a P to `d`. `limits` has a (lower, upper) a joint.
+        The joints are named joint1, joint2, … and the rest is as in `load_robot`.
+        """
+        from selfmotion.loading.arm import build_arm  # these import this module
+        from selfmotion.loading.dh import dh_model
+
+        model = dh_model(name, a, alpha, d, theta, modified, kinds, limits)
+        return build_arm(model, tcp=tcp, lock=lock, rail=rail)
 
     def __repr__(self) -> str:
         return f"<Robot {self.name!r} with {len(self.joints)} joints>"

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 
 from selfmotion.errors import unknown_name
-from selfmotion.files.reading import MEGABYTE, FilePath, file_label, read_text
+from selfmotion.files.reading import FilePath, file_label, read_text
 from selfmotion.loading.attributes import (
     clean_name,
     only_child,
@@ -14,14 +14,13 @@ from selfmotion.loading.attributes import (
     read_numbers,
     read_origin,
 )
+from selfmotion.loading.macros import expand_xacro, uses_xacro
 from selfmotion.loading.model import JointKind, Mimic, Model, TreeJoint
 from selfmotion.loading.transforms import unit
 from selfmotion.loading.urdf_shapes import read_links
-from selfmotion.loading.xacro import expand_xacro, uses_xacro
-from selfmotion.loading.xml_tree import Element, parse_xml
+from selfmotion.loading.xml_tree import LARGEST_XML, Element, parse_xml
 
-# The PR2's file is 0.13 MB, with under 100 links.
-LARGEST_URDF = 16 * MEGABYTE
+# The PR2 has under 100.
 MOST_LINKS = 2000
 
 _KINDS: dict[str, JointKind] = {
@@ -53,12 +52,14 @@ def read_urdf(path: FilePath) -> Model:
 
 def _robot_element(path: FilePath) -> Element:
     source = file_label(path, "robot file")
-    text = read_text(path, "robot file", LARGEST_URDF)
-    robot = parse_xml(text, source)
     # Xacro runs code from the file, so only the file's name can ask for it, never its content.
     if Path(path).suffix.lower() == ".xacro":
-        robot = parse_xml(expand_xacro(Path(path), source), f"{source}, as expanded by xacro")
-    elif macro := uses_xacro(robot):
+        text = expand_xacro(Path(path).expanduser().absolute(), source)
+        source += ", as expanded by xacro"
+    else:
+        text = read_text(path, "robot file", LARGEST_XML)
+    robot = parse_xml(text, source)
+    if macro := uses_xacro(robot):
         raise macro.error(f"<{macro.tag}> is xacro. If you trust the file, name it .xacro.")
     if robot.tag != "robot":
         raise robot.error(f"a URDF begins with <robot>, not <{robot.tag:.80}>. Convert it to URDF.")

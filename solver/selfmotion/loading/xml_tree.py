@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.reading import MEGABYTE
 
-# The PR2, with every sensor and transmission, has under 4,000.
+# The PR2, with every sensor and transmission, is 0.13 MB and has under 4,000 elements.
+LARGEST_XML = 16 * MEGABYTE
 MOST_ELEMENTS = 200_000
 
 _CUT_OFF = {
