@@ -53,6 +53,11 @@ class World:
         """The tool's 4x4 pose according to PyBullet, in double precision."""
         return self.skeleton.poses(self.robot.posture(q), [self.skeleton.tool])[0]
 
+    def tool_poses(self, postures: Array) -> Array:
+        """The same for many postures (k x n), which must be checked already."""
+        poses = [self.skeleton.poses(q, [self.skeleton.tool]) for q in postures]
+        return np.reshape(poses, (-1, 4, 4))
+
     def jacobian(self, q: ArrayLike) -> Array:
         """The tool's Jacobian (6 x n) in the base frame according to PyBullet."""
         return self.skeleton.jacobian(self.robot.posture(q))
