@@ -13,7 +13,6 @@ from selfmotion.arrays import TURN, Array
 
 if TYPE_CHECKING:
     from selfmotion.component import Component
-
     from selfmotion.robot import Robot
 
 Arc: TypeAlias = tuple[float, float]
@@ -112,16 +111,21 @@ def _seam_rows(start: Array, move: Array, wraps: Array, windows: Array) -> Array
     return np.array(rows)
 
 
+def allowed_arcs(component: Component) -> Sequence[Arc]:
+    """Where the arm may be: the free arcs if collisions were checked, or else the usable ones."""
+    return component.usable_arcs if component.free_arcs is None else component.free_arcs
+
+
 def stretches(component: Component) -> list[Stretch]:
     """The component cut at the ends of its usable and free arcs, in order from 0 to its length."""
     usable = component.usable_arcs
-    free = usable if component.free_arcs is None else component.free_arcs
+    free = allowed_arcs(component)
     length = component.length
 
     def state_at(s: float) -> State:
-        if _covers(free, s, length):
+        if covers(free, s, length):
             return "usable"
-        return "blocked" if _covers(usable, s, length) else "outside"
+        return "blocked" if covers(usable, s, length) else "outside"
 
     if length == 0:
         return [Stretch(state_at(0), component.s, component.q)]
@@ -133,7 +137,7 @@ def stretches(component: Component) -> list[Stretch]:
     ]
 
 
-def _covers(arcs: Iterable[Arc], s: float, length: float) -> bool:
+def covers(arcs: Iterable[Arc], s: float, length: float) -> bool:
     return any(start <= s <= end or s + length <= end for start, end in arcs)
 
 

@@ -7,9 +7,9 @@ COMPONENTS = (
     "#E69F00",
     "#009E73",
     "#CC79A7",
-    "#56B4E9",
     "#D55E00",
     "#8A4BE0",
+    "#56B4E9",
     "#99AA55",
 )
 UNUSABLE = "#8C8C8C"  # a component with no posture within limits

@@ -20,11 +20,12 @@ from selfmotion.arrays import (
     as_vector,
 )
 from selfmotion.errors import SelfMotionError, unknown_name
+from selfmotion.solving import METHODS as METHODS
+from selfmotion.solving import check_settings
 from selfmotion_sandbox.obstacles import Obstacle
 
 Numbers: TypeAlias = tuple[float, ...]
 
-METHODS = ("adaptive", "fixed")
 SEEDINGS = ("pybullet", "native", "toggle")
 OBJECTIVES = ("manipulability", "limit-margin", "clearance")
 NEAREST = "nearest:"  # followed by a posture, it is an objective too
@@ -100,8 +101,7 @@ class Scene:
     def __post_init__(self) -> None:
         if (self.q is None) == (self.target is None):
             raise SelfMotionError("A scene needs a posture (q) or a target, and not both.")
-        if self.method not in METHODS:
-            raise unknown_name("method", self.method, METHODS)
+        check_settings(self.method, self.step, self.seeds)
         if self.seeding not in SEEDINGS:
             raise unknown_name("seeding", self.seeding, SEEDINGS)
         if self.best is not None:

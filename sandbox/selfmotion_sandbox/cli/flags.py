@@ -32,6 +32,18 @@ Json = Annotated[bool, flag("--json", None, "Print one JSON object and nothing e
 Degrees = Annotated[
     bool, flag("--degrees", None, "Angles in flags are degrees. Files keep theirs.", "Units")
 ]
+Method = Annotated[
+    str | None,
+    flag("--method", "NAME", "adaptive (default), or the paper's fixed step.", "Solver"),
+]
+Step = Annotated[
+    float | None,
+    flag("--step", "LENGTH", "The most that samples lie apart. Default: 0.05.", "Solver"),
+]
+Seeds = Annotated[
+    int | None,
+    flag("--seeds", "N", "Draw N seeds. Default: until the count settles.", "Solver"),
+]
 Rng = Annotated[
     int | None, flag("--rng", "N", "The seed of the random numbers. Default: 0.", "Solver")
 ]
@@ -96,22 +108,13 @@ class TargetFlags:
 
 @dataclass(frozen=True)
 class SolverFlags:
-    method: Annotated[
-        str | None,
-        flag("--method", "NAME", "adaptive (default), or the paper's fixed step.", "Solver"),
-    ] = None
-    step: Annotated[
-        float | None,
-        flag("--step", "LENGTH", "The most that samples lie apart. Default: 0.05.", "Solver"),
-    ] = None
+    method: Method = None
+    step: Step = None
     seeding: Annotated[
         str | None,
         flag("--seeding", "NAME", "pybullet (default), native, or toggle for an RRR.", "Solver"),
     ] = None
-    seeds: Annotated[
-        int | None,
-        flag("--seeds", "N", "Draw N seeds. Default: until the count settles.", "Solver"),
-    ] = None
+    seeds: Seeds = None
     rng: Rng = None
 
 

@@ -18,7 +18,7 @@ from selfmotion_sandbox.cli.flags import (
 )
 from selfmotion_sandbox.defaults import default_posture, fitting_task
 from selfmotion_sandbox.obstacles import parse_obstacle
-from selfmotion_sandbox.scene import Numbers, RobotSpec, Scene, placed
+from selfmotion_sandbox.scene import NEAREST, Numbers, RobotSpec, Scene, placed
 from selfmotion_sandbox.scene_file import find_scene, starter_scene
 
 Changes = dict[str, Any]
@@ -62,6 +62,14 @@ def posture(robot: Robot, text: str, flag: str, degrees: bool) -> Numbers:
     """A flag's posture, in radians. Slides are in metres whatever `degrees` says."""
     q = robot.posture(values.numbers(text, flag))
     return tuple(np.where(robot.revolute & degrees, np.radians(q), q).tolist())
+
+
+def objective_in_radians(robot: Robot, best: str, degrees: bool) -> str:
+    """The value of `--best` as a scene keeps it."""
+    if not best.startswith(NEAREST):
+        return best
+    q = posture(robot, best.removeprefix(NEAREST), "--best nearest", degrees)
+    return NEAREST + ",".join(map(repr, q))
 
 
 def _given(flags: Changes) -> Changes:

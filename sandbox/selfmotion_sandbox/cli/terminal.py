@@ -93,7 +93,9 @@ def show_table(
     print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
 
 
-def check_output(path: Path | None, flag: str, *suffixes: str) -> None:
+def check_output(
+    path: Path | None, flag: str, *suffixes: str, inputs: Iterable[str | Path] = ()
+) -> None:
     """Refuse a file that could not be written, before any time is spent on what goes in it."""
     from selfmotion.errors import SelfMotionError
 
@@ -105,6 +107,9 @@ def check_output(path: Path | None, flag: str, *suffixes: str) -> None:
         )
     if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises on too long a name)
         raise SelfMotionError(f"{flag} cannot write {path}. Make the folder {path.parent} first.")
+
+    if any(os.path.realpath(path) == os.path.realpath(read) for read in inputs):
+        raise SelfMotionError(f"{flag} would overwrite the input {path}. Choose another name.")
 
 
 def _harmless(text: str) -> str:
