@@ -1,0 +1,55 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import manual
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def run_page(page, folder):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return subprocess.run(
+        [sys.executable, manual.__file__, page],
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+
+
+def page_name(page):
+    return page.name
+
+
+@pytest.mark.parametrize("page", list(filter(manual.examples, PAGES)), ids=page_name)
+def test_the_examples_run(page, tmp_path):
+    finished = run_page(page, tmp_path)
+    assert finished.returncode == 0, finished.stdout + finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("last_block", "place"),
+    [("```python\nassert x == 2\n```", "line 12"), ("```sh\nfalse\ntrue\n```", "page.md:12")],
+)
+def test_a_broken_example_fails_at_its_line(last_block, place, tmp_path):
+    page = tmp_path / "page.md"
+    blocks = ["```sh\necho 1 > x\n```", "```text\nno\n```", "```python\nx = int(*open('x'))\n```"]
+    page.write_text("\n".join([*blocks, "", last_block]))
+    finished = run_page(page, tmp_path)
+    assert finished.returncode == 1
+    assert place in finished.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
+def test_links_lead_somewhere(page):
+    prose = manual.FENCE.sub("", page.read_text(encoding="utf-8"))
+    links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose)
+    assert [link for link in links if not (page.parent / link).exists()] == []
