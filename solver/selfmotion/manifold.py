@@ -1,6 +1,7 @@
 """The result of a solve: every curve of postures that holds one target."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -9,6 +10,11 @@ from numpy.typing import ArrayLike
 
 from selfmotion.arrays import Array, as_number
 from selfmotion.component import Component
+from selfmotion.planning.best import best
+from selfmotion.planning.constraint import Conditions
+from selfmotion.planning.free_arcs import Restriction, constrained
+from selfmotion.planning.motion import Motion, motion
+from selfmotion.planning.objectives import Objective
 from selfmotion.problem import Problem
 from selfmotion.robot import Robot
 from selfmotion.samples import arc_length_of, closest_approach
@@ -44,6 +50,7 @@ class Manifold:
     search: Search
     doubts: tuple[str, ...]
     geometry: str | None = None  # what collisions were checked with, if they were
+    restriction: Restriction | None = None  # the constraint that was applied, if one was
 
     def __repr__(self) -> str:
         sentences = " ".join([self.message, *self.doubts])
@@ -104,3 +111,25 @@ class Manifold:
         from selfmotion.files.results import save
 
         save(self, path)
+
+    def constrained(self, constraint: Conditions | Sequence[Conditions]) -> "Manifold":
+        """A copy whose components have `free_arcs`, which `best` and `motion` then keep to.
+
+        Give a `Constraint`, a `Collisions` or a list of them. It replaces any earlier one.
+        """
+        return constrained(self, constraint)
+
+    def best(self, objective: Objective = "manipulability") -> Array | None:
+        """The best posture on any usable arc, or free one. It is within limits. None if none is.
+
+        `objective` is "manipulability", "limit-margin", "clearance", a posture to be nearest to,
+        or a function of a posture to make as large as possible.
+        """
+        return best(self, objective)
+
+    def motion(self, start: ArrayLike, goal: ArrayLike) -> Motion:
+        """The shortest self-motion between two postures, or the reason that there is none.
+
+        It ends in the goal's posture, but a joint may be whole turns from the value given.
+        """
+        return motion(self, start, goal)

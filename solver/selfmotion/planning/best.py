@@ -1,0 +1,82 @@
+"""The best posture: scan every arc, then zoom in on each peak that could be the highest."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from selfmotion.arrays import Array
+from selfmotion.planning.objectives import Objective, Scorer, scorer
+from selfmotion.planning.stretch import Stretch, open_arcs
+
+if TYPE_CHECKING:
+    from selfmotion.manifold import Manifold
+
+# The scan's widest spacing, whatever step the curves were traced with. Tight bends get less.
+_SCAN_SPACING = 0.02
+# Each zoom scans a peak's neighbourhood at this many points, which narrows it fourfold.
+_ZOOM_POINTS = 9
+# Zooming ends here, where even a score with a sharp peak has nothing left to gain.
+_SHARPEST = 1e-10
+# A plateau has a peak at every ripple of rounding error. Only the most promising are followed.
+_MOST_PEAKS = 32
+
+
+class _Peak(NamedTuple):
+    stretch: Stretch
+    start: float
+    end: float
+    q: Array
+    score: float
+    hope: float  # the most it may come to between its neighbours
+
+
+def best(manifold: "Manifold", objective: Objective) -> Array | None:
+    score = scorer(manifold, objective)
+    stretches = [Stretch.of(each, arc) for each in manifold.components for arc in open_arcs(each)]
+    peaks = [peak for each in stretches for peak in _peaks(each, _scan_points(each), score)]
+    if not peaks:
+        return None
+    leader = max(peaks, key=_height)
+    while peaks := _promising(peaks, leader):
+        peaks = [
+            closer
+            for peak in peaks
+            for closer in _peaks(
+                peak.stretch, np.linspace(peak.start, peak.end, _ZOOM_POINTS), score
+            )
+        ]
+        leader = max([leader, *peaks], key=_height)
+    return leader.q
+
+
+def _height(peak: _Peak) -> float:
+    return peak.score
+
+
+def _promising(peaks: list[_Peak], leader: _Peak) -> list[_Peak]:
+    hopeful = [
+        each for each in peaks if each.hope > leader.score and each.end - each.start > _SHARPEST
+    ]
+    return sorted(hopeful, key=_height, reverse=True)[:_MOST_PEAKS]
+
+
+def _scan_points(stretch: Stretch) -> Array:
+    """Every sample, with the gaps between them evenly divided."""
+    parts = int(np.ceil(np.diff(stretch.s).max(initial=_SCAN_SPACING) / _SCAN_SPACING))
+    samples = np.arange(len(stretch.s))
+    return np.interp(np.arange(samples[-1] * parts + 1) / parts, samples, stretch.s)
+
+
+def _peaks(stretch: Stretch, s: Array, score: Scorer) -> list[_Peak]:
+    """The local maxima of the score among the arc lengths `s`, ends included."""
+    q, scores = score(stretch.at(s))
+    padded = np.pad(scores, 1, constant_values=-np.inf)
+    peaks = []
+    for index in np.flatnonzero((scores > padded[:-2]) & (scores >= padded[2:])).tolist():
+        near = slice(max(index - 2, 0), index + 3)
+        # A peak is taken to rise between points by no more than it falls over the next two.
+        top, lowest = scores[index], scores[near].min()
+        hope = top if top == lowest else 2 * top - lowest
+        start, end = s[max(index - 1, 0)], s[min(index + 1, len(s) - 1)]
+        peaks.append(_Peak(stretch, start, end, q[index], top, hope))
+    return peaks

@@ -1,0 +1,117 @@
+"""What a posture must satisfy besides its joint limits."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from selfmotion.arrays import Array, as_number
+from selfmotion.errors import SelfMotionError
+
+
+@runtime_checkable
+class Conditions(Protocol):
+    """Several margins that must all stay above zero, such as one for each pair of bodies.
+
+    They are kept apart because most are slack most of the time, and so are rarely evaluated.
+    """
+
+    @property
+    def failures(self) -> Sequence[str]:
+        """For each margin, a clause that says it is below zero: "link4 hits the floor"."""
+
+    @property
+    def geometry(self) -> str | None:
+        """What shapes the margins were measured between, if any."""
+
+    def margin_of(self, index: int, q: Array) -> float:
+        """One margin. Far from zero, a value between zero and the true one will do."""
+
+    def rates(self, postures: Array, headings: Array) -> Array:
+        """How fast each margin can change as the arm moves along unit `headings` (k x margins)."""
+
+    def clearance(self, q: Array) -> float:
+        """What the "clearance" objective makes as large as it can."""
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A condition of your own: `margin(q)` must stay above zero.
+
+    `rate` is the most that the margin can change for a unit of distance in joint space. It is what
+    lets a search step by clearance and miss nothing. Whole turns must not change the margin.
+    """
+
+    margin: Callable[[Array], float]
+    rate: float
+    name: str = "the constraint"
+
+    def __post_init__(self) -> None:
+        if not callable(self.margin):
+            raise SelfMotionError(f"A margin is a function of a posture, not {self.margin!r:.80}.")
+        if as_number(self.rate, "A constraint's rate") <= 0:
+            raise SelfMotionError(f"A constraint's rate must be above zero, not {self.rate}.")
+
+    @property
+    def failures(self) -> Sequence[str]:
+        return (f"{self.name} is violated",)
+
+    @property
+    def geometry(self) -> None:
+        return None
+
+    def margin_of(self, index: int, q: Array) -> float:
+        return self.clearance(q)
+
+    def rates(self, postures: Array, headings: Array) -> Array:
+        return np.full((len(postures), 1), float(self.rate))
+
+    def clearance(self, q: Array) -> float:
+        return called(self.margin, q, f"The margin of {self.name}")
+
+
+class AllOf:
+    """Several sets of conditions as one."""
+
+    def __init__(self, members: Sequence[Conditions]) -> None:
+        self._members = members
+        self._margins = [(each, index) for each in members for index in range(len(each.failures))]
+        self.failures = [each.failures[index] for each, index in self._margins]
+        self.geometry = next((each.geometry for each in members if each.geometry), None)
+
+    def margin_of(self, index: int, q: Array) -> float:
+        member, own_index = self._margins[index]
+        return member.margin_of(own_index, q)
+
+    def rates(self, postures: Array, headings: Array) -> Array:
+        return np.hstack([each.rates(postures, headings) for each in self._members])
+
+    def clearance(self, q: Array) -> float:
+        return min(each.clearance(q) for each in self._members)
+
+
+def as_conditions(constraint: Conditions | Sequence[Conditions]) -> Conditions:
+    """One constraint, or a list of them, checked."""
+    members: list[Any] = list(constraint) if isinstance(constraint, list | tuple) else [constraint]
+    if not members or not all(isinstance(each, Conditions) for each in members):
+        raise SelfMotionError(
+            "A constraint is a Constraint(margin, rate), a Collisions, or a list of them, "
+            f"not {constraint!r:.80}."
+        )
+    return members[0] if len(members) == 1 else AllOf(members)
+
+
+def called(function: Callable[[Array], float], q: Array, what: str) -> float:
+    """The value of a user's function, which may spoil its argument and must give a number."""
+    value = function(q.copy())
+    try:
+        number = float(np.asarray(value).item())
+    except (TypeError, ValueError):
+        number = math.nan
+    if math.isnan(number):
+        raise SelfMotionError(
+            f"{what} must give one number, but gave {value!r:.80} at {np.round(q, 4).tolist()}."
+        )
+    return number

@@ -1,0 +1,157 @@
+"""The self-motion from one posture to another: a shortest-path search between the crossings."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.errors import SelfMotionError
+from selfmotion.planning.legs import SAME_PLACE, Leg, Obstruction, first_obstacle, travel
+from selfmotion.planning.turns import limited_joints, passed_limit
+from selfmotion.tolerances import TOUCHING
+
+if TYPE_CHECKING:
+    from selfmotion.manifold import Manifold
+
+# A posture printed to two decimals is this close to the manifold. One farther off is a mistake.
+ROUNDED = 2e-2
+# A shortest motion has no need to wind a joint further, and with huge limits this ends the search.
+_MOST_TURNS = 4
+_START, _GOAL = 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A way from one posture to another that holds the tool still, or why there is none."""
+
+    q: Array | None  # (k, n): continuous, within limits, and at most the manifold's step apart
+    length: float | None = None
+    cause: str | None = None  # "component", "limit", "obstacle" or "degenerate"
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.q is not None
+
+
+class _Stop(NamedTuple):
+    """The start, the goal or a crossing, with its arc length on each component through it."""
+
+    q: Array
+    places: list[tuple[int, float]]
+
+
+def motion(manifold: "Manifold", start: ArrayLike, goal: ArrayLike) -> Motion:
+    start, goal = manifold.robot.posture(start), manifold.robot.posture(goal)
+    if manifold.status == "degenerate":
+        reason = "The solutions here form more than a curve, and only curves can be followed."
+        return Motion(None, cause="degenerate", reason=reason)
+    stops = [_stop_at(manifold, start, "start"), _stop_at(manifold, goal, "goal")]
+    stops += [
+        _Stop(point.q, list(zip(point.components, point.s, strict=True)))
+        for point in manifold.singular_points
+    ]
+    refusal = _unfit_end(manifold, stops) or _apart(stops)
+    if refusal:
+        return Motion(None, cause=refusal.cause, reason=f"{refusal.clause}.")
+    return _shortest(manifold, stops)
+
+
+def _stop_at(manifold: "Manifold", q: Array, name: str) -> _Stop:
+    """The stop at `q`. If `q` was rounded, it is at the nearest posture, a free one if possible."""
+    robot, error = manifold.robot, manifold.problem.errors(q[None])[0]
+
+    def is_near(other: Array) -> bool:
+        return bool(np.linalg.norm(robot.difference(other, q)) <= ROUNDED)
+
+    if error > TOUCHING and (free := manifold.best(q)) is not None and is_near(free):
+        q, error = free, 0.0
+    place = manifold.nearest(q)
+    if place is None or not is_near(nearest := manifold.components[place[0]].at(place[1])):
+        raise SelfMotionError(
+            f"The {name} is not on this manifold: it misses the target by {error:.3g} m or rad. "
+            "Give a posture that puts the tool on the target."
+        )
+    exact = q if error <= TOUCHING else q + robot.difference(nearest, q)
+    usable = robot.within_limits(exact)
+    return _Stop(exact if usable is None else usable, [place])
+
+
+def _unfit_end(manifold: "Manifold", stops: list[_Stop]) -> Obstruction | None:
+    robot = manifold.robot
+    for name, (q, [(index, s)]) in zip(("start", "goal"), stops, strict=False):
+        if robot.within_limits(q) is None:
+            return Obstruction("limit", f"At the {name}, {passed_limit(robot, q, turning=True)}")
+        if obstacle := first_obstacle(manifold, Leg(index, s, s)):
+            return obstacle._replace(clause=f"At the {name}, {obstacle.clause}")
+    return None
+
+
+def _apart(stops: list[_Stop]) -> Obstruction | None:
+    """The refusal if no crossings link the start's component to the goal's."""
+    (first, _), (last, _) = stops[_START].places[0], stops[_GOAL].places[0]
+    linked = {first}
+    for _ in stops:
+        for stop in stops:
+            if linked & (components := {index for index, _ in stop.places}):
+                linked |= components
+    if last in linked:
+        return None
+    return Obstruction(
+        "component",
+        f"The start is on component {first} and the goal on component {last}, "
+        "which it never meets, so the tool would have to move",
+    )
+
+
+def _shortest(manifold: "Manifold", stops: list[_Stop]) -> Motion:
+    """Dijkstra's search. A state is a stop and the turns of the joints that have limits."""
+    origin, counted = stops[_START].q, limited_joints(manifold.robot) & manifold.robot.revolute
+    order = count()
+    queue = [(0.0, next(order), _START, origin[None])]
+    seen: set[tuple[int, ...]] = set()
+    met: dict[Obstruction, None] = {}
+    while queue:
+        length, _, here, postures = heapq.heappop(queue)
+        if here == _GOAL:
+            return Motion(postures, length)
+        turns = np.rint((postures[-1] - stops[here].q) / TURN)[counted].astype(int)
+        wound = np.abs(postures[-1] - origin)[counted].max(initial=0) > _MOST_TURNS * TURN
+        if (here, *turns) in seen or wound:
+            continue
+        seen.add((here, *turns))
+        for leg, there in _legs_from(manifold, stops, here):
+            way = travel(manifold, leg, postures[-1], stops[there].q)
+            if isinstance(way, Obstruction):
+                met[way] = None
+            else:
+                onward = np.vstack([postures, way[1:]])
+                heapq.heappush(queue, (length + leg.length, next(order), there, onward))
+    cause = "obstacle" if any(each.cause == "obstacle" for each in met) else "limit"
+    clauses = "; or ".join(each.clause for each in met)
+    return Motion(None, cause=cause, reason=f"Whichever way the arm goes, {clauses}.")
+
+
+def _legs_from(manifold: "Manifold", stops: list[_Stop], here: int) -> Iterator[tuple[Leg, int]]:
+    """The way to the next stop in each direction along each component, and that stop."""
+    for index, s in stops[here].places:
+        component = manifold.components[index]
+        laps = (-1, 0, 1) if component.kind == "loop" else (0,)
+        others = [
+            (other + lap * component.length, there)
+            for there, stop in enumerate(stops)
+            for on, other in stop.places
+            for lap in laps
+            if on == index and (there, other, lap) != (here, s, 0)
+        ]
+        ahead = min((end for end, _ in others if end > s + SAME_PLACE), default=s)
+        behind = max((end for end, _ in others if end < s - SAME_PLACE), default=s)
+        yield from (
+            (Leg(index, s, end), there)
+            for end, there in others
+            if min(behind, s - SAME_PLACE) <= end <= max(ahead, s + SAME_PLACE)
+        )

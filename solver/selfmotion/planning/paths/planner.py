@@ -1,0 +1,144 @@
+"""The search for a path, which starts hopeful and learns from what its answers get wrong.
+
+Counting a joint's turns multiplies the postures, and checking a curve for collisions costs more
+than solving it. So neither is done until the best path needs it. Leaving a restriction out can
+only shorten the best path: once that path keeps them all, it is the answer.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import TURN, Array
+from selfmotion.planning.constraint import Conditions
+from selfmotion.planning.paths.avoiding import avoid
+from selfmotion.planning.paths.blame import Blame, blame
+from selfmotion.planning.paths.layers import Hole, Layer, Route, trace_back
+from selfmotion.planning.paths.reach import Rules
+from selfmotion.planning.paths.smoothing import Bounds, smoothed
+from selfmotion.planning.paths.stations import SPACING, Station
+from selfmotion.planning.turns import beyond_limits, roomiest, wide_joints
+from selfmotion.tolerances import LIMIT_SLACK
+
+# What the search holds back from each limit, in units of its precision: the interpolants at both
+# ends of a move, the ends of reachable intervals and the smoothing may each be off by one.
+_SEARCH_RESERVE, _SMOOTHING_RESERVE = 6, 4
+_MOST_ROUNDS = 100
+_UNDECIDED = Blame("undecided", f"no path past it held up in {_MOST_ROUNDS} rounds of refinement")
+
+
+class Plan(NamedTuple):
+    q: Array  # up to the target that is to blame, if one is
+    blame: Blame | None
+
+
+class Planner:
+    def __init__(
+        self,
+        stations: list[Station],
+        start: Array | None,
+        step: float,
+        conditions: Conditions | None,
+    ) -> None:
+        self.stations, self.start, self.step, self.conditions = stations, start, step, conditions
+        self.robot = stations[0].problem.robot
+        self.precision = self.reserve = stations[0].precision
+        self.uncounted = wide_joints(self.robot)
+        self.layers = [Layer.before_start(len(self.robot.joints), start)]
+
+    def plan(self) -> Plan:
+        for _ in range(_MOST_ROUNDS):
+            outcome = self._round()
+            if isinstance(outcome, Plan):
+                return outcome
+            del self.layers[outcome + 1 :]
+        trouble = len(self.layers) - 1
+        del self.stations[trouble:]
+        shorter = self.plan()
+        return Plan(shorter.q, shorter.blame or _UNDECIDED)
+
+    def _round(self) -> Plan | int:
+        """The answer or, if the best path had a fault, the target from which to search again."""
+        rules = self._rules()
+        fault = self._sweep(rules)
+        if len(self.layers) == 1:
+            return Plan(np.empty((0, len(self.robot.joints))), fault)
+        held = fault is not None and fault.place is not None
+        ends = [fault.place] if fault and fault.place is not None else self.layers[-1].cheapest()
+        best, *rivals = (trace_back(self.layers, end, rules) for end in ends)
+        if isinstance(best, Hole):
+            self.stations[best.target].add_sample(best.strand.component, best.s)
+            return best.target
+        if (overwound := self._overwound(best)).any():
+            self.uncounted = self.uncounted & ~overwound
+            return 0
+        routes = [
+            best,
+            *(r for r in rivals if isinstance(r, Route) and not self._overwound(r).any()),
+        ]
+        route = self._shortest(routes, held)
+        q = np.array([strand.at(s) for strand, s in zip(route.strands, route.s, strict=True)])
+        if (overshoot := self._overshoot(q)) > 0:
+            self.reserve = 2 * self.reserve + overshoot / _SMOOTHING_RESERVE
+            return 0
+        q = np.clip(q, self.robot.lower, self.robot.upper)
+        if self.conditions and (changed := avoid(self.stations, route, q, self.conditions)):
+            return min(changed)
+        return Plan(q, fault)
+
+    def _sweep(self, rules: Rules) -> Blame | None:
+        """Extend the layers as far as any path goes."""
+        for station in self.stations[len(self.layers) - 1 :]:
+            layer = self.layers[-1].onto(station.strands, rules)
+            if layer.empty:
+                return blame(self.layers[-1], station, rules, self.conditions)
+            self.layers.append(layer)
+        return None
+
+    def _bounds(self, reserve: int) -> Bounds:
+        """The limits, less a reserve. Strands keep to those of all but the wide joints already."""
+        room, wide = reserve * self.reserve, wide_joints(self.robot)
+        lower = np.where(wide, self.robot.lower + room, -np.inf)
+        upper = np.where(wide, self.robot.upper - room, np.inf)
+        if self.start is not None:  # it may be right on a limit
+            play = LIMIT_SLACK / reserve
+            lower, upper = (
+                np.minimum(lower, self.start - play),
+                np.maximum(upper, self.start + play),
+            )
+        return Bounds(self.step - room, lower, upper, self.precision / 2)
+
+    def _rules(self) -> Rules:
+        step, lower, upper, _ = self._bounds(_SEARCH_RESERVE)
+        lower, upper = np.where(self.uncounted, [[-np.inf], [np.inf]], [lower, upper])
+        return Rules(step, self.precision, SPACING, self.uncounted, lower, upper)
+
+    def _turns(self, route: Route) -> tuple[Array, Array]:
+        """The fewest and most whole turns of the entire route that keep it within limits."""
+        bounds = self._bounds(_SEARCH_RESERVE)
+        fewest = np.ceil((bounds.lower - route.q.min(axis=0)) / TURN)
+        most = np.floor((bounds.upper - route.q.max(axis=0)) / TURN)
+        movable = self.uncounted & (self.start is None)
+        fewest, most = np.where(movable, [fewest, most], [fewest.clip(min=0), most.clip(max=0)])
+        return fewest, most
+
+    def _overwound(self, route: Route) -> NDArray[np.bool_]:
+        fewest, most = self._turns(route)
+        return self.uncounted & (fewest > most)
+
+    def _shortest(self, routes: list[Route], hold_end: bool) -> Route:
+        bounds = self._bounds(_SMOOTHING_RESERVE)
+        results = [smoothed(self._centred(each), self.start, bounds, hold_end) for each in routes]
+        return min(results, key=lambda result: result[1])[0]
+
+    def _centred(self, route: Route) -> Route:
+        """The route turned to keep as far from the limits as it can, or near zero without any."""
+        middle = (route.q.min(axis=0) + route.q.max(axis=0)) / 2
+        wanted = np.rint((roomiest(self.robot, np.zeros_like(middle)) - middle) / TURN)
+        return route.shifted(TURN * np.where(self.uncounted, wanted.clip(*self._turns(route)), 0))
+
+    def _overshoot(self, q: Array) -> float:
+        """By how much the exact postures pass a limit that their interpolants kept."""
+        moves = np.abs(np.diff(q, axis=0)).max(initial=0)
+        return max(moves - self.step, beyond_limits(self.robot, q).max() - LIMIT_SLACK)
