@@ -1,0 +1,73 @@
+"""Obstacles as bodies in a world's PyBullet client."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from selfmotion.loading.model import Shape
+from selfmotion_sandbox.bullet.client import Client, silenced
+from selfmotion_sandbox.bullet.meshes import Mesh, read_mesh, shape_meshes
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.obstacles import Obstacle
+
+COLOUR = (0.62, 0.71, 0.8, 1.0)
+
+
+def obstacle_mesh(obstacle: Obstacle) -> Mesh:
+    """The triangles of a sphere, a box or a mesh, about the obstacle's position."""
+    if obstacle.path is None:
+        return shape_meshes(Shape(obstacle.kind, np.eye(4), obstacle.size, COLOUR))[0]
+    pieces = read_mesh(Path(obstacle.path).expanduser())
+    firsts = np.cumsum([0, *(len(piece.vertices) for piece in pieces)])
+    return Mesh(
+        obstacle.size[0] * np.vstack([piece.vertices for piece in pieces]),
+        np.vstack([piece.faces + first for piece, first in zip(pieces, firsts, strict=False)]),
+        COLOUR,
+    )
+
+
+@contextmanager
+def placed(world: World, obstacles: Iterable[Obstacle]) -> Iterator[list[int]]:
+    """The ids of the obstacles' bodies, which collide and show in pictures until the block ends."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(_body(world.client, obstacle)) for obstacle in obstacles]
+
+
+@contextmanager
+def _body(client: Client, obstacle: Obstacle) -> Iterator[int]:
+    solid, look = _shapes(client, obstacle)
+    body = client.createMultiBody(0, solid, look, obstacle.position)
+    try:
+        yield body
+    finally:
+        with suppress(RuntimeError):  # the world was closed first, and took the body with it
+            client.removeBody(body)
+
+
+def _shapes(client: Client, obstacle: Obstacle) -> tuple[int, int]:
+    """The ids of its collision shape and of its visual one. The floor has no look."""
+    if obstacle.kind == "floor":
+        return client.createCollisionShape(client.GEOM_PLANE), -1
+    if obstacle.kind == "sphere":
+        return _both(client, client.GEOM_SPHERE, radius=obstacle.size[0])
+    if obstacle.kind == "box":
+        return _both(client, client.GEOM_BOX, halfExtents=[side / 2 for side in obstacle.size])
+    # PyBullet takes only small meshes as arrays, and can crash on a file that we did not write.
+    with TemporaryDirectory(prefix="selfmotion-") as folder, silenced():
+        file = Path(folder, "obstacle.obj")
+        file.write_text(_wavefront(obstacle_mesh(obstacle)), encoding="ascii")
+        concave = client.GEOM_FORCE_CONCAVE_TRIMESH
+        return _both(client, client.GEOM_MESH, fileName=str(file), flags=concave)
+
+
+def _both(client: Client, kind: int, **shape: object) -> tuple[int, int]:
+    solid = client.createCollisionShape(kind, **shape)
+    return solid, client.createVisualShape(kind, rgbaColor=COLOUR, **shape)
+
+
+def _wavefront(mesh: Mesh) -> str:
+    vertices = (f"v {x:.9g} {y:.9g} {z:.9g}\n" for x, y, z in mesh.vertices.tolist())
+    return "".join([*vertices, *(f"f {a} {b} {c}\n" for a, b, c in (mesh.faces + 1).tolist())])
