@@ -1,14 +1,17 @@
 """The one function that the app, the command line and the demos run a scene through."""
 
-from contextlib import ExitStack
-from dataclasses import dataclass, field
+import json
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
-
-from selfmotion.problem import checked_task
 
 import selfmotion as sm
 from selfmotion.arrays import Array
+from selfmotion.files.reading import FilePath
+from selfmotion.files.writing import write_text
+from selfmotion.problem import checked_task
 from selfmotion_sandbox.bullet.check import drift
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.seeder import BulletSeeder
@@ -22,16 +25,20 @@ class Outcome:
 
     scene: Scene
     manifold: sm.Manifold
-    best: Array | None = None  # None if the scene asked for none, or if no posture will do
-    notes: tuple[str, ...] = ()  # what loading the robot and its shapes chose or could not do
-    world: World | None = field(default=None, repr=False)  # the caller's, if they lent one
+    best: Array | None  # None if the scene asked for none, or if no posture will do
+    notes: tuple[str, ...]  # what loading the robot and its shapes chose or could not do
+    world: World | None = field(repr=False)  # the caller's, if they lent one
+
+    @property
+    def solved(self) -> bool:
+        """Whether the scene's question has an answer."""
+        wanted_best = self.scene.best is not None
+        return self.best is not None if wanted_best else bool(self.manifold.components)
 
     @cached_property
     def drift(self) -> float:
         """How far the tool strays, in metres and radians, when PyBullet replays the curves."""
-        if self.world is not None:
-            return drift(self.world, self.manifold)
-        with World(self.manifold.robot) as world:
+        with nullcontext(self.world) if self.world else World(self.manifold.robot) as world:
             return drift(world, self.manifold)
 
     def to_dict(self) -> dict[str, Any]:
@@ -42,28 +49,47 @@ class Outcome:
             result["best"] = {"objective": self.scene.best, "q": q}
         return result
 
+    def save(self, path: FilePath) -> None:
+        """Write the result to a .json file, or its samples to a .csv file."""
+        if Path(path).suffix.lower() == ".json":
+            write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
+        else:
+            self.manifold.save(path)
+
 
 def run(scene: Scene, world: World | None = None) -> Outcome:
     """Solve `scene`. Lend it a `world` that holds the scene's robot to save loading one."""
     robot = scene.robot.load()
+    if world is None:
+        with World(robot) as own:
+            return replace(run(scene, own), world=None)
+
+    manifold = _solve(scene, robot, world)
+    notes: tuple[str, ...] = ()
+    if scene.checks_collisions:
+        with Collisions(world, scene.obstacles) as collisions:
+            manifold = manifold.constrained(collisions)
+            best, notes = _best(scene, manifold), collisions.notes
+    else:
+        best = _best(scene, manifold)
+    notes = tuple(dict.fromkeys((*robot.notes, *world.notes, *notes)))
+    return Outcome(scene, manifold, best, notes, world)
+
+
+def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:
     task = checked_task(robot, scene.task)
-    lent = world
-    with ExitStack() as stack:
-        if world is None and (scene.seeding == "pybullet" or scene.checks_collisions):
-            world = stack.enter_context(World(robot))
-        manifold = sm.solve(
-            robot,
-            scene.target,
-            q=scene.q,
-            task=task,
-            method=scene.method,
-            step=scene.step,
-            seeding=BulletSeeder(world, task) if scene.seeding == "pybullet" else scene.seeding,
-            seeds=scene.seeds,
-            rng=scene.rng,
-        )
-        if scene.checks_collisions:
-            manifold = manifold.constrained(stack.enter_context(Collisions(world, scene.obstacles)))
-        best = None if scene.best is None else manifold.best(objective(scene.best))
-        notes = (*robot.notes, *(world.notes if world else ()))
-    return Outcome(scene, manifold, best, tuple(dict.fromkeys(notes)), lent)
+    return sm.solve(
+        robot,
+        scene.target,
+        q=scene.q,
+        task=task,
+        method=scene.method,
+        step=scene.step,
+        seeding=BulletSeeder(world, task) if scene.seeding == "pybullet" else scene.seeding,
+        seeds=scene.seeds,
+        rng=scene.rng,
+    )
+
+
+def _best(scene: Scene, manifold: sm.Manifold) -> Array | None:
+    return None if scene.best is None else manifold.best(objective(scene.best))

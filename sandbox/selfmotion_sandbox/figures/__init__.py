@@ -1,1 +1,5 @@
 """Figures and animations, drawn with no display."""
+
+from selfmotion_sandbox.figures.saving import save_animation, save_figure
+
+__all__ = ["save_animation", "save_figure"]

@@ -1,0 +1,95 @@
+"""A figure's title and key."""
+
+import textwrap
+from math import ceil
+
+from matplotlib.artist import Artist
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from selfmotion import Component, Manifold
+from selfmotion_sandbox import curves, wording
+from selfmotion_sandbox.figures import styles
+from selfmotion_sandbox.figures.canvas import INK, RULE, SOFT_INK, literal
+from selfmotion_sandbox.figures.layout import AXIS_LABELS, KEY_ROW, LEFT, Sheet
+from selfmotion_sandbox.figures.tour import Tour
+from selfmotion_sandbox.palette import colour
+
+KEY_COLUMNS = 4
+# Past this the key would outgrow the plots, and the colours have long since repeated.
+MOST_LISTED = 24
+STATE_LABELS = {"usable": "usable", "blocked": "collides", "outside": "beyond limits"}
+
+
+def write_title(sheet: Sheet, manifold: Manifold, tour: Tour) -> None:
+    detail = f"The arm is drawn along component {tour.number}."
+    if manifold.status == "degenerate" or tour.component.kind == "point":
+        detail = manifold.message
+    detail = " ".join([detail, *manifold.doubts])
+    title = f"{manifold.robot.name}: {wording.headline(manifold)}"
+    subtitle = f"Task: {wording.task_phrase(manifold.task)}. {detail}"
+    lines = textwrap.wrap(subtitle, 130, max_lines=2, placeholder=" …")
+    top = sheet.height
+    sheet.figure.text(
+        *sheet.at(LEFT, top - 0.34), literal(title), size=14, color=INK, weight="bold"
+    )
+    text = "\n".join(map(literal, lines))
+    sheet.figure.text(*sheet.at(LEFT, top - 0.44), text, size=9.5, color=SOFT_INK, va="top")
+
+
+def component_entries(manifold: Manifold) -> list[Artist]:
+    return [
+        styles.LINES["usable" if each.usable else "outside"].sample(colour(i), _label(i, each))
+        for i, each in enumerate(manifold.components[:MOST_LISTED])
+    ]
+
+
+def _label(number: int, component: Component) -> str:
+    size = (
+        "point" if component.kind == "point" else f"length {wording.length_text(component.length)}"
+    )
+    word = "usable" if component.free_arcs is None or not component.usable else "free"
+    return f"{number}: {size}, {wording.share(component, curves.allowed_arcs(component))} {word}"
+
+
+def symbol_entries(manifold: Manifold, markers: dict[str, dict]) -> list[Artist]:
+    """What the line styles, shading and `markers` mean, for those that the plots hold."""
+    states = {part.state for each in manifold.components for part in curves.stretches(each)}
+    entries: list[Artist] = [
+        styles.LINES[state].sample(INK, label)
+        for state, label in STATE_LABELS.items()
+        if state in states and states != {"usable"}
+    ]
+    windows = curves.plot_windows(manifold.robot, manifold.components)
+    if any(curves.forbidden_ranges(manifold.robot, *each) for each in enumerate(windows)):
+        entries.append(Patch(facecolor=styles.FORBIDDEN, edgecolor=RULE, label="forbidden range"))
+    return entries + [Line2D([], [], label=label, **style) for label, style in markers.items()]
+
+
+def key_rows(components: list[Artist]) -> int:
+    return 1 + ceil(len(components) / KEY_COLUMNS)
+
+
+def write_key(sheet: Sheet, components: list[Artist], symbols: list[Artist]) -> None:
+    """A row of symbols, then the components, in reading order."""
+    top = sheet.bottom - AXIS_LABELS + 0.1
+    down_columns = [each for i in range(KEY_COLUMNS) for each in components[i::KEY_COLUMNS]]
+    for entries, columns, y in (
+        (symbols, len(symbols), top),
+        (down_columns, KEY_COLUMNS, top - 1.3 * KEY_ROW),
+    ):
+        if entries:
+            sheet.figure.legend(
+                handles=entries,
+                ncols=columns,
+                loc="upper left",
+                bbox_to_anchor=sheet.at(LEFT, y),
+                frameon=False,
+                fontsize=8.5,
+                handlelength=1.7,
+                labelcolor=INK,
+                borderpad=0,
+                borderaxespad=0,
+                columnspacing=1.3,
+                handletextpad=0.5,
+            )

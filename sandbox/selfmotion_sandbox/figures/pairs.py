@@ -1,0 +1,121 @@
+"""Every joint plotted against every other."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from selfmotion import Manifold
+from selfmotion.arrays import Array
+from selfmotion_sandbox import curves
+from selfmotion_sandbox.figures.canvas import INK, literal, style_axes
+from selfmotion_sandbox.figures.styles import FORBIDDEN, LINES, POINT
+from selfmotion_sandbox.palette import colour
+
+# Room round a window, as a share of it, so that a curve along its edge is not hidden by the frame.
+PADDING = 0.025
+LONGEST_NAME = 22
+# A stretch of curve smaller than this would be invisible as a line, so it gets a dot.
+SPECK = 0.05
+
+
+class PairPlots:
+    """The triangle of plots. `cells` holds the axes for joint x against joint y, for all x < y."""
+
+    def __init__(self, manifold: Manifold, cells: dict[tuple[int, int], Axes]) -> None:
+        self.robot = manifold.robot
+        self.cells = cells
+        self.windows = curves.plot_windows(self.robot, manifold.components)
+        for (x, y), axes in cells.items():
+            self._frame(axes, x, y)
+            self._shade_limits(axes, x, y)
+        self._draw_curves(manifold)
+
+    def mark(self, postures: Array, style: dict[str, Any]) -> list[Line2D]:
+        """Put a marker at each posture, in every plot."""
+        markers = [
+            axes.add_line(Line2D([], [], clip_on=False, **style)) for axes in self.cells.values()
+        ]
+        self.move(markers, postures)
+        return markers
+
+    def move(self, markers: list[Line2D], postures: Array) -> None:
+        points = curves.wrap_points(np.atleast_2d(postures), self.windows, self.robot.revolute)
+        for marker, (x, y) in zip(markers, self.cells, strict=True):
+            marker.set_data(points[:, x], points[:, y])
+
+    def _frame(self, axes: Axes, x: int, y: int) -> None:
+        style_axes(axes)
+        axes.set(xlim=self._padded(x), ylim=self._padded(y))
+        self._label(axes.xaxis, x, shown=y == len(self.windows) - 1)
+        self._label(axes.yaxis, y, shown=x == 0)
+
+    def _padded(self, joint: int) -> tuple[float, float]:
+        low, high = self.windows[joint]
+        return low - PADDING * (high - low), high + PADDING * (high - low)
+
+    def _label(self, axis: Axis, joint: int, shown: bool) -> None:
+        if not shown:
+            axis.set_visible(False)
+            return
+        name, unit = _shortened(self.robot.joint_names[joint]), "m"
+        if self.robot.revolute[joint]:
+            unit = "rad"
+            axis.set_ticks(*_angle_ticks(self.windows[joint], crowded=len(self.cells) > 6))
+        else:
+            axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        size = 10 if len(name) < 14 or len(self.cells) <= 6 else 7
+        axis.set_label_text(f"{literal(name)} ({unit})", color=INK, fontsize=size)
+
+    def _shade_limits(self, axes: Axes, x: int, y: int) -> None:
+        across, up = self._padded(x), self._padded(y)
+        boxes = [(band, up) for band in curves.forbidden_ranges(self.robot, x, across)]
+        boxes += [(across, band) for band in curves.forbidden_ranges(self.robot, y, up)]
+        corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, x1), (y0, y1) in boxes]
+        shade = PolyCollection(corners, facecolors=FORBIDDEN, linewidths=0, zorder=0)
+        axes.add_collection(shade, autolim=False)
+
+    def _draw_curves(self, manifold: Manifold) -> None:
+        for state, style in LINES.items():
+            paths, colours = [], []
+            for index, q in _stretches(manifold, state):
+                tint = to_rgba(colour(index), style.alpha)
+                if np.ptp(q, axis=0).max() < SPECK:
+                    self.mark(q[0], POINT | {"color": tint})
+                paths.append(curves.wrap_path(q, self.windows, self.robot.revolute))
+                colours.append(tint)
+            for pair, axes in self.cells.items():
+                lines = [path[:, pair] for path in paths]
+                axes.add_collection(style.collection(lines, colours), autolim=False)
+
+
+def _stretches(manifold: Manifold, state: str) -> Iterator[tuple[int, Array]]:
+    """Last component first, so that where curves coincide in a plot the first one shows."""
+    for index, component in reversed(list(enumerate(manifold.components))):
+        yield from ((index, part.q) for part in curves.stretches(component) if part.state == state)
+
+
+def _angle_ticks(window: Array, crowded: bool) -> tuple[list[float], list[str]]:
+    """Multiples of π/2. Those at the ends of a small plot would run into its neighbour's."""
+    low, high = window
+    inset = 0.3 if crowded else -1e-3
+    halves = range(int(np.ceil((low + inset) / np.pi * 2)), int((high - inset) // (np.pi / 2)) + 1)
+    return [half * np.pi / 2 for half in halves], [_in_pi(half) for half in halves]
+
+
+def _in_pi(halves: int) -> str:
+    if halves == 0:
+        return "0"
+    count, over = (abs(halves), "/2") if halves % 2 else (abs(halves) // 2, "")
+    return f"{'−' if halves < 0 else ''}{count if count > 1 else ''}π{over}"
+
+
+def _shortened(name: str) -> str:
+    """Joints' names differ at their ends."""
+    return name if len(name) <= LONGEST_NAME else "…" + name[1 - LONGEST_NAME :]

@@ -1,0 +1,62 @@
+"""Phrases about a result, the same in the terminal and in figures."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from selfmotion import Component, Manifold, Task
+from selfmotion.errors import counted
+from selfmotion.manifold import SingularPoint
+from selfmotion_sandbox.curves import Arc
+
+
+def headline(manifold: Manifold) -> str:
+    """Such as "8 components, 4 usable"."""
+    components = manifold.components
+    if manifold.status == "unreachable":
+        return "the target is out of reach"
+    if manifold.status == "degenerate":
+        return "degenerate, more than a curve of solutions"
+    parts = [counted(len(components), "component"), f"{sum(c.usable for c in components)} usable"]
+    if checked_collisions(manifold):
+        parts.append(f"{sum(bool(c.free_arcs) for c in components)} with free postures")
+    if found := crossings(manifold):
+        parts.append(counted(len(found), "crossing"))
+    return ", ".join(parts) + (" (singular)" if manifold.status == "singular" else "")
+
+
+def crossings(manifold: Manifold) -> list[SingularPoint]:
+    return [point for point in manifold.singular_points if len(point.components) > 1]
+
+
+def checked_collisions(manifold: Manifold) -> bool:
+    return any(component.free_arcs is not None for component in manifold.components)
+
+
+def task_phrase(task: Task) -> str:
+    """Such as "pose, ry free in the tool frame"."""
+    if task.free is None:
+        return str(task.space)
+    free = task.free if isinstance(task.free, str) else f"({listed(task.free)})"
+    return f"{task.space}, {free} free in the {task.frame} frame"
+
+
+def share(component: Component, arcs: Iterable[Arc]) -> str:
+    """How much of a component `arcs` cover. Only nothing is 0%, and only all of it is 100%."""
+    lengths = [end - start for start, end in arcs]
+    if not lengths:
+        return "0%"
+    if sum(lengths) >= component.length * (1 - 1e-12):
+        return "100%"
+    percent = 100 * sum(lengths) / component.length
+    return "<1%" if percent < 1 else ">99%" if percent > 99 else f"{percent:.0f}%"
+
+
+def length_text(length: float) -> str:
+    return f"{length:.1e}" if 0 < length < 0.01 else f"{length:.3f}"
+
+
+def listed(numbers: Iterable[float], decimals: int = 4, separator: str = ", ") -> str:
+    """Rounded numbers without trailing zeros."""
+    rounded = (round(float(number), decimals) + 0.0 for number in numbers)
+    return separator.join(np.format_float_positional(number, trim="-") for number in rounded)
