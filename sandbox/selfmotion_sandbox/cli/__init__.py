@@ -8,13 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
+from selfmotion_sandbox.cli.check import check
 from selfmotion_sandbox.cli.flags import with_groups_spread
 from selfmotion_sandbox.cli.gui import gui
 from selfmotion_sandbox.cli.robots import robots
+from selfmotion_sandbox.cli.solve import solve
 from selfmotion_sandbox.cli.terminal import prepare_streams, say, with_exit_statuses
 
 COMMANDS: list[Callable[..., Any]] = [
     gui,
+    solve,
+    check,
     robots,
 ]
 

@@ -50,12 +50,10 @@ def scene_from(
         changes |= _place(arm, target, degrees)
     elif start.q is not None and start.robot != spec:
         changes["q"] = default_posture(arm, like=(start.robot.load(), start.q))
-    scene = replace(start, **changes)
+    scene = replace(start, **changes, **_collisions(start, obstacles))
     if scene != start:
         scene = replace(scene, title="", description="")
-    return replace(
-        scene, **_given(asdict(solver or SolverFlags())), **_collisions(scene, obstacles)
-    )
+    return replace(scene, **_given(asdict(solver or SolverFlags())))
 
 
 def posture(robot: Robot, text: str, flag: str, degrees: bool) -> Numbers:

@@ -12,6 +12,10 @@ def numbers(text: str, flag: str, *counts: int) -> tuple[float, ...]:
     There must be one of `counts` of them, if any counts are given. Infinities pass; NaN does not.
     """
     bare = text.replace("\N{MINUS SIGN}", "-").strip().strip("[]()").strip()
+    if "," in bare and re.search(r"[^,\s]\s+[^,\s]", bare):
+        raise SelfMotionError(
+            f"{flag} {text!r:.120} mixes commas and spaces. Write decimal points, like 0.5,-1.2."
+        )
     values = tuple(_number(word, flag, text) for word in re.split(r"\s*,\s*|\s+", bare))
     if counts and len(values) not in counts:
         wanted = " or ".join(map(str, counts))

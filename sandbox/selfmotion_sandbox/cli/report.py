@@ -1,0 +1,109 @@
+"""A solved scene, as text for a person to read."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from rich.text import Text
+from scipy.spatial.transform import Rotation
+
+from selfmotion import Manifold, Robot
+from selfmotion.arrays import Array
+from selfmotion.errors import counted
+from selfmotion.manifold import SingularPoint
+from selfmotion_sandbox import wording
+from selfmotion_sandbox.cli.terminal import say, show_table
+from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.running import Outcome
+
+NUMERIC = ("#", "length", "usable", "free", "error", "hits")
+# Enough that a posture copied from here holds the tool to about a micrometre.
+POSTURE_DECIMALS = 6
+
+
+def show(outcome: Outcome, degrees: bool) -> None:
+    manifold = outcome.manifold
+    say(f"{manifold.robot.name}: {wording.headline(manifold)}")
+    if manifold.status in ("unreachable", "degenerate"):
+        say(manifold.message)
+    if manifold.components and manifold.status != "degenerate":
+        rows = [_row(manifold, number) for number in range(len(manifold.components))]
+        say()
+        show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)
+    say()
+    for label, text in _facts(outcome, degrees):
+        say(f"{label:<10} {text}")
+
+
+def _row(manifold: Manifold, number: int) -> dict[str, object]:
+    component = manifold.components[number]
+    row = {
+        "#": Text(str(number), style=f"bold {colour(number)}"),
+        "kind": component.kind,
+        "length": wording.length_text(component.length),
+        "winding": " ".join(f"{int(turns):+d}" if turns else " 0" for turns in component.winding),
+        "usable": wording.share(component, component.usable_arcs),
+    }
+    if component.free_arcs is not None:
+        row["free"] = wording.share(component, component.free_arcs)
+    return row | {
+        "limited by": component.limiting_joint or "-",
+        "error": f"{component.error:.1e}",
+        "hits": manifold.search.hits[number],
+    }
+
+
+def _facts(outcome: Outcome, degrees: bool) -> Iterator[tuple[str, str]]:
+    scene, manifold = outcome.scene, outcome.manifold
+    robot = manifold.robot
+    yield "Task", wording.task_phrase(manifold.task)
+    yield "Target", _target(manifold, degrees)
+    if manifold.status == "degenerate":
+        yield "Posture", _posture(robot, manifold.components[0].q[0], degrees)
+    elif scene.q is not None:
+        yield "Start", _posture(robot, np.array(scene.q), degrees)
+    if manifold.status == "singular":
+        yield from (_singular_point(robot, each, degrees) for each in manifold.singular_points)
+    seeds = counted(manifold.search.drawn, f"{scene.seeding} seed")
+    yield "Search", f"{seeds}, {scene.method} tracer, step {scene.step:g}"
+    if wording.checked_collisions(manifold):
+        obstacles = counted(len(scene.obstacles), "obstacle")
+        yield "Collisions", f"against itself and {obstacles}, using {manifold.geometry}"
+    if manifold.components:
+        yield "Drift", f"{outcome.drift:.1e} at the tool, replayed in PyBullet"
+        if scene.best is not None:
+            yield "Best", _best(outcome, degrees)
+    yield from (("Doubt", doubt) for doubt in manifold.doubts)
+
+
+def _target(manifold: Manifold, degrees: bool) -> str:
+    position = f"position {wording.listed(manifold.target[: manifold.task.size, 3][:3])}"
+    if manifold.task.space != "pose":
+        return position
+    with warnings.catch_warnings(action="ignore"):  # at gimbal lock, the angles given still hold
+        rpy = Rotation.from_matrix(manifold.target[:3, :3]).as_euler("xyz", degrees=degrees)
+    return f"{position}; rpy {wording.listed(rpy)}{' (degrees)' if degrees else ''}"
+
+
+def _singular_point(robot: Robot, point: SingularPoint, degrees: bool) -> tuple[str, str]:
+    label = "Crossing" if len(point.components) > 1 else "Singular"
+    curves = " and ".join(f"#{number}" for number in point.components)
+    home = np.zeros_like(point.q)
+    q = robot.within_limits(point.q, near=home)
+    place = _posture(robot, robot.difference(point.q, home) if q is None else q, degrees)
+    return label, f"{curves} at {place}{' (beyond limits)' if q is None else ''}"
+
+
+def _best(outcome: Outcome, degrees: bool) -> str:
+    manifold, name = outcome.manifold, str(outcome.scene.best).partition(":")[0]
+    if outcome.best is not None:
+        return f"{_posture(manifold.robot, outcome.best, degrees)} ({name})"
+    if any(component.usable for component in manifold.components):
+        return "none: every posture within the limits collides"
+    return "none: no posture is within the joint limits"
+
+
+def _posture(robot: Robot, q: Array, degrees: bool) -> str:
+    """As `--q` takes it."""
+    shown = np.where(robot.revolute & degrees, np.degrees(q), q)
+    return wording.listed(shown, POSTURE_DECIMALS, separator=",")
