@@ -1,0 +1,60 @@
+# Each target installs what it needs into .venv. Python 3.11 is preferred: PyBullet has a wheel for it.
+PYTHON ?= $(shell command -v python3.11 >/dev/null 2>&1 && python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+VENV ?= .venv
+BIN := $(VENV)/bin
+# With no display, the tests that open the window get a virtual one if the machine has it.
+SCREEN := $(if $(DISPLAY)$(WAYLAND_DISPLAY),,$(if $(shell command -v xvfb-run),xvfb-run -a -s "-screen 0 1600x1000x24"))
+
+EXAMPLE := solve xarm7 --q 0.43,1.113,5.098,1.035,2.348,0.418,4.468 --plot out/xarm7.png
+CHECK_DISPLAY := import sys; from selfmotion_sandbox.app import display_problem; sys.exit(display_problem())
+
+.PHONY: run test lint demos benchmark wheel-test clean
+
+## Open the app. With no display, solve the paper's xArm7 example and draw it.
+run: $(VENV)/.run
+	@if $(BIN)/python -c '$(CHECK_DISPLAY)'; then \
+		$(BIN)/selfmotion; \
+	else \
+		echo "Solving an example instead:"; echo "$(BIN)/selfmotion $(EXAMPLE)"; echo; \
+		mkdir -p out && $(BIN)/selfmotion $(EXAMPLE); \
+	fi
+
+## Run every test. Pass pytest more with ARGS="-k scene".
+test: $(VENV)/.dev
+	$(SCREEN) $(BIN)/python -m pytest $(ARGS)
+
+## Check the format, the lint rules and the types.
+lint: $(VENV)/.dev
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+
+## Redraw the paper's results into out/.
+demos: $(VENV)/.run
+	$(BIN)/python demos/run_all.py
+
+## Measure the figures in docs/performance.md.
+benchmark: $(VENV)/.dev
+	$(SCREEN) $(BIN)/python demos/benchmark.py
+
+## Install a built wheel outside the checkout, with no extras, and run the example there.
+wheel-test: | $(BIN)/pip
+	bash .ci/try-wheel $(BIN)/python
+
+clean:
+	rm -rf $(VENV) build dist out .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "selfmotion needs Python 3.11 or newer. Name one: make PYTHON=/path/to/python"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
+	@echo "Installing into $(VENV). The first time takes a few minutes."
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[meshes]"
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	@echo "Installing the development tools into $(VENV). The first time takes a few minutes."
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@ $(VENV)/.run
