@@ -12,6 +12,7 @@ from selfmotion.planning.paths.following import follow
 from selfmotion.planning.paths.joint_path import JointPath
 from selfmotion.robot import Robot
 from selfmotion.solving import solve, trace
+from selfmotion.surveying import Survey, survey
 from selfmotion.task import Task
 
 __all__ = [
@@ -22,11 +23,13 @@ __all__ = [
     "Motion",
     "Robot",
     "SelfMotionError",
+    "Survey",
     "Task",
     "follow",
     "load",
     "load_robot",
     "read_poses",
     "solve",
+    "survey",
     "trace",
 ]

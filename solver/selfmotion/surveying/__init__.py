@@ -1,5 +1,7 @@
 """Solving many poses: random ones, a grid on a plane, or a list."""
 
 from selfmotion.surveying.planes import grid, reach_extent
+from selfmotion.surveying.result import Survey
+from selfmotion.surveying.running import survey
 
-__all__ = ["grid", "reach_extent"]
+__all__ = ["Survey", "grid", "reach_extent", "survey"]

@@ -1,0 +1,138 @@
+"""Reading a survey's CSV or JSON file, finished or not."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from selfmotion.errors import SelfMotionError
+from selfmotion.files.reading import MEGABYTE, FilePath, file_label, read_json, read_text
+from selfmotion.files.tables import find_table
+from selfmotion.surveying.cells import Record, damaged, row_of, settings_of, uncelled
+from selfmotion.surveying.rows import ROW, Rows, Settings
+from selfmotion.surveying.writing import CSV_COLUMNS, FORMAT, JSON_OPENING, JsonText
+
+Entries = Iterator[tuple[Record, str]]  # each with the place where it stands
+
+LARGEST_FILE = 1024 * MEGABYTE  # the largest survey is about 400 MB as JSON
+_TELLING_COLUMNS = frozenset(("pose", "usable_components", "format"))
+
+
+class NoRowsError(SelfMotionError):
+    """The file is a survey's, from a run that stopped before its first row."""
+
+
+def read_rows(path: FilePath) -> tuple[Settings, Rows]:
+    """A file's settings, and its rows in order."""
+    return _parse(path, read_text(path, "survey", LARGEST_FILE), torn=False)
+
+
+def salvage_rows(path: FilePath) -> tuple[Settings, Rows]:
+    """The same, passing over a last line that was only half written."""
+    text = read_text(path, "survey", LARGEST_FILE)
+    if not text[-1].isascii():  # torn within a character, so that it did not look like UTF-8
+        text = Path(path).read_text(encoding="utf-8", errors="replace")
+    try:
+        return _parse(path, text, torn=True)
+    except SelfMotionError:
+        whole_lines, _, last = text.rpartition("\n")
+        if not (whole_lines and last):
+            raise
+    return _parse(path, whole_lines, torn=True)
+
+
+def _parse(path: FilePath, text: str, torn: bool) -> tuple[Settings, Rows]:
+    name = file_label(path, "survey")
+    settings, entries = _json(path, text, torn) if re.match(r"\s*{", text) else _table(text, name)
+    rows = np.fromiter((row_of(*entry) for entry in entries), ROW)
+    if not len(rows):
+        raise _no_rows(name)
+    rows = rows[np.argsort(rows["pose"])]
+    if len(repeated := rows["pose"][1:][np.diff(rows["pose"]) == 0]):
+        raise damaged(name, f"has two rows for pose {repeated[0]}")
+    if rows["pose"][-1] >= settings.poses:
+        raise damaged(name, f"has a pose {rows['pose'][-1]}, but only {settings.poses:,} poses")
+    return settings, rows
+
+
+def _json(path: FilePath, text: str, torn: bool) -> tuple[Settings, Entries]:
+    name, lines = file_label(path, "survey"), text.rstrip().split("\n")
+    heading = _object(lines[0] + "]}") if lines[0].endswith(JSON_OPENING) else None
+    if heading and heading.get("format") == FORMAT:
+        entries = _json_lines(lines, name, torn)
+    else:  # laid out anew by some other program
+        heading = read_json(path, "survey", FORMAT)
+        rows = heading["rows"] if isinstance(heading.get("rows"), list) else []
+        entries = ((row, f"{name}, in row {i + 1},") for i, row in enumerate(rows))
+    if heading.get("kind") != "survey" or not isinstance(heading.get("rows"), list):
+        raise SelfMotionError(f'{name} is not a survey: it needs "kind": "survey" and "rows".')
+    return settings_of(heading, name), entries
+
+
+def _json_lines(lines: list[str], name: str, torn: bool) -> Entries:
+    closed = lines[-1].strip() == JsonText.closing.strip()
+    if not (closed or torn):
+        raise SelfMotionError(f"{name} is cut off at line {len(lines):,}. Run it again to finish.")
+    for number, line in enumerate(lines[1 : len(lines) - closed], 2):
+        if record := _object(line.strip().removesuffix(",")):
+            yield record, f"{name}, at line {number:,},"
+        elif line.strip():
+            raise damaged(name, f"has no valid row at line {number:,}")
+
+
+def _object(text: str) -> dict[str, Any] | None:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    return content if isinstance(content, dict) else None
+
+
+def _table(text: str, name: str) -> tuple[Settings, Entries]:
+    entries = _table_lines(text, name)
+    if (first := next(entries, None)) is None:
+        raise _no_rows(name)
+    settings = settings_of(*first)
+
+    def checked() -> Entries:
+        for record, place in chain([first], entries):
+            if settings_of(record, place) != settings:
+                raise damaged(place, "has other settings than the first row")
+            yield record, place
+
+    return settings, checked()
+
+
+def _table_lines(text: str, name: str) -> Entries:
+    table = find_table(text, name, lambda cells: _TELLING_COLUMNS.issubset(map(str.lower, cells)))
+    if table is None:
+        raise SelfMotionError(
+            f"{name} is not a survey: it has no header with pose, usable_components and format."
+        )
+    header = [cell.lower() for cell in table.header.cells]
+    if twice := [column for column in CSV_COLUMNS if header.count(column) > 1]:
+        raise damaged(name, f"has two columns named {twice[0]!r}")
+    for number, cells in table.rows():
+        record = dict(zip(header, cells, strict=False))
+        place = f"{name}, at line {number:,},"
+        _check_format(record["format"], place)
+        yield {column: uncelled(column, cell) for column, cell in record.items()}, place
+
+
+def _check_format(version: str, place: str) -> None:
+    number = re.fullmatch(r"([1-9][0-9]{0,8})([.,]0*)?", version)
+    if not number:
+        raise damaged(place, f"has {version!r:.40} for 'format'")
+    if int(number[1]) > FORMAT:
+        raise SelfMotionError(
+            f"{place} has format {number[1]}, but this selfmotion reads up to format {FORMAT}. "
+            "Upgrade selfmotion."
+        )
+
+
+def _no_rows(name: str) -> NoRowsError:
+    return NoRowsError(f"{name} has no rows yet. Run it again to finish.")

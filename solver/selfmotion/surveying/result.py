@@ -1,0 +1,99 @@
+"""A survey's result."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import Array
+from selfmotion.surveying.reading import read_rows
+from selfmotion.surveying.rows import STATUSES, Rows, Settings, targets_of
+from selfmotion.surveying.writing import heading, records, write_rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey:
+    """A row for each pose, in the order of the poses. Make one with `survey` or `Survey.load`."""
+
+    settings: Settings
+    rows: Rows  # a structured array with the files' columns; `pandas.DataFrame` takes it as it is
+    targets: Array  # (N, 4, 4)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        statuses = ", ".join(f"{n:,} {name}" for name, n in self.summary()["statuses"].items())
+        missing = f", {self.missing:,} missing" if self.missing else ""
+        return f"<Survey of {self.settings.robot!r}: {statuses}{missing}>"
+
+    @property
+    def statuses(self) -> NDArray[np.str_]:
+        """Each pose's status as `solve` gives it, or "failed"."""
+        return self.rows["status"]
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        """How many components each pose has, or -1 where it failed."""
+        return self.rows["components"]
+
+    @property
+    def usable_counts(self) -> NDArray[np.int64]:
+        """How many of them hold a posture within limits, or -1 where the pose failed."""
+        return self.rows["usable_components"]
+
+    @property
+    def lengths(self) -> Array:
+        """The arc length of all of each pose's components, or NaN where it failed."""
+        return self.rows["length"]
+
+    @property
+    def usable_lengths(self) -> Array:
+        """The part of that within limits."""
+        return self.rows["usable_length"]
+
+    @property
+    def notes(self) -> NDArray[np.object_]:
+        """Why a pose failed, is singular or degenerate, or is in doubt. Mostly empty."""
+        return self.rows["note"]
+
+    @property
+    def traced(self) -> NDArray[np.bool_]:
+        """Which poses have curves to count: the regular and the singular ones."""
+        return np.isin(self.statuses, ("regular", "singular"))
+
+    @property
+    def missing(self) -> int:
+        """How many poses have no row: zero, unless loaded from an interrupted run's file."""
+        return self.settings.poses - len(self)
+
+    def summary(self) -> dict[str, Any]:
+        """How many poses have each status, and how many traced ones have each count."""
+        statuses = _tally(self.statuses)
+        return {
+            "statuses": {name: statuses[name] for name in STATUSES if name in statuses},
+            "doubtful": int(self.rows["doubtful"].sum()),
+            "components": _tally(self.counts[self.traced]),
+            "usable_components": _tally(self.usable_counts[self.traced]),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON file holds."""
+        return {**heading(self.settings, self.summary()), "rows": list(records(self.rows))}
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .json file, whole or not at all."""
+        write_rows(path, self.settings, self.rows, self.summary())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Survey":
+        """Read a survey's .csv or .json file. See `missing` if the run may not have finished."""
+        settings, rows = read_rows(path)
+        return cls(settings, rows, targets_of(rows))
+
+
+def _tally(values: NDArray[Any]) -> dict[Any, int]:
+    distinct, counts = np.unique(values, return_counts=True)
+    return dict(zip(distinct.tolist(), counts.tolist(), strict=True))

@@ -1,0 +1,50 @@
+"""Taking up the rows that an earlier run of the same survey left in its file."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from selfmotion.arrays import Array
+from selfmotion.errors import SelfMotionError
+from selfmotion.surveying.reading import NoRowsError, salvage_rows
+from selfmotion.surveying.rows import ROW, Rows, Settings, targets_of
+
+# A spreadsheet that saves the file again keeps about nine digits.
+SAME_TARGET = 1e-8
+DECISIVE = ("chain", "task", "method", "step", "seeds", "rng")
+MEND = "It is left as it is: delete it, or write to another file."
+
+
+def earlier_rows(path: str | os.PathLike[str], settings: Settings, targets: Array) -> Rows:
+    """The rows in `path`, which must all belong to this survey. It may have fewer poses."""
+    if not os.path.isfile(path) or not Path(path).stat().st_size:  # noqa: PTH113 (never raises)
+        return np.empty(0, ROW)
+    try:
+        earlier, rows = salvage_rows(path)
+    except NoRowsError:
+        return np.empty(0, ROW)
+    except SelfMotionError as error:
+        raise SelfMotionError(f"Cannot resume from {path}. {error} {MEND}") from None
+    if difference := _other_settings(earlier, settings) or _other_targets(rows, targets):
+        raise SelfMotionError(f"{path} holds another survey: {difference}. {MEND}")
+    return rows
+
+
+def _other_settings(earlier: Settings, settings: Settings) -> str | None:
+    for name in DECISIVE:
+        before, now = getattr(earlier, name), getattr(settings, name)
+        if before == now:
+            continue
+        if name == "chain":
+            return f"its robot, {earlier.robot!r}, has other lengths, joints or limits"
+        return f"it has {name} {before!r}, not {now!r}"
+    return None
+
+
+def _other_targets(rows: Rows, targets: Array) -> str | None:
+    if rows["pose"][-1] >= len(targets):
+        return f"it has more than {len(targets):,} poses"
+    close = np.isclose(targets_of(rows), targets[rows["pose"]], 0, SAME_TARGET, equal_nan=True)
+    others = rows["pose"][~close.all(axis=(1, 2))]
+    return f"its pose {others[0]} is another target" if len(others) else None
