@@ -7,8 +7,8 @@ from pathlib import Path
 from selfmotion.arrays import LARGEST_VALUE, Array
 from selfmotion.loading.model import Shape, TreeJoint
 from selfmotion.loading.transforms import to_rpy
-from selfmotion_sandbox.bullet.meshes import Mesh, binary_stl
 from selfmotion_sandbox.bullet.parts import Part
+from selfmotion_sandbox.bullet.triangles import Mesh, binary_stl
 
 # With no offset, the centre-of-mass pose is the link's own. PyBullet reports only that one in
 # double precision.
@@ -26,7 +26,8 @@ def write_urdf(parts: list[Part], folder: Path) -> Path:
     def geometry(solid: Mesh | Shape) -> str:
         if isinstance(solid, Shape):
             return f"{_origin(solid.origin)}<geometry>{_primitive(solid)}</geometry>"
-        file = folder / f"{next(file_numbers)}.stl"
+        # PyBullet looks in the working directory first, so the name must be found nowhere else.
+        file = folder / f"{folder.name}-{next(file_numbers)}.stl"
         file.write_bytes(binary_stl(solid))
         return f'<geometry><mesh filename="{file.name}"/></geometry>'
 

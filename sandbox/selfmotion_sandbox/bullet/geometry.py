@@ -6,7 +6,9 @@ from pathlib import PurePosixPath
 from selfmotion.files.reading import plain_text
 from selfmotion.loading.model import Link, Model, Shape
 from selfmotion_sandbox.bullet.capsules import Capsules
-from selfmotion_sandbox.bullet.meshes import BrokenMeshError, Mesh, convex_hull, shape_meshes
+from selfmotion_sandbox.bullet.mesh_files import BrokenMeshError, mesh_bytes
+from selfmotion_sandbox.bullet.meshes import mesh_path, shape_meshes
+from selfmotion_sandbox.bullet.triangles import Mesh, convex_hull
 
 _MESHES_EXTRA = "package://example-robot-data/"
 _MOST_NAMED = 3
@@ -75,18 +77,20 @@ class Geometry:
         try:
             return shape_meshes(shape)
         except BrokenMeshError as error:
-            self.faults[shape.filename] = shape.fault or error.reason
+            self.faults[shape.filename] = error.reason
             return None
 
 
-def missing_meshes(model: Model) -> dict[str, str]:
-    """The faults that are known without opening a mesh."""
+def evident_faults(model: Model) -> dict[str, str]:
+    """The meshes that are missing or cut off, which shows without parsing them."""
     shapes = (shape for link in model.links.values() for shape in link.visuals + link.collisions)
-    return {
-        shape.filename: shape.fault or "not found"
-        for shape in shapes
-        if shape.kind == "mesh" and shape.path is None
-    }
+    faults = {}
+    for shape in {shape.filename: shape for shape in shapes if shape.kind == "mesh"}.values():
+        try:
+            mesh_bytes(mesh_path(shape))
+        except BrokenMeshError as error:
+            faults[shape.filename] = error.reason
+    return faults
 
 
 def mesh_warning(robot_name: str, faults: dict[str, str]) -> tuple[str, ...]:

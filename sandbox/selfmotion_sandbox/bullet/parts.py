@@ -8,7 +8,7 @@ from selfmotion.arrays import Array
 from selfmotion.loading.model import Model, TreeJoint, bare_links
 from selfmotion.robot import Robot
 from selfmotion_sandbox.bullet.geometry import Surface
-from selfmotion_sandbox.bullet.meshes import Mesh
+from selfmotion_sandbox.bullet.triangles import Mesh
 
 # PyBullet keeps link states in arrays of 128.
 MOST_PARTS = 128

@@ -12,9 +12,10 @@ from selfmotion.loading.model import Shape
 from selfmotion.robot import Robot
 from selfmotion_sandbox.bullet.body import Body
 from selfmotion_sandbox.bullet.client import Client
-from selfmotion_sandbox.bullet.geometry import Geometry, mesh_warning, missing_meshes
-from selfmotion_sandbox.bullet.meshes import Mesh, shape_meshes
+from selfmotion_sandbox.bullet.geometry import Geometry, evident_faults, mesh_warning
+from selfmotion_sandbox.bullet.meshes import shape_meshes
 from selfmotion_sandbox.bullet.parts import Part, model_of, parts_of
+from selfmotion_sandbox.bullet.triangles import Mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,6 @@ class World:
         self.robot = robot
         self.client = Client()
         self._model = model_of(robot)
-        self._faults = missing_meshes(self._model)
         self.skeleton = Body(self.client, parts_of(robot, self._model, {}), self._model.tip)
 
     def __enter__(self) -> Self:
@@ -88,13 +88,17 @@ class World:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """One line on meshes that cannot be used. Damaged ones show once `body` has loaded."""
+        """One line on meshes that cannot be used. Subtle damage shows once `body` has loaded."""
         return mesh_warning(self.robot.name, self._faults)
+
+    @cached_property
+    def _faults(self) -> dict[str, str]:
+        return evident_faults(self._model)
 
     @cached_property
     def _geometry(self) -> Geometry:
         geometry = Geometry(self._model, self.robot.reach)
-        self._faults |= geometry.faults
+        self._faults.update(geometry.faults)
         return geometry
 
     @cached_property

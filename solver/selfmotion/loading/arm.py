@@ -41,7 +41,12 @@ def build_arm(
     model = with_tool(model, tip, tcp)
     path = model.path_to(model.tip or tip)
     _check_joint_count(path, base, tip)
-    notes += [joint.note for joint in path if joint.note]
+    notes += [note for j in path for note in (j.spelling_note, j.limit_note) if note]
+    notes += [
+        f"Joint {name!r} is not on the chain, so its limits change no result."
+        for name in map(clean_name, limits or ())
+        if all(joint.name != name for joint in path)
+    ]
     return _folded(model, path, tuple(notes))
 
 

@@ -5,9 +5,10 @@ import unicodedata
 
 import numpy as np
 
-from selfmotion.arrays import LARGEST_VALUE, Array
+from selfmotion.arrays import LARGEST_VALUE, ROTATION_ROUNDING, Array
+from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import plain_text
-from selfmotion.loading.transforms import from_xyz_rpy
+from selfmotion.loading.transforms import from_xyz_quaternion, from_xyz_rpy
 from selfmotion.loading.xml_tree import Element
 
 LONGEST_NAME = 256
@@ -52,11 +53,15 @@ def read_bound(element: Element, key: str) -> float:
 def read_origin(owner: Element) -> Array:
     """The pose in `owner`'s <origin>, or the identity if it has none."""
     origin = only_child(owner, "origin")
-    if origin is not None and (unknown := {"quat_xyzw", "quat", "wxyz"} & set(origin.attributes)):
-        raise origin.error(f"<origin {unknown.pop()}> is not supported. Give the rotation as rpy.")
-    return from_xyz_rpy(
-        read_numbers(origin, "xyz", (0, 0, 0)), read_numbers(origin, "rpy", (0, 0, 0))
-    )
+    xyz = read_numbers(origin, "xyz", (0, 0, 0))
+    if origin is None or "quat_xyzw" not in origin.attributes:
+        return from_xyz_rpy(xyz, read_numbers(origin, "rpy", (0, 0, 0)))
+    quaternion = read_numbers(origin, "quat_xyzw", (0, 0, 0, 1))
+    if "rpy" in origin.attributes:
+        raise origin.error("this <origin> has both rpy and quat_xyzw. Keep one of them.")
+    if abs(np.linalg.norm(quaternion) - 1) > ROTATION_ROUNDING:
+        raise origin.error("quat_xyzw is no rotation. Its length must be 1.")
+    return from_xyz_quaternion(xyz, quaternion)
 
 
 def only_child(owner: Element, tag: str) -> Element | None:
@@ -75,7 +80,7 @@ def _number(word: str) -> float:
         return math.nan
 
 
-def _not_numbers(element: Element, key: str, count: int) -> ValueError:
+def _not_numbers(element: Element, key: str, count: int) -> SelfMotionError:
     text = element.attributes[key]
     wanted = "one finite number" if count == 1 else f"{count} finite numbers with spaces between"
     if "${" in text or "$(" in text:

@@ -37,7 +37,7 @@ def with_limits(model: Model, limits: Mapping[str, Any] | None) -> Model:
         if joint.name not in changed:
             return joint
         lower, upper = changed[joint.name]
-        return replace(joint, lower=lower, upper=upper, note=None)
+        return replace(joint, lower=lower, upper=upper, limit_note=None)
 
     return replace(model, joints=tuple(map(limited, model.joints)))
 
@@ -63,7 +63,7 @@ def with_only_chain_moving(model: Model, tip: str, lock: Mapping[str, float] | N
         source, multiplier, offset = sources[joint.name]
         value = held.get(source, min(max(0.0, joints[source].lower), joints[source].upper))
         pose = joint.pose(multiplier * value + offset)
-        return TreeJoint(joint.name, "fixed", joint.parent, joint.child, pose)
+        return replace(joint, kind="fixed", origin=pose, mimic=None, limit_note=None)
 
     return replace(model, joints=tuple(map(settled, model.joints)))
 

@@ -1,7 +1,6 @@
 """Expanding xacro macros, through the `xacro` extra."""
 
 import io
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
@@ -11,12 +10,11 @@ from typing import Any
 
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import file_label, plain_text, read_text
-from selfmotion.loading.mesh_paths import package_folders
-from selfmotion.loading.xml_tree import LARGEST_XML, Element, parse_xml
+from selfmotion.loading.mesh_paths import Finder
+from selfmotion.loading.xml_tree import LARGEST_XML, Element, parse_xml, without_remarks
 
 # Xacro keeps its state in module variables.
 _EXPANDING = threading.Lock()
-_DECLARATION = re.compile(r"^\s*<\?xml.*?\?>", re.DOTALL)
 
 
 def uses_xacro(robot: Element) -> Element | None:
@@ -54,16 +52,15 @@ def _our_files(xacro: ModuleType, path: Path) -> Iterator[None]:
     """Have xacro find and read included files as we do a URDF and its meshes."""
     from unittest.mock import patch
 
-    parse = xacro.parse
+    parse, finder = xacro.parse, Finder(path.parent)
 
     def parse_included(text: str | None, filename: str = "") -> Any:
         is_included = text is None and Path(filename).exists()
         return parse(_checked_text(Path(filename)) if is_included else text, filename)
 
     def find_package(package: str) -> str:
-        for folder in package_folders(package, path.parent):
-            if folder.is_dir():
-                return folder.as_posix()
+        if folders := finder.package(package):
+            return folders[0].as_posix()
         raise LookupError(
             f"the package {package!r} was not found. Add the folder that holds it to "
             "ROS_PACKAGE_PATH"
@@ -83,12 +80,12 @@ def _our_files(xacro: ModuleType, path: Path) -> Iterator[None]:
 def _checked_text(path: Path) -> str:
     text = read_text(path, "robot file", LARGEST_XML)
     parse_xml(text, file_label(path, "robot file"))  # refuses entities, which xacro would expand
-    return _DECLARATION.sub("", text)
+    return without_remarks(text)
 
 
 def _cause(error: Exception) -> str:
-    while isinstance(inner := getattr(error, "exc", None), LookupError) and "package" in str(inner):
-        error = inner
+    if isinstance(inner := getattr(error, "exc", None), LookupError | OSError):
+        error = inner  # xacro's wrapper only says it again
     cause = plain_text(" ".join(str(error).split())[:400]).rstrip(".")
     if "Undefined substitution argument" in cause:
         return f'{cause}. Give it a value with <xacro:arg name="…" default="…"/>.'

@@ -57,7 +57,9 @@ class TreeJoint:
     lower: float = -math.inf
     upper: float = math.inf
     mimic: Mimic | None = None
-    note: str | None = None  # what to tell the user if this joint ends up on the chain
+    # What to tell the user if this joint ends up on the chain.
+    spelling_note: str | None = None
+    limit_note: str | None = None
 
     @property
     def moves(self) -> bool:

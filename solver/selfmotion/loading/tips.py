@@ -5,7 +5,9 @@ import re
 from selfmotion.errors import SelfMotionError
 from selfmotion.loading.model import Model, TreeJoint
 
-# No finger of a common hand has more joints, and hardly any arm has so few.
+# In joints. A branch is a finger if it is named like one and follows an arm, or if it is short
+# and has a twin.
+SHORTEST_ARM = 3
 LONGEST_FINGER = 4
 
 _FINGER = re.compile(r"finger|gripper|knuckle|thumb|jaw|hand", re.IGNORECASE)
@@ -17,7 +19,7 @@ _TOOL_NAMES = [
         r"tcp|grasp(?:ing|_?target)?|tool_?(?:frame|tip)",
         r"tool0",
         r"tool|eef?|end_?effector|tip",
-        r"flange",
+        r"flange|gripper(?:_frame)?(?:_link)?$",
     )
 ]
 
@@ -27,7 +29,7 @@ def choose_tip(model: Model, base: str) -> tuple[str, str]:
     tips = candidate_tips(model, base)
     if not tips:
         raise SelfMotionError(
-            f"{model.name} has no moving joint beyond the link {base!r}. Name a --tip."
+            f"{model.name} has no moving joint beyond {base!r}. Choose another base or file."
         )
     if len(tips) > 1:
         listed = ", ".join(f"{tip} ({count} joints)" for tip, count in tips.items())
@@ -58,20 +60,23 @@ def _limb_ends(model: Model, base: str, depth: dict[str, int]) -> list[str]:
     ends, pending = [], [base]
     while pending:
         link = pending.pop()
-        onward = [j for j in _joints_of_body(model, link) if j.moves]
-        if not onward or _are_fingers(onward, depth[link], deepest[link] - depth[link]):
+        onward = [joint for joint in _joints_of_body(model, link) if joint.moves]
+        lengths = [deepest[joint.child] - depth[link] for joint in onward]
+        if not onward or _are_fingers(onward, lengths, depth[link]):
             ends.append(link)
         else:
-            pending.extend(joint.child for joint in reversed(onward))
+            # Beside a joint that is driven, one that mimics is part of a linkage, not a limb.
+            driven = [joint for joint in onward if not joint.mimic] or onward
+            pending.extend(joint.child for joint in reversed(driven))
     return ends
 
 
-def _are_fingers(joints: list[TreeJoint], before: int, beyond: int) -> bool:
-    """Whether `joints` open a hand, given how many move `before` and from them on."""
-    named = all(_FINGER.search(joint.name) for joint in joints)
-    if len(joints) == 1:
-        return named and beyond < before and "hand" not in joints[0].name.lower()  # or a wrist
-    return (named and before > LONGEST_FINGER) or beyond <= min(LONGEST_FINGER, before - 1)
+def _are_fingers(joints: list[TreeJoint], lengths: list[int], depth: int) -> bool:
+    """Whether `joints`, which begin branches of these `lengths`, open a hand."""
+    if depth >= SHORTEST_ARM and all(_FINGER.search(joint.name) for joint in joints):
+        return len(joints) > 1 or "hand" not in joints[0].name.lower()  # which may be a wrist
+    longest = max(lengths)
+    return lengths.count(longest) > 1 and longest <= min(LONGEST_FINGER, depth - 1)
 
 
 def _joints_of_body(model: Model, link: str) -> list[TreeJoint]:

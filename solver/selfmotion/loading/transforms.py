@@ -32,6 +32,11 @@ def from_xyz_rpy(xyz: ArrayLike, rpy: Array) -> Array:
     return translation(xyz) @ rotation(Z, yaw) @ rotation(Y, pitch) @ rotation(X, roll)
 
 
+def from_xyz_quaternion(xyz: ArrayLike, xyzw: Array) -> Array:
+    axis = unit(xyzw[:3]) if xyzw[:3].any() else Z
+    return translation(xyz) @ rotation(axis, 2 * math.atan2(axis @ xyzw[:3], xyzw[3]))
+
+
 def to_rpy(pose: Array) -> tuple[float, float, float]:
     """Roll, pitch and yaw that give back `pose`'s rotation to rounding, in gimbal lock too."""
     yaw = math.atan2(pose[1, 0], pose[0, 0])

@@ -1,36 +1,20 @@
 """Reading a URDF into a checked tree, in double precision."""
 
-import math
 from pathlib import Path
 
-from selfmotion.errors import unknown_name
 from selfmotion.files.reading import FilePath, file_label, read_text
 from selfmotion.loading.attributes import (
     clean_name,
-    only_child,
-    read_bound,
     read_name,
-    read_number,
-    read_numbers,
-    read_origin,
 )
 from selfmotion.loading.macros import expand_xacro, uses_xacro
-from selfmotion.loading.model import JointKind, Mimic, Model, TreeJoint
-from selfmotion.loading.transforms import unit
+from selfmotion.loading.model import Model, TreeJoint
+from selfmotion.loading.urdf_joints import read_joint
 from selfmotion.loading.urdf_shapes import read_links
 from selfmotion.loading.xml_tree import LARGEST_XML, Element, parse_xml
 
 # The PR2 has under 100.
 MOST_LINKS = 2000
-
-_KINDS: dict[str, JointKind] = {
-    "revolute": "revolute",
-    "continuous": "revolute",
-    "prismatic": "prismatic",
-    "fixed": "fixed",
-    "floating": "floating",
-    "planar": "planar",
-}
 
 
 def read_urdf(path: FilePath) -> Model:
@@ -39,7 +23,7 @@ def read_urdf(path: FilePath) -> Model:
     link_elements, joint_elements = _by_name(robot, "link"), _by_name(robot, "joint")
     if not link_elements:
         raise robot.error("the robot has no <link>. Name the file that holds the whole robot.")
-    joints = tuple(_joint(element, link_elements) for element in joint_elements.values())
+    joints = tuple(read_joint(element, link_elements) for element in joint_elements.values())
     _check_mimics(joints, joint_elements)
     file = Path(path).expanduser().absolute()
     return Model(
@@ -79,69 +63,6 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
             raise element.error(f"the limit is {MOST_LINKS:,} {tag}s. Keep only the arm.")
         found[name] = element
     return found
-
-
-def _joint(element: Element, links: dict[str, Element]) -> TreeJoint:
-    name, written = read_name(element), read_name(element, "type").lower()
-    if written not in _KINDS:
-        raise element.error(f"in joint {name!r}: {unknown_name('type', written, _KINDS)}")
-    kind, origin = _KINDS[written], read_origin(element)
-    parent, child = (_link_of(element, role, links) for role in ("parent", "child"))
-    if kind not in ("revolute", "prismatic"):
-        return TreeJoint(name, kind, parent, child, origin)
-    axis_element = only_child(element, "axis")
-    axis = read_numbers(axis_element, "xyz", (1, 0, 0))
-    if axis_element and not axis.any():
-        raise axis_element.error(f'joint {name!r} has a zero axis. Give one, such as "0 0 1".')
-    lower, upper, note = (
-        _limits(element) if written != "continuous" else (-math.inf, math.inf, None)
-    )
-    return TreeJoint(
-        name, kind, parent, child, origin, unit(axis), lower, upper, _mimic(element), note
-    )
-
-
-def _link_of(joint: Element, role: str, links: dict[str, Element]) -> str:
-    element = only_child(joint, role)
-    if element is None:
-        raise joint.error(f'joint {read_name(joint)!r} has no {role}. Add <{role} link="…"/>.')
-    link = read_name(element, "link")
-    if link not in links:
-        raise element.error(
-            f"the {role} of joint {read_name(joint)!r} is the link {link!r}, which is missing. "
-            f'Correct the name, or add <link name="{link}"/>.'
-        )
-    return link
-
-
-def _limits(joint: Element) -> tuple[float, float, str | None]:
-    """A joint's limits, and a note if they are likely to surprise."""
-    name, limit = read_name(joint), only_child(joint, "limit")
-    if limit is None or not {"lower", "upper"} & set(limit.attributes):
-        return (
-            -math.inf,
-            math.inf,
-            f"Joint {name!r} has no limits in the file, so it has none here.",
-        )
-    lower, upper = read_bound(limit, "lower"), read_bound(limit, "upper")
-    if lower > upper or lower == math.inf or upper == -math.inf:
-        raise limit.error(
-            f"joint {name!r} has reversed limits: lower is {lower:g} and upper is {upper:g}. "
-            "Swap them."
-        )
-    if lower == upper:
-        return lower, upper, f"Both limits of joint {name!r} are {lower:g}. Set them with --limit."
-    return lower, upper, None
-
-
-def _mimic(joint: Element) -> Mimic | None:
-    if (mimic := only_child(joint, "mimic")) is None:
-        return None
-    return Mimic(
-        read_name(mimic, "joint"),
-        read_number(mimic, "multiplier", 1),
-        read_number(mimic, "offset", 0),
-    )
 
 
 def _check_mimics(joints: tuple[TreeJoint, ...], elements: dict[str, Element]) -> None:

@@ -1,14 +1,14 @@
 """The shapes and colours of a URDF's links. A fault in these never stops a solve."""
 
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from selfmotion.errors import SelfMotionError
 from selfmotion.loading.attributes import read_number, read_numbers, read_origin
-from selfmotion.loading.mesh_paths import find_mesh
+from selfmotion.loading.mesh_paths import Finder
 from selfmotion.loading.model import Colour, Link, Shape
 from selfmotion.loading.xml_tree import Element
 
@@ -16,7 +16,7 @@ from selfmotion.loading.xml_tree import Element
 def read_links(robot: Element, elements: dict[str, Element], folder: Path) -> dict[str, Link]:
     """Each link with its shapes. Meshes are looked for from `folder`, but not opened."""
     palette = _named_colours(robot, elements)
-    locate = cache(partial(find_mesh, folder=folder))
+    locate = cache(Finder(folder).mesh)
 
     def shape(owner: Element) -> Shape:
         geometry = owner.first("geometry")

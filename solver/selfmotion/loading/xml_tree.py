@@ -1,5 +1,6 @@
 """XML as elements that know their line. Entities are refused, never expanded."""
 
+import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -8,8 +9,10 @@ from selfmotion.files.reading import MEGABYTE
 
 # The PR2, with every sensor and transmission, is 0.13 MB and has under 4,000 elements.
 LARGEST_XML = 16 * MEGABYTE
-MOST_ELEMENTS = 200_000
+MOST_ELEMENTS = 100_000
 
+_ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)")
+_REMARK = re.compile(r"(<!\[CDATA\[.*?(?:]]>|\Z))|<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*>", re.DOTALL)
 _CUT_OFF = {
     expat.errors.codes[message]
     for message in (
@@ -40,17 +43,23 @@ class Element:
         return SelfMotionError(f"{self.source}, line {self.line}: {problem}")
 
 
+def without_remarks(text: str) -> str:
+    """The same lines with no comments or declaration.
+
+    People put blank lines and licences above the declaration, and rows of dashes in comments.
+    XML forbids both, but other URDF readers do not.
+    """
+    return _REMARK.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+
+
 def parse_xml(text: str, source: str) -> Element:
     """The root element. Prefixes stay part of the tag, since many URDFs never declare theirs."""
-    # XML forbids anything before the declaration, but editors leave blank lines there.
-    body = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(body))
     parser = expat.ParserCreate()
     open_elements = [Element("", {}, source, 0)]
     count = 0
 
     def here(tag: str, attributes: dict[str, str]) -> Element:
-        return Element(tag, attributes, source, parser.CurrentLineNumber + skipped)
+        return Element(tag, attributes, source, parser.CurrentLineNumber)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
@@ -60,18 +69,21 @@ def parse_xml(text: str, source: str) -> Element:
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
-    def refuse_entity(name: str, *_: object) -> None:
-        raise here("", {}).error(
-            f"XML entities are not expanded. Write the value of {name!r:.80} where it is used."
-        )
+    def refuse_entities(_name: str, outside: str | None, _id: str | None, inside: int) -> None:
+        # With an outside DTD, expat drops an entity that it does not know without a word.
+        if inside or (outside and _ENTITY.search(text)):
+            raise here("", {}).error(
+                "XML entities are not expanded. Remove the <!DOCTYPE>, and write each value "
+                "where it is used."
+            )
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
-    parser.EntityDeclHandler = refuse_entity
+    parser.StartDoctypeDeclHandler = refuse_entities
     try:
-        parser.Parse(body, True)
+        parser.Parse(without_remarks(text), True)
     except expat.ExpatError as error:
-        place = f"line {error.lineno + skipped}, column {error.offset + 1}"
+        place = f"line {error.lineno}, column {error.offset + 1}"
         if error.code in _CUT_OFF:
             raise SelfMotionError(
                 f"{source} is cut off at {place}. Save or copy it again."
