@@ -42,7 +42,7 @@ def read_links(robot: Element, elements: dict[str, Element], folder: Path) -> di
 
 
 def _size(form: Element) -> tuple[float, ...]:
-    if form.tag == "mesh":
+    if form.tag == "mesh" and form.attributes.get("filename", "").strip():
         uniform = len(form.attributes.get("scale", "").split()) == 1
         scale = read_numbers(form, "scale", (1,) if uniform else (1, 1, 1))
         return tuple(np.broadcast_to(scale, 3).tolist())
@@ -53,7 +53,7 @@ def _size(form: Element) -> tuple[float, ...]:
     elif form.tag in ("cylinder", "capsule"):
         size = (read_number(form, "radius", -1), read_number(form, "length", -1))
     else:
-        raise form.error("unknown geometry")
+        raise form.error("unknown geometry, or a mesh with no file")
     if min(size) < 0:
         raise form.error("a size is missing or negative")
     return size

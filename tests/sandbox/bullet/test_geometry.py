@@ -1,0 +1,138 @@
+import sys
+
+import numpy as np
+import pytest
+import trimesh
+
+import selfmotion as sm
+from selfmotion_sandbox.bullet.world import World
+from urdf_text import attached, save, urdf
+
+BOX = trimesh.creation.box((0.2, 0.4, 0.6))
+STL, OBJ = BOX.export(file_type="stl"), BOX.export(file_type="obj").encode()
+ASCII_STL = BOX.export(file_type="stl_ascii").encode()
+DAE = BOX.export(file_type="dae")
+IN_MILLIMETRES = BOX.copy().apply_scale(1000).export(file_type="dae")
+IN_MILLIMETRES = IN_MILLIMETRES.replace(b"<asset>", b'<asset><unit meter="0.001" name="mm"/>', 1)
+
+
+def world_with(folder, geometry, extra=""):
+    inside = f"<geometry>{geometry}</geometry>{extra}"
+    shapes = f"<visual>{inside}</visual><collision>{inside}</collision>"
+    text = urdf(attached("a", "base", shapes=shapes, xyz="0 0 0"), attached("b", "a", xyz="1 0 0"))
+    return World(sm.load_robot(save(folder, text)))
+
+
+def drawn_sides(world):
+    return np.ptp(np.concatenate([mesh.vertices for mesh in world.links[1].visuals]), axis=0)
+
+
+def solid_from(world, side):
+    """Where PyBullet finds the link "a" to begin, coming in along an axis."""
+    world.set_posture([0, 0])
+    probe = world.client.createCollisionShape(world.client.GEOM_SPHERE, radius=1)
+    points = world.client.getClosestPoints(
+        world.body, -1, 100, collisionShapeB=probe, collisionShapePositionB=10 * np.array(side)
+    )
+    return 9 - min(point[8] for point in points)
+
+
+@pytest.mark.parametrize(
+    ("name", "data"),
+    [
+        ("a.stl", STL),
+        ("pièce & co.STL", b"solid" + STL[5:]),
+        ("text.stl", ASCII_STL.replace(b"solid", "solid pièce".encode("cp1252"), 1)),
+        ("a.obj", "# pièce\nmtllib gone.mtl\n".encode("cp1252") + OBJ),
+        ("a.dae", DAE),
+        ("mm.dae", IN_MILLIMETRES),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_mesh_is_drawn_and_collides_scaled_and_placed(tmp_path, name, data):
+    save(tmp_path, data, name)
+    mesh = f'<mesh filename="{name.replace("&", "&amp;")}" scale="2 -1 0.5"/>'
+    with world_with(tmp_path, mesh, '<origin xyz="0 0 1"/>') as world:
+        assert drawn_sides(world) == pytest.approx([0.4, 0.4, 0.3], abs=1e-6)
+        assert solid_from(world, (0, 0, 1)) == pytest.approx(1.15, abs=2e-3)
+        assert (world.geometry, world.notes) == ("meshes", ())
+        (visual,) = world.links[1].visuals
+        assert trimesh.Trimesh(visual.vertices, visual.faces).volume > 0  # not inside out
+
+
+def test_the_objects_of_an_obj_collide_one_by_one(tmp_path):
+    boxes = [BOX.copy().apply_translation((0, y, 0)) for y in (-3, 3)]
+    save(tmp_path, trimesh.Scene(boxes).export(file_type="obj"), "two.obj")
+    with world_with(tmp_path, '<mesh filename="two.obj"/>') as world:
+        assert len(world.links[1].collisions) == 2
+        assert solid_from(world, (1, 0, 0)) < -0.2
+
+
+@pytest.mark.parametrize(
+    ("geometry", "sides"),
+    [
+        ('<box size="1 2 3"/>', [1, 2, 3]),
+        ('<sphere radius="0.5"/>', [1, 1, 1]),
+        ('<cylinder radius="0.5" length="3"/>', [1, 1, 3]),
+        ('<capsule radius="0.5" length="3"/>', [1, 1, 4]),
+    ],
+)
+def test_primitives(tmp_path, geometry, sides):
+    with world_with(
+        tmp_path, geometry, '<material name=""><color rgba="1 0 0 1"/></material>'
+    ) as world:
+        assert drawn_sides(world) == pytest.approx(sides, rel=0.02)
+        reached = [solid_from(world, side) for side in np.eye(3)]
+        assert reached == pytest.approx(np.divide(sides, 2), abs=2e-3)
+        assert world.links[1].visuals[0].colour == (1, 0, 0, 1)
+
+
+BROKEN = {
+    "gone.stl is not found": None,
+    "empty.stl is damaged": b"",
+    "cut.stl is damaged": STL[:-20],
+    "text.stl is damaged": ASCII_STL[:600],
+    "nan.stl is damaged": STL[:96] + np.float32("nan").tobytes() + STL[100:],
+    "index.obj is damaged": b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 9\n",
+    "cut.dae is damaged": DAE[:-200],
+    "hollow.dae is damaged": b"<COLLADA></COLLADA>",
+    "part.step is in an unknown format": b"ISO-10303-21;",
+}
+
+
+@pytest.mark.parametrize("fault", BROKEN)
+def test_a_broken_mesh_gives_one_warning_and_a_capsule(tmp_path, capfd, fault):
+    name = fault.split()[0]
+    if BROKEN[fault] is not None:
+        save(tmp_path, BROKEN[fault], name)
+    with world_with(tmp_path, f'<mesh filename="{name}"/>') as world:
+        assert world.geometry == "capsules"
+        assert solid_from(world, (1, 0, 0)) == pytest.approx(1, abs=2e-3)  # up to the tip
+        assert drawn_sides(world)[0] > 1
+        assert world.notes == (f"Capsules stand in for meshes of arm: {fault}.",)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_cut_off_mesh_is_reported_before_anything_is_drawn(tmp_path):
+    save(tmp_path, STL[:-20], "a.stl")
+    with world_with(tmp_path, '<mesh filename="a.stl"/>') as world:
+        assert "a.stl is damaged" in world.notes[0]
+
+
+@pytest.mark.parametrize(
+    "geometry", ["", '<box size="1 nan 1"/>', "<cone/>", "<sphere/>", "<mesh/>"]
+)
+def test_a_malformed_shape_does_not_stop_loading(tmp_path, geometry):
+    with world_with(tmp_path, geometry) as world:
+        assert "the <visual> at line 4 is malformed" in world.notes[0]
+        assert world.geometry == "capsules"
+
+
+def test_without_its_meshes_the_xarm7_is_capsules_with_a_hint(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "path", [entry for entry in sys.path if "-packages" not in entry])
+        robot = sm.load_robot("xarm7")
+    with World(robot) as world:
+        assert world.geometry == "capsules"
+        (hint,) = world.notes
+        assert "selfmotion[meshes]" in hint
