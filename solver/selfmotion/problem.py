@@ -16,7 +16,7 @@ from selfmotion.task import Task
 __all__ = ["Problem", "checked_task"]
 
 # From anywhere. Singular solutions need most of these iterations, regular ones about ten.
-SEARCH = Effort(stride=2.0, iterations=40)
+SEARCH = Effort(stride=6.0, iterations=40)
 # A share of a free direction below this is rounding error.
 _NEGLIGIBLE = 1e-12
 

@@ -71,28 +71,25 @@ def joined(problem: Problem, pieces: list[Samples]) -> Samples:
     return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:
-    """The postures at arc lengths within the curve, moved onto the target."""
+def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, Array]:
+    """The postures at arc lengths within the curve, moved onto the target, and their headings."""
+    postures, headings = (np.repeat(each[:1], len(s), axis=0) for each in samples[:2])
     if len(samples.s) == 1:
-        return np.repeat(samples.q, len(s), axis=0)
-    postures = np.empty((len(s), samples.q.shape[1]))
-    interpolate_all(samples, s, postures)
-    return problem.settle(postures, PROJECTION)[0]
+        return postures, headings
+    interpolate_all(samples, s, postures, headings)
+    return problem.settle(postures, PROJECTION)[0], headings
+
+
+def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:
+    return _interpolated(problem, samples, s)[0]
 
 
 def resampled(problem: Problem, samples: Samples, s: Array) -> Samples:
     """The same curve sampled at other arc lengths, which may run a lap past a loop's end."""
-    length = samples.s[-1]
-    laps = s > length
-    within = s - laps * length
-    q = postures_at(problem, samples, within)
+    laps = s > samples.s[-1]
+    q, heading = _interpolated(problem, samples, s - laps * samples.s[-1])
     q[laps] += whole_turns(problem, samples.q[-1] - samples.q[0])
-    # Interpolated headings hold at singular postures too, where the Jacobian gives none.
-    reach = 1e-5 * min(length, 1.0)
-    ahead, behind = np.empty_like(q), np.empty_like(q)
-    interpolate_all(samples, within + reach, ahead)
-    interpolate_all(samples, within - reach, behind)
-    return Samples(q, unit(ahead - behind), s - s[0], problem.errors(q))
+    return Samples(q, unit(heading), s - s[0], problem.errors(q))
 
 
 def filled(problem: Problem, samples: Samples, step: float) -> Samples:

@@ -70,16 +70,17 @@ def _predict(curve: Samples, last: int, spacing: float, q: LaneArray) -> None:
 
 
 @routine
-def _correct(system: System, block: Block, sense: float) -> tuple[int, Lanes, Lanes]:
+def _correct(
+    system: System, block: Block, sense: float, spacing: float
+) -> tuple[int, Lanes, Lanes]:
     """Newton's method on every lane. Returns how many converged, their errors and their volumes."""
     joints = len(block.q)
     equations, step = scratch(EQUATIONS_SHAPE), scratch((joints,))
     for correction in range(_CORRECTIONS):
         miss = linearize(system, block.q, equations)
         volume = newton_step(equations, step, block.heading)
-        converged = leading(
-            (miss.relative <= SOLVED) & (inner(step, step, 0, joints) < _SETTLED**2)
-        )
+        settled = inner(step, step, 0, joints) < min(_SETTLED, 0.25 * _MOST_DEFECT * spacing) ** 2
+        converged = leading((miss.relative <= SOLVED) & settled)
         if converged >= WIDTH - 2 or correction == _CORRECTIONS - 1:
             break
         for joint in range(joints):
@@ -94,7 +95,7 @@ def _start(system: System, curve: Samples, block: Block) -> tuple[float, float]:
     """The sign that turns the cofactors along the first sample's heading, and the volume there."""
     for joint in range(len(block.q)):
         block.q[joint] = spread(curve.q[0, joint])
-    _, error, volume = _correct(system, block, 1.0)
+    _, error, volume = _correct(system, block, 1.0, 1.0)
     curve.error[0] = lane(error, 0)
     agreement = 0.0
     for joint in range(len(block.q)):
@@ -152,7 +153,7 @@ def _next_spacing(spacing: float, kept: int, shape: Segments) -> float:
         return spacing * (0.6 if kept else 0.25)
     by_turn = MOST_TURN / lane(shape.turn, kept - 1)
     by_defect = (_MOST_DEFECT / lane(shape.defect, kept - 1)) ** 0.5
-    return spacing * min(0.7 * by_turn, 0.7 * by_defect, 2.0)
+    return spacing * min(0.7 * by_turn, 0.7 * by_defect, 4.0)
 
 
 @kernel
@@ -168,13 +169,13 @@ def advance(system: System, curve: Samples, course: Course) -> tuple[int, int]:
     block = Block(room[0], room[1], room[2], room[3])
     sense, last_volume = _start(system, curve, block)
     longest = min(course.step, _LONGEST_STEP) - 2 * _SHORTEST_STEP
-    spacing, last, alarm = min(0.01, last_volume), 0, 0.0
+    spacing, last, alarm = min(0.01, last_volume**0.5), 0, 0.0
     while last + WIDTH < len(curve.s):
         if spacing < _SHORTEST_STEP:
             return last + 1, STALLED
         spacing = min(spacing, _AIM * longest)
         _predict(curve, last, spacing, block.q)
-        converged, error, volume = _correct(system, block, sense)
+        converged, error, volume = _correct(system, block, sense, spacing)
         shape = _link(curve, last, block)
         growth = volume / preceded(last_volume, volume)
         smooth = (shape.turn <= MOST_TURN) & (shape.defect <= _MOST_DEFECT)

@@ -24,7 +24,7 @@ from selfmotion.kernels.postures import Effort, load, settle
 from selfmotion.tolerances import SINGULAR_BLUR
 
 # Interpolation is off by far less than the blur, so projecting never strays to another curve.
-PROJECTION = Effort(stride=0.2 * SINGULAR_BLUR, iterations=8)
+PROJECTION = Effort(stride=SINGULAR_BLUR, iterations=10)
 NOWHERE = -1.0
 
 
@@ -118,16 +118,17 @@ def project(system: System, curve: Samples, index: int, t: float, q: LaneArray) 
 
 
 @kernel
-def interpolate_all(curve: Samples, s: Array, postures: Array) -> None:
+def interpolate_all(curve: Samples, s: Array, postures: Array, headings: Array) -> None:
     """The interpolant at arc lengths within the curve, which has two samples or more."""
     for row in range(len(s)):
         low, high = 0, len(curve.s) - 1
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if curve.s[middle] <= s[row] else (low, middle)
-        t = (s[row] - curve.s[low]) / (curve.s[high] - curve.s[low] + TINY)
+        length = curve.s[high] - curve.s[low] + TINY
         for joint in range(postures.shape[1]):
-            postures[row, joint] = interpolate(curve, low, joint, t)[0]
+            value, slope = interpolate(curve, low, joint, (s[row] - curve.s[low]) / length)
+            postures[row, joint], headings[row, joint] = value, slope / length
 
 
 @inline

@@ -8,7 +8,6 @@ from selfmotion.arrays import Array
 from selfmotion.kernels.algebra import damped_step, newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
-from selfmotion.kernels.geometry import inner
 from selfmotion.kernels.lanes import (
     WIDTH,
     LaneArray,
@@ -18,13 +17,10 @@ from selfmotion.kernels.lanes import (
     scatter,
     scratch,
     spread,
-    sqrt,
     where,
 )
 from selfmotion.tolerances import ROUNDING
 
-# Damping in proportion to the squared miss keeps Newton's quadratic convergence.
-_DAMPING = 0.02
 _LEAST_DAMPING = 1e-15  # the rounding error of J Jᵀ
 
 
@@ -76,11 +72,10 @@ def settle(system: System, best: LaneArray, effort: Effort) -> Lanes:
             best[joint] = where(improved, q[joint], best[joint])
         if leading(least <= ROUNDING) == WIDTH:
             break
-        damped_step(equations, _DAMPING * miss * miss + _LEAST_DAMPING, step)
-        length = sqrt(inner(step, step, 0, joints))
-        share = where(length > effort.stride, effort.stride / length, 1.0)
+        # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
+        damped_step(equations, miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING, step)
         for joint in range(joints):
-            q[joint] += share * step[joint]
+            q[joint] += step[joint]
     return least
 
 

@@ -20,6 +20,7 @@ MOST_CURVES = 64
 _MOST_CROSSINGS = 128
 _MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
 _LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
+_MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
 
 
 class Degenerate(Exception):
@@ -97,13 +98,17 @@ class Atlas:
         behind, other_ending = follow(route, start, -heading)
         if other_ending is not Ending.CROSSING:
             whole = samples.joined(self.problem, [samples.backwards(behind), curve])
-            self.curves.append(Curve(self.problem, whole, "open"))
-            for reason in {ending, other_ending} - {Ending.ESCAPED}:
-                self.doubt(f"A curve is reported as open, but it may go on: {reason.value}.")
+            cut_short = next(
+                (each for each in (ending, other_ending) if each is not Ending.ESCAPED), None
+            )
+            doubt = cut_short and _MAY_GO_ON.format(cut_short.value)
+            self.curves.append(Curve(self.problem, whole, "open", doubt=doubt))
 
-    def _look_around(self, q: Array) -> None:
+    def _look_around(self, q: Array, stuck: bool = False) -> None:
         """Note the singular posture near a weak one, if there is one and it is new."""
         centre = nearest_singular(self.problem, q, _LOOKOUT)
+        if stuck and (centre is None or samples.distances(self.problem, centre, q) > RADII[0]):
+            centre = q  # a bend too tight for doubles is as good as singular
         if centre is None or self._in_a_crossing(centre):
             return
         blurred = [curve for curve in self.curves if curve.width >= SINGULAR_BLUR]
@@ -138,6 +143,11 @@ class Atlas:
             self.doubt(
                 "Two crossings are too close to tell apart, so curves may be joined wrongly."
             )
+        if crossing.radius > RADII[1]:
+            self.doubt(
+                "Curves run too close together near a crossing to be sure how they join there, "
+                "and their lengths may be off by about 0.01."
+            )
         self.crossings.append(crossing)
         self._unexplored += [(crossing, way_out) for way_out in range(len(crossing.exits))]
         # A curve traced before this was known may have turned the corner here.
@@ -149,13 +159,16 @@ class Atlas:
         start = nearest_singular(self.problem, near, _LOOKOUT)
         start = near if start is None else start
         ridge, closed = creep(self.problem, start, direction)
+        doubt = None
         if not closed:
             behind, _ = creep(self.problem, start, -direction)
             ridge = samples.joined(self.problem, [samples.backwards(behind), ridge])
             if not all(map(self.problem.has_escaped, ridge.q[[0, -1]])):
-                self.doubt("A curve of singular postures is reported as open, but it may go on.")
+                doubt = _MAY_GO_ON.format(Ending.STALLED.value)
         ridge = samples.filled(self.problem, ridge, self.step)
-        self.curves.append(Curve(self.problem, ridge, "loop" if closed else "open", SINGULAR_BLUR))
+        self.curves.append(
+            Curve(self.problem, ridge, "loop" if closed else "open", SINGULAR_BLUR, doubt)
+        )
         self.singular.append(start)
 
     def doubt(self, sentence: str) -> None:

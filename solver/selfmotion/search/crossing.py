@@ -5,12 +5,15 @@ from itertools import combinations
 import numpy as np
 
 from selfmotion.arrays import Array
+from selfmotion.kernels.adaptive import MOST_TURN
 from selfmotion.kernels.curves import Samples
 from selfmotion.problem import Problem
 from selfmotion.samples import distances, through, unit
 from selfmotion.search.singular import Singularity
+from selfmotion.tolerances import ARRIVED
 
 _MARGIN = 1.1
+_CUSP = 10 * ARRIVED
 
 
 class Crossing:
@@ -57,15 +60,21 @@ class Crossing:
         return int(inbound[0]) if inbound.size else None
 
     def entrance(self, q: Array, heading: Array) -> int:
-        """The exit by which a curve comes in, given an inbound sample of it."""
+        """The exit by which a curve comes in, given its last sample on the way there."""
         return min(range(len(self.exits)), key=lambda each: self._mismatch(each, q, heading))
 
     def passage(self, entrance: int) -> Samples:
         """The stretch from an exit, through the centre, to its partner."""
         way_out = self.partner[entrance]
-        q = np.array([self.exits[entrance], self.q, self.exits[way_out]])
-        mean = unit(np.diff(q, axis=0)).mean(axis=0)  # near zero at a cusp, where the curve stops
-        middle = unit(mean) if np.linalg.norm(mean) > 0.5 else mean
-        return through(
-            self.problem, q, np.array([-self.outward[entrance], middle, self.outward[way_out]])
-        )
+        start, end = self.exits[entrance], self.exits[way_out]
+        inward, outward = -self.outward[entrance], self.outward[way_out]
+        # The headings at the centre, if each half is an arc of a circle.
+        arriving = unit(2 * unit(self.q - start) - inward)
+        leaving = unit(2 * unit(end - self.q) - outward)
+        q, heading = [start, self.q, end], [inward, unit(arriving + leaving), outward]
+        if (
+            np.linalg.norm(leaving - arriving) > MOST_TURN
+        ):  # a cusp: keep the turn to a tiny stretch
+            q[1:2] = self.q - _CUSP * arriving, self.q, self.q + _CUSP * leaving
+            heading[1:2] = arriving, heading[1], leaving
+        return through(self.problem, np.array(q), np.array(heading))

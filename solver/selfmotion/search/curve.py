@@ -19,6 +19,7 @@ class Curve:
     samples: Samples
     kind: Kind
     width: float = ARRIVED  # a seed this close lies on it
+    doubt: str | None = None
     hits: int = 0
 
     def claim(self, seeds: Array, s: Array) -> None:

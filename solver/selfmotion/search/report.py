@@ -25,6 +25,9 @@ _FIXED_DISAGREES = 0.01  # a difference of length that is a mistake, and not jus
 def curves(sampler: Sampler, method: str, q: Array | None) -> Manifold:
     atlas, seeds = sampler.atlas, np.concatenate(sampler.seeds)
     found = _in_order(atlas.curves, q)
+    for curve in found:
+        if curve.doubt:
+            atlas.doubt(curve.doubt)
     if method == "fixed":
         found = _redone_as_in_the_paper(atlas, found, seeds, q, sampler.drawn > 0)
     components = tuple(

@@ -17,11 +17,11 @@ from selfmotion.tolerances import GRAZING
 Seeder: TypeAlias = Callable[[Array, Array], Array]
 
 # The stopping rule. See docs/promises.md for how often it misses a component.
-QUIET_RUN = 96  # solutions in a row that find nothing new
-LEAST_HITS = 4  # solutions on each component: one seldom reached hints at others never reached
+QUIET_RUN = 128  # solutions in a row that find nothing new
+LEAST_HITS = 12  # solutions on each component: one seldom reached hints at others never reached
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
-_FIRST_BATCH, _BATCH = 128, 32
+_FIRST_BATCH, _BATCH = 176, 32
 
 
 @dataclass(frozen=True, eq=False)

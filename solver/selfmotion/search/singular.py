@@ -15,7 +15,7 @@ from selfmotion.arrays import Array
 from selfmotion.kernels.postures import Effort
 from selfmotion.problem import Problem
 from selfmotion.samples import unit
-from selfmotion.tolerances import ROUNDING, TOUCHING
+from selfmotion.tolerances import GRAZING, ROUNDING, SOLVED, TOUCHING
 
 # The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
 RADII = (0.002, 0.01, 0.05, 0.2)
@@ -46,12 +46,12 @@ def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | No
     matrix = np.zeros((2 * joints, 2 * joints - 1))
     q, best, least, failures = start, start, np.inf, 0
     w = np.linalg.svd(problem.evaluate(q).equations[0, :, :-1])[0][:, -1]
-    while failures < 3 and least > ROUNDING and np.linalg.norm(q - start) <= reach:
+    while failures < 4 and least > ROUNDING and np.linalg.norm(q - start) <= reach:
         equations = problem.evaluate(q + nudges).equations
         jacobian, gradients = equations[0, :, :-1], w @ equations[:, :, :-1]
         wanted = np.concatenate([equations[0, :, -1], -gradients[0], [0.0]])
         miss = float(np.linalg.norm(wanted))
-        failures += miss > 0.9 * least
+        failures = failures + 1 if miss > 0.9 * least else 0
         if miss < least:
             best, least = q, miss
         hessian = (gradients[1 : joints + 1] - gradients[joints + 1 :]).T / (2 * _DIFFERENCE)
@@ -59,7 +59,7 @@ def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | No
         matrix[joints - 1 : -1] = np.hstack([hessian, jacobian.T])
         matrix[-1, joints:] = w
         # The cut-off keeps noise from driving it along a ridge or a sheet.
-        step = np.linalg.lstsq(matrix, wanted, rcond=1e-3 * np.sqrt(max(miss, 1e-12)))[0]
+        step = np.linalg.lstsq(matrix, wanted, rcond=1e-5 * np.sqrt(max(miss, 1e-12)))[0]
         q, w = q + step[:joints], unit(w + step[joints:])
     return best if least <= TOUCHING else None
 
@@ -74,7 +74,7 @@ def examine(problem: Problem, q: Array) -> Singularity:
         if len(exits) > _MOST_EXITS:
             found = Singularity(q, "sheet", radius, exits)
         elif len(exits):
-            regular = tuple(nearest_singular(problem, out, radius / 4) is None for out in exits)
+            regular = tuple(_is_regular(problem, way_out, radius) for way_out in exits)
             kind: Literal["crossing", "ridge"] = "crossing" if any(regular) else "ridge"
             if found is None or found.kind == "sheet" or sum(regular) > sum(found.regular):
                 found = Singularity(q, kind, radius, exits, regular)
@@ -83,21 +83,29 @@ def examine(problem: Problem, q: Array) -> Singularity:
     return found or Singularity(q, "point", RADII[0], np.empty((0, len(q))))
 
 
+def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
+    """Whether an exit stands clear of other solutions, so that a trace can start there."""
+    state = problem.evaluate(way_out)
+    weakest = np.linalg.svd(state.equations[0, :, :-1], compute_uv=False)[-1]
+    firm = state.miss[0] <= SOLVED and weakest * radius > GRAZING
+    return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
+
+
 def _exits(problem: Problem, centre: Array, radius: float) -> Array | None:
     """The distinct solutions on a sphere, or None if every probe falls back to its centre."""
     _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
     # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
     weights = radius / (radius + np.append(strengths, 0.0))
     offsets = np.random.default_rng(0).normal(size=(_PROBES, len(centre))) * weights @ axes
-    for _ in range(6):  # project onto the solutions and onto the sphere in turn
+    for _ in range(8):  # project onto the solutions and onto the sphere in turn
         probes = centre + radius * unit(offsets)
-        probes, misses = problem.settle(probes, Effort(stride=radius / 4, iterations=30))
+        probes, misses = problem.settle(probes, Effort(stride=radius / 2, iterations=30))
         offsets = probes - centre
     distance = np.linalg.norm(offsets, axis=1) / radius
     if (distance < 0.5).all():
         return None
     exits: list[Array] = []
-    on_sphere = (misses <= TOUCHING) & (np.abs(distance - 1) < 0.02)
+    on_sphere = (misses <= TOUCHING) & (np.abs(distance - 1) < _SAME_EXIT / 2)
     for offset in offsets[on_sphere][np.argsort(misses[on_sphere])]:
         if (
             not exits

@@ -34,7 +34,8 @@ class Route(NamedTuple):
     problem: Problem
     step: float
     crossings: list[Crossing]
-    look_around: Callable[[Array], None]  # told of each weak posture; may add to `crossings`
+    # Told of each weak posture, and whether the trace is stuck there. May add to `crossings`.
+    look_around: Callable[[Array, bool], None]
     # Only a trace that starts at an exit may pass crossings: any other could skip over its start.
     from_crossing: bool
 
@@ -45,19 +46,21 @@ def follow(route: Route, home: Array, heading: Array) -> tuple[Samples, Ending]:
     course = adaptive.Course(np.array(home), route.step, problem.escape)
     room = int(_LEG_LENGTH / min(route.step, 0.05))
     pieces: list[Samples] = []
-    q, ending = home, None
+    q, direction, ending, known = home, heading, None, len(route.crossings)
     while ending is None:
-        leg = samples.starting_from(q, heading, 0.0, room)
+        leg = samples.starting_from(q, direction, 0.0, room)
         count, reason = adaptive.advance(problem.system, leg, course)
         leg = samples.head(leg, count)
         if reason in (adaptive.WEAKENED, adaptive.STALLED):
-            route.look_around(leg.q[-1])
+            route.look_around(leg.q[-1], reason == adaptive.STALLED)
+        if route.from_crossing and len(route.crossings) > known:
+            return follow(route, home, heading)  # earlier legs may already be in the new ball
         if entry := _first_entry(route.crossings, leg):
             leg, ending = _through(route, leg, home, *entry)
         else:
             ending = _ENDINGS.get(reason)
         pieces.append(leg)
-        q, heading = leg.q[-1], leg.heading[-1]
+        q, direction = leg.q[-1], leg.heading[-1]
         if len(pieces) >= _MOST_LEGS or sum(len(piece.s) for piece in pieces) >= MOST_SAMPLES:
             ending = ending or Ending.TOO_LONG
     return samples.joined(problem, pieces), ending
@@ -82,7 +85,7 @@ def _through(
     """The leg up to the crossing and on to its far side, and the ending if that is one."""
     if not route.from_crossing:
         return leg, Ending.CROSSING
-    entrance = crossing.entrance(leg.q[inside], leg.heading[inside])
+    entrance = crossing.entrance(leg.q[max(inside - 1, 0)], leg.heading[max(inside - 1, 0)])
     if entrance not in crossing.partner:
         return samples.head(leg, inside + 1), Ending.STALLED
 
