@@ -5,7 +5,7 @@ the main thread.
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,8 @@ INK = "#1F2328"
 SOFT_INK = "#59636E"
 RULE = "#AEB6BF"
 DPI = 150
-FRAME_MILLISECONDS = 60
+FRAME_MILLISECONDS = 70
+UNSEEN = 255  # no colour has this index in a GIF's palette
 # Without a date, the same figure is the same file.
 UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -75,15 +76,31 @@ def write_gif(
 ) -> None:
     """Replace `path` with a looping GIF of RGB or RGBA frames."""
     _checked_suffix(path, (".gif",))
-    # One palette for all frames stops still parts from flickering, and keeps the file small.
-    sample = np.vstack([frame[..., :3] for frame in frames[:: max(1, len(frames) // 4)]])
-    palette = Image.fromarray(sample).quantize(255, Image.Quantize.MAXCOVERAGE)
-    first, *rest = (
-        Image.fromarray(frame).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
-        for frame in frames
-    )
+    first, *rest = _indexed([frame[..., :3] for frame in frames])
     with replacing(path) as draft:
         first.save(draft, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
+
+
+def _indexed(frames: Sequence[Pixels]) -> Iterator[Image.Image]:
+    """The frames in one palette, which stops still parts from flickering and keeps the file small.
+
+    Half of it goes to the commonest colours and half to the most varied. Pillow's own look-up is
+    approximate, and would tint the background, so each pixel's nearest colour is found here.
+    """
+    from scipy.spatial import KDTree
+
+    sample = Image.fromarray(np.vstack(frames[:: max(1, len(frames) // 4)]))
+    methods = (Image.Quantize.MEDIANCUT, Image.Quantize.MAXCOVERAGE)
+    palette = [value for each in methods for value in sample.quantize(127, each).getpalette() or ()]
+    nearest = KDTree(np.reshape(palette, (-1, 3)))
+    known = np.full((256, 256, 256), UNSEEN, np.uint8)
+    for frame in frames:
+        channels = tuple(np.moveaxis(frame, -1, 0))
+        new = frame[known[channels] == UNSEEN]
+        known[tuple(new.T)] = nearest.query(new)[1]
+        image = Image.fromarray(known[channels])
+        image.putpalette(palette)
+        yield image
 
 
 def _checked_suffix(path: FilePath, suffixes: Sequence[str]) -> str:

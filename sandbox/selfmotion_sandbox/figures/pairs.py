@@ -21,7 +21,7 @@ from selfmotion_sandbox.palette import colour
 # Room round a window, as a share of it, so that a curve along its edge is not hidden by the frame.
 PADDING = 0.025
 LONGEST_NAME = 22
-# A stretch of curve smaller than this would be invisible as a line, so it gets a dot.
+# A component or an arc shorter than this would be invisible as a line, so it gets a dot.
 SPECK = 0.05
 
 
@@ -36,6 +36,7 @@ class PairPlots:
             self._frame(axes, x, y)
             self._shade_limits(axes, x, y)
         self._draw_curves(manifold)
+        self._draw_specks(manifold)
 
     def mark(self, postures: Array, style: dict[str, Any]) -> list[Line2D]:
         """Put a marker at each posture, in every plot."""
@@ -85,14 +86,19 @@ class PairPlots:
         for state, style in LINES.items():
             paths, colours = [], []
             for index, q in _stretches(manifold, state):
-                tint = to_rgba(colour(index), style.alpha)
-                if np.ptp(q, axis=0).max() < SPECK:
-                    self.mark(q[0], POINT | {"color": tint})
                 paths.append(curves.wrap_path(q, self.windows, self.robot.revolute))
-                colours.append(tint)
+                colours.append(to_rgba(colour(index), style.alpha))
             for pair, axes in self.cells.items():
                 lines = [path[:, pair] for path in paths]
                 axes.add_collection(style.collection(lines, colours), autolim=False)
+
+    def _draw_specks(self, manifold: Manifold) -> None:
+        for index, component in enumerate(manifold.components):
+            allowed = curves.allowed_arcs(component)
+            tint = to_rgba(colour(index), LINES["usable" if allowed else "outside"].alpha)
+            for start, end in allowed or [(0, component.length)]:
+                if end - start < SPECK:
+                    self.mark(component.at(start), POINT | {"color": tint})
 
 
 def _stretches(manifold: Manifold, state: str) -> Iterator[tuple[int, Array]]:

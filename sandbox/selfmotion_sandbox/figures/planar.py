@@ -1,16 +1,17 @@
 """A planar arm, seen from above."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle
+from matplotlib.patches import Circle
 
 from selfmotion import Manifold, Robot
 from selfmotion.arrays import Array
+from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh
 from selfmotion_sandbox.curves import allowed_arcs
 from selfmotion_sandbox.figures.canvas import INK, RULE, SOFT_INK, style_axes
 from selfmotion_sandbox.figures.styles import TARGET
@@ -19,7 +20,7 @@ from selfmotion_sandbox.obstacles import Obstacle
 from selfmotion_sandbox.palette import colour
 
 GHOSTS = 48
-OBSTACLE_STYLE = {"facecolor": "#D5D9DE", "edgecolor": SOFT_INK, "linewidth": 0.8, "zorder": 1}
+OBSTACLE = "#C3CAD3"
 
 
 class PlanarView:
@@ -31,22 +32,24 @@ class PlanarView:
         draw_ground(axes, robot, obstacles)
         draw_ghosts(axes, robot, ghosts, colour(tour.number), alpha=0.3)
         self.arm = draw_arm(axes, robot, ghosts[0], colour(tour.number))
-        (self.target,) = axes.plot(*manifold.target[:2, 3], **TARGET)
+        self.moving = [self.arm, *axes.plot(*manifold.target[:2, 3], **TARGET)]
         if manifold.task.free is not None:
             tool = np.array([robot.fk(q)[:2, 3] for q in tour.spread(4 * GHOSTS)])
             axes.plot(*tool.T, color=SOFT_INK, linewidth=1, zorder=3)
 
     def superpose(self, solid: Array) -> None:
         """There is room in the plane for the other usable components too."""
-        self.pose(solid)
+        self.arm.set_data(*skeleton(self.manifold.robot, solid).T)
         for number, component in enumerate(self.manifold.components):
             if number != self.tour.number and allowed_arcs(component):
                 ghosts = tour_of(self.manifold, number).spread(GHOSTS)
                 draw_ghosts(self.axes, self.manifold.robot, ghosts, colour(number), 0.3)
 
-    def pose(self, q: Array) -> list[Artist]:
-        self.arm.set_data(*skeleton(self.manifold.robot, q).T)
-        return [self.arm, self.target]
+    def posing(self, postures: Array) -> Iterator[Array]:
+        """Each posture in turn, with the `moving` artists set to show it."""
+        for q in postures:
+            self.arm.set_data(*skeleton(self.manifold.robot, q).T)
+            yield q
 
 
 def skeleton(robot: Robot, q: Array) -> Array:
@@ -95,16 +98,14 @@ def draw_ground(axes: Axes, robot: Robot, obstacles: Iterable[Obstacle] = ()) ->
         ends = base + np.outer([first.lower, first.upper], along)
         axes.plot(*ends.T, color=RULE, linewidth=6, solid_capstyle="butt", zorder=1)
     for obstacle in obstacles:
-        if (outline := _outline(obstacle)) is not None:
-            outline.update(OBSTACLE_STYLE)
-            axes.add_patch(outline)
+        _draw_obstacle(axes, obstacle)
 
 
-def _outline(obstacle: Obstacle) -> Patch | None:
+def _draw_obstacle(axes: Axes, obstacle: Obstacle) -> None:
     x, y, _ = obstacle.position
+    style: dict[str, Any] = {"color": OBSTACLE, "linewidth": 0.5, "zorder": 1}
     if obstacle.kind == "sphere":
-        return Circle((x, y), obstacle.size[0])
-    if obstacle.kind == "box":
-        width, depth, _ = obstacle.size
-        return Rectangle((x - width / 2, y - depth / 2), width, depth)
-    return None
+        axes.add_patch(Circle((x, y), obstacle.size[0], **style))
+    elif obstacle.kind != "floor":
+        mesh = obstacle_mesh(obstacle)
+        axes.add_collection(PolyCollection(list(mesh.vertices[mesh.faces, :2] + (x, y)), **style))

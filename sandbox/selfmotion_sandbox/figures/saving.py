@@ -1,7 +1,7 @@
 """A manifold as a still figure or a GIF."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from selfmotion import Manifold, SelfMotionError
 from selfmotion.arrays import Array
 from selfmotion.files.reading import FilePath
-from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas, captions, styles
 from selfmotion_sandbox.figures.layout import Sheet
@@ -22,7 +21,7 @@ from selfmotion_sandbox.obstacles import Obstacle
 from selfmotion_sandbox.wording import crossings
 
 GIF_DPI = 85
-GIF_FRAMES = 72
+GIF_FRAMES = 60
 
 
 class Drawing(NamedTuple):
@@ -65,15 +64,16 @@ def _frames(drawn: Drawing) -> Iterator[canvas.Pixels]:
     figure, plots, arm, tour = drawn
     postures = tour.cycle(GIF_FRAMES if tour.arc[1] > tour.arc[0] else 1)
     markers = plots.mark(postures[0], styles.NOW)
-    for artist in (*arm.pose(postures[0]), *markers):
+    moving = [*arm.moving, *markers]
+    for artist in moving:
         artist.set_visible(False)
     agg: Any = figure.canvas
     agg.draw()
     still = agg.copy_from_bbox(figure.bbox)
-    for q in postures:
+    for q in arm.posing(postures):
         agg.restore_region(still)
         plots.move(markers, q)
-        for artist in (*arm.pose(q), *markers):
+        for artist in moving:
             artist.set_visible(True)
             figure.draw_artist(artist)
         yield canvas.drawn_pixels(figure)
@@ -107,11 +107,9 @@ def drawing(
     if manifold.robot.planar:
         yield Drawing(sheet.figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
         return
-    with ExitStack() as stack:
-        world = world or stack.enter_context(World(manifold.robot))
-        stack.enter_context(placed(world, obstacles))
+    with nullcontext(world) if world else World(manifold.robot) as stage:
         yield Drawing(
-            sheet.figure, plots, SpatialView(axes, manifold, tour, obstacles, world), tour
+            sheet.figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour
         )
 
 

@@ -6,8 +6,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from PIL import Image, ImageSequence
 
 import selfmotion as sm
-from selfmotion_sandbox.figures import save_animation, save_figure, saving
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.figures import canvas, save_animation, save_figure, saving
 from selfmotion_sandbox.figures.tour import main_tour
+from selfmotion_sandbox.obstacles import parse_obstacle
 from selfmotion_sandbox.running import run
 from selfmotion_sandbox.scene_file import load_scene
 
@@ -53,7 +55,8 @@ def test_bold_lines_keep_out_of_the_shading_and_faint_ones_do_not(xarm7):
 
 def test_the_target_is_marked_where_the_tool_is_rendered(xarm7):
     manifold, drawn = xarm7
-    image, marker = drawn.arm.pose(manifold.components[0].q[0])
+    list(drawn.arm.posing(manifold.components[0].q[:1]))
+    image, marker = drawn.arm.moving
     x, y = marker.get_xydata()[0]
     alpha = image.get_array()[..., 3]
     height, width = alpha.shape
@@ -85,6 +88,17 @@ def test_the_key_explains_what_is_special(name, label):
         assert label in [text.get_text() for text in drawn.figure.legends[0].get_texts()]
 
 
+@pytest.mark.parametrize(
+    ("target", "limits", "dots"),
+    [([3 - 1e-7, 0], None, 1), ([2, 0], {"joint1": (0.5, 0.501)}, 2), ([2, 0], None, 0)],
+)
+def test_only_what_is_too_small_to_see_gets_a_dot(target, limits, dots):
+    manifold = sm.solve(sm.load_robot("rrr", limits=limits), target)
+    with saving.drawing(manifold, None, (), None, dpi=30) as drawn:
+        blue = [each for each in drawn.plots.cells[0, 1].lines if each.get_markeredgewidth() == 0]
+    assert len(blue) == dots
+
+
 def test_a_saved_result_can_be_drawn_without_its_robot_file(tmp_path):
     solved("iiwa-upright").save(tmp_path / "result.json")
     save_figure(sm.load(tmp_path / "result.json"), tmp_path / "figure.png")
@@ -108,6 +122,25 @@ def test_frames_of_a_gif_leave_no_trail(tmp_path, monkeypatch):
     start, going, end, returning = (np.array(frame.convert("RGB")) for frame in frames)
     assert (start != end).any(axis=2).mean() > 0.005
     assert (going != returning).any(axis=2).mean() < 1e-4
+
+
+def test_a_gif_keeps_its_greys_and_its_background(tmp_path):
+    frame = np.random.default_rng(0).integers(0, 256, (90, 90, 3), np.uint8)
+    frame[:30], frame[30:60] = 255, (236, 237, 240)
+    canvas.write_gif([frame, frame[:, ::-1]], tmp_path / "noise.gif")
+    kept = np.array(Image.open(tmp_path / "noise.gif").convert("RGB"), int)
+    assert np.abs(kept - frame)[:60].max() <= 1
+
+
+def test_a_spatial_obstacle_is_drawn_and_taken_away_again():
+    manifold, pictures = solved("iiwa"), []
+    with World(manifold.robot) as world:
+        for obstacles in ([], [parse_obstacle("sphere:0.2,0,0.5,0.2")], []):
+            with saving.drawing(manifold, world, obstacles, None, dpi=30) as drawn:
+                drawn.arm.superpose(drawn.tour.solid)
+                pictures.append(np.array(drawn.arm.image.get_array())[..., 3])
+    assert np.array_equal(pictures[0], pictures[2])
+    assert np.count_nonzero(pictures[1] == 102) > 100  # see-through, and with nothing behind
 
 
 def test_what_cannot_be_drawn_is_refused_and_leaves_no_file(tmp_path):
