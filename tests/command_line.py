@@ -24,4 +24,5 @@ def as_json(line, status=0):
 def in_new_process(line, *python_flags, **options):
     """As a shell runs it, so that what C libraries print is seen too."""
     command = [sys.executable, *python_flags, "-m", "selfmotion_sandbox", *shlex.split(line)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run(command, text=True, timeout=600, **options)

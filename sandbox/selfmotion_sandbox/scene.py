@@ -20,6 +20,7 @@ from selfmotion.arrays import (
     as_vector,
 )
 from selfmotion.errors import SelfMotionError, unknown_name
+from selfmotion.loading.transforms import from_xyz_quaternion, from_xyz_rpy
 from selfmotion.solving import METHODS as METHODS
 from selfmotion.solving import check_settings
 from selfmotion_sandbox.obstacles import Obstacle
@@ -145,20 +146,14 @@ def objective(best: str) -> str | Numbers:
 
 def placed(position: ArrayLike, rpy: ArrayLike | None, quat: ArrayLike | None) -> Array:
     """The target at `position`: a 4x4 if it has an orientation, or else the point itself."""
-    point = as_numbers(position, "The position")
-    if rpy is None and quat is None:
-        return point
     if rpy is not None and quat is not None:
         raise SelfMotionError("The orientation is given twice. Give rpy or quat, not both.")
-    from scipy.spatial.transform import Rotation
-
-    pose = np.eye(4)
-    pose[:3, 3] = as_vector(point, 3, "A position with an orientation")
+    what = "A position with an orientation"
     if rpy is not None:
-        pose[:3, :3] = Rotation.from_euler("xyz", as_vector(rpy, 3, "The rpy")).as_matrix()
-    elif quat is not None:
-        pose[:3, :3] = Rotation.from_quat(_unit_quaternion(quat)).as_matrix()
-    return pose
+        return from_xyz_rpy(as_vector(position, 3, what), as_vector(rpy, 3, "The rpy"))
+    if quat is not None:
+        return from_xyz_quaternion(as_vector(position, 3, what), _unit_quaternion(quat))
+    return as_numbers(position, "The position")
 
 
 def _unit_quaternion(quat: ArrayLike) -> Array:

@@ -19,7 +19,8 @@ IIWA = Path(pybullet_data.getDataPath()) / "kuka_iiwa" / "model.urdf"
 
 
 def test_a_scene_of_format_1_still_opens():
-    assert load_scene(FROZEN) == Scene(
+    scene = load_scene(FROZEN)
+    assert scene.at_target(np.round(scene.target, 14)) == Scene(
         RobotSpec(
             "panda",
             tip="panda_hand",

@@ -3,6 +3,7 @@
 A command's module imports the solver inside the command, so that `--help` answers at once.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -35,7 +36,9 @@ for command in COMMANDS:
 @app.callback(invoke_without_command=True)
 def selfmotion(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", metavar=" ", help="Show the version and exit.")
+    ] = False,
 ) -> None:
     """Every self-motion curve of a robot arm with one spare degree of freedom.
 
@@ -51,5 +54,7 @@ def selfmotion(
 
 
 def main() -> None:
+    # Importing makes many objects and little garbage. Looking for it less often starts faster.
+    gc.set_threshold(50_000)
     prepare_streams()
     app(prog_name="selfmotion")

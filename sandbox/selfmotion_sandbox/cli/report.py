@@ -1,15 +1,14 @@
 """A solved scene, as text for a person to read."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 from rich.text import Text
-from scipy.spatial.transform import Rotation
 
 from selfmotion import Manifold, Robot
 from selfmotion.arrays import Array
 from selfmotion.errors import counted
+from selfmotion.loading.transforms import to_rpy
 from selfmotion.manifold import SingularPoint
 from selfmotion_sandbox import wording
 from selfmotion_sandbox.cli.terminal import say, show_table
@@ -80,8 +79,7 @@ def _target(manifold: Manifold, degrees: bool) -> str:
     position = f"position {wording.listed(manifold.target[: manifold.task.size, 3][:3])}"
     if manifold.task.space != "pose":
         return position
-    with warnings.catch_warnings(action="ignore"):  # at gimbal lock, the angles given still hold
-        rpy = Rotation.from_matrix(manifold.target[:3, :3]).as_euler("xyz", degrees=degrees)
+    rpy = np.array(to_rpy(manifold.target)) * (180 / np.pi if degrees else 1)
     return f"{position}; rpy {wording.listed(rpy)}{' (degrees)' if degrees else ''}"
 
 

@@ -9,7 +9,7 @@ import sys
 import traceback
 from collections.abc import Callable, Container, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import typer
 
@@ -39,7 +39,7 @@ def with_exit_statuses(command: Callable[..., Any]) -> Callable[..., Any]:
         except SelfMotionError as error:
             warn(f"error: {error}")
             raise typer.Exit(BAD_INPUT) from None
-        except (typer.Exit, typer.Abort, typer.BadParameter, BrokenPipeError):
+        except (typer.Exit, typer.Abort, typer.BadParameter):
             raise
         except Exception:
             traceback.print_exc()
@@ -51,12 +51,12 @@ def with_exit_statuses(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def say(text: str = "") -> None:
     """Print plain text on stdout."""
-    print(_harmless(text), flush=True)
+    _write(_harmless(text), sys.stdout)
 
 
 def warn(text: str) -> None:
     """Print plain text on stderr, which `--json` leaves free."""
-    print(_harmless(text), file=sys.stderr, flush=True)
+    _write(_harmless(text), sys.stderr)
 
 
 def show_notes(notes: Iterable[str]) -> None:
@@ -65,7 +65,7 @@ def show_notes(notes: Iterable[str]) -> None:
 
 
 def show_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, allow_nan=False), flush=True)
+    _write(json.dumps(result, allow_nan=False), sys.stdout)
 
 
 def show_table(
@@ -90,7 +90,7 @@ def show_table(
         console.width = 200  # in a pipe or a file, a row stays on one line
     with console.capture() as captured:
         console.print(table)
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+    _write("\n".join(line.rstrip() for line in captured.get().splitlines()), sys.stdout)
 
 
 def check_output(
@@ -110,6 +110,14 @@ def check_output(
 
     if any(os.path.realpath(path) == os.path.realpath(read) for read in inputs):
         raise SelfMotionError(f"{flag} would overwrite the input {path}. Choose another name.")
+
+
+def _write(text: str, stream: TextIO) -> None:
+    """A reader that leaves early, as `head` does, costs neither the files nor the exit status."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _harmless(text: str) -> str:

@@ -58,6 +58,15 @@ def test_json_is_alone_on_stdout_and_is_the_saved_result():
     ]
 
 
+def test_a_reader_that_leaves_early_costs_no_file():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as closed_pipe:
+        finished = in_new_process("solve rrr-winding --out saved.json", stdout=closed_pipe)
+    assert (finished.returncode, finished.stderr) == (0, "")
+    assert len(sm.load("saved.json").components) == 2
+
+
 def test_the_same_command_prints_the_same_bytes():
     assert selfmotion(f"{XARM7} --json").stdout == selfmotion(f"{XARM7} --json").stdout
 
