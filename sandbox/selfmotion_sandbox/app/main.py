@@ -1,0 +1,85 @@
+"""Starting the application, and taking its picture."""
+
+import logging
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtCore import QEventLoop, QObject, QSize, Signal
+from PySide6.QtWidgets import QApplication
+
+from selfmotion import SelfMotionError
+from selfmotion.files.writing import replacing
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.state.session import Notice, Options, Session
+from selfmotion_sandbox.app.window import Window
+from selfmotion_sandbox.scene import Scene
+
+USUAL_SIZE = QSize(1600, 1000)
+
+
+class LogRelay(QObject):
+    """Shows what the solver logs from any thread, such as that it is compiling."""
+
+    logged = Signal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.logged.connect(self._show)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        self.logged.emit(record.getMessage())
+        return True
+
+    def _show(self, text: str) -> None:
+        self._session.tell(Notice(text))
+
+
+@contextmanager
+def relaying_logs(session: Session) -> Iterator[None]:
+    logger, relay = logging.getLogger("selfmotion"), LogRelay(session)
+    logger.addFilter(relay)
+    try:
+        yield
+    finally:
+        logger.removeFilter(relay)
+
+
+def run_window(scene: Scene, screenshot: str | os.PathLike[str] | None) -> int:
+    application = QApplication.instance() or QApplication(["selfmotion"])
+    session = Session(Options(theme=theme.system_theme()))
+    window = Window(session)
+    with relaying_logs(session):
+        session.open(lambda: scene)
+        if screenshot is not None:
+            save_screenshot(window, screenshot)
+            return 0
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's event loop would swallow Ctrl+C
+        window.resize(USUAL_SIZE.boundedTo(window.screen().availableSize() - QSize(0, 30)))
+        window.show()
+        return application.exec()
+
+
+def wait_until_idle(session: Session) -> None:
+    while not session.idle:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def save_screenshot(window: Window, path: str | os.PathLike[str]) -> None:
+    """Wait for the solve, save the window with the arm where the scene puts it, and close."""
+    session = window.session
+    session.autoplay = False
+    window.resize(USUAL_SIZE)
+    window.show()
+    try:
+        wait_until_idle(session)
+        if session.solution is None:
+            raise SelfMotionError(session.notice.text if session.notice else "The window closed.")
+        with replacing(path) as draft:
+            draft.touch()  # so that a failure names its cause, which Qt would not
+            if not window.grab().save(str(draft)):
+                raise SelfMotionError(f"Cannot save a picture as {path}. End its name in .png.")
+    finally:
+        window.close()

@@ -1,0 +1,128 @@
+"""The menus and their shortcuts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from selfmotion_assets.examples import GROUPS
+from selfmotion_sandbox.scene_file import examples
+
+if TYPE_CHECKING:
+    from selfmotion_sandbox.app.window import Window
+
+Keys = QKeySequence.StandardKey
+
+GUIDE = """
+<h3>Self-motion</h3>
+<p>An arm with one joint more than its task needs can move while its tool stays still. Those
+postures form curves in joint space, called components.</p>
+<table cellspacing="6">
+<tr><td><b>Drag the target</b></td><td>by its centre or an arrow; with Shift, turn it</td></tr>
+<tr><td><b>Drag the view</b></td><td>to orbit; right-drag to pan; scroll to zoom</td></tr>
+<tr><td><b>Click a curve</b></td><td>to put the arm there; drag to slide along it</td></tr>
+<tr><td><b>Double-click a plot</b></td><td>to enlarge it, then scroll to zoom</td></tr>
+<tr><td><b>Drop a file</b></td><td>a scene, a URDF, a mesh or a CSV path</td></tr>
+</table>
+<p>The method is that of D. Guri and G. Kantor, arXiv 2507.21957.</p>
+"""
+
+
+def build_menus(window: Window) -> None:
+    bar = window.menuBar()
+    _file_menu(bar.addMenu("&File"), window)
+    _edit_menu(bar.addMenu("&Edit"), window)
+    _examples_menu(bar.addMenu("E&xamples"), window)
+    _view_menu(bar.addMenu("&View"), window)
+    _play_menu(bar.addMenu("&Play"), window)
+    _add(bar.addMenu("&Help"), "How to use this", partial(_show_guide, window), "F1")
+
+
+def _add(menu: QMenu, text: str, act: Callable[[], object], keys: Keys | str = "") -> QAction:
+    action = menu.addAction(text)
+    action.setShortcut(QKeySequence(keys))
+    action.triggered.connect(lambda: act())
+    return action
+
+
+def _file_menu(menu: QMenu, window: Window) -> None:
+    files = window.files
+    _add(menu, "Open scene…", files.open_scene, Keys.Open)
+    _add(menu, "Open robot…", files.open_robot, "Ctrl+Shift+O")
+    _add(menu, "Save scene…", files.save_scene, Keys.Save)
+    menu.addSeparator()
+    _add(menu, "Export result…", files.export_result, "Ctrl+E")
+    _add(menu, "Export figure…", files.export_figure, "Ctrl+Shift+E")
+    _add(menu, "Export GIF…", files.export_animation)
+    path = _add(menu, "Export joint path…", files.export_path)
+    path.setEnabled(False)
+    window.planner.changed.connect(lambda: path.setEnabled(bool(window.planner.path)))
+    menu.addSeparator()
+    _add(menu, "Quit", window.close, "Ctrl+Q")
+
+
+def _edit_menu(menu: QMenu, window: Window) -> None:
+    _add(menu, "Undo", window.session.undo, Keys.Undo)
+    _add(menu, "Redo", window.session.redo, "Ctrl+Shift+Z")
+    menu.addSeparator()
+    _add(menu, "Copy posture", window.files.copy_posture, Keys.Copy)
+    _add(menu, "Copy command", window.files.copy_command, "Ctrl+Shift+C")
+
+
+def _examples_menu(menu: QMenu, window: Window) -> None:
+    scenes = examples()
+    menu.setToolTipsVisible(True)
+    for group, names in GROUPS.items():
+        menu.addAction(group.upper()).setEnabled(False)
+        for name in names:
+            action = _add(
+                menu,
+                f"{scenes[name].title}\t{name}",
+                partial(window.session.open, partial(scenes.__getitem__, name)),
+            )
+            action.setObjectName(name)
+            action.setToolTip(scenes[name].description)
+        menu.addSeparator()
+
+
+def _view_menu(menu: QMenu, window: Window) -> None:
+    session = window.session
+
+    def switch(text: str, option: str, keys: str, on: object = True, off: object = False) -> None:
+        def is_on() -> bool:
+            return bool(getattr(session.options, option) == on)
+
+        action = _add(
+            menu, text, lambda: session.set_options(**{option: off if is_on() else on}), keys
+        )
+        action.setCheckable(True)
+        action.setChecked(is_on())
+        session.restyled.connect(lambda: action.setChecked(is_on()))
+
+    switch("Ghost postures", "ghosts", "G")
+    switch("Seeds (Q*)", "seeds", "S")
+    switch("Hide unusable components", "hide_unusable", "H")
+    switch("Degrees", "degrees", "D")
+    switch("Dark theme", "theme", "Ctrl+D", "dark", "light")
+    menu.addSeparator()
+    _add(menu, "Fit the robot in view", window.stage.reset_camera, "F")
+    for index in range(window.plots.count()):
+        show = partial(window.plots.setCurrentIndex, index)
+        _add(menu, window.plots.tabText(index), show, f"Ctrl+{index + 1}")
+
+
+def _play_menu(menu: QMenu, window: Window) -> None:
+    player = window.session.player
+    _add(menu, "Play or pause", lambda: player.set_playing(not player.playing), "Space")
+    _add(menu, "Next component", partial(window.session.step_component, 1), "N")
+    _add(menu, "Previous component", partial(window.session.step_component, -1), "P")
+    _add(menu, "Switch curve at a crossing", player.switch_curve, "X")
+    _add(menu, "Back", window.go_back, "Esc")
+
+
+def _show_guide(window: Window) -> None:
+    QMessageBox(QMessageBox.Icon.NoIcon, "How to use this", GUIDE, parent=window).open()

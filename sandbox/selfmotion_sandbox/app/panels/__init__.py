@@ -1,0 +1,1 @@
+"""The controls around the view and the plots."""

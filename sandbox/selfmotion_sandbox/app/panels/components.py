@@ -1,0 +1,131 @@
+"""The list of components."""
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QIcon, QPainter, QPixmap
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from selfmotion import Component
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot
+from selfmotion_sandbox.app.panels.fields import check_box
+from selfmotion_sandbox.app.panels.layouts import (
+    Card,
+    column,
+    plain_label,
+    row,
+)
+from selfmotion_sandbox.app.plots.styles import component_colour
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.units import short_names
+from selfmotion_sandbox.wording import checked_collisions, headline, length_text, share
+
+COLUMNS = {
+    "Curve": "Each component is one smooth curve of postures",
+    "Length": "Its length in joint space",
+    "Usable": "The share of it that is within joint limits",
+    "Free": "The share of it that is within limits and collides with nothing",
+    "Limited by": "The joint whose limits rule out the most of it",
+    "Winding": "The joints that make whole turns in one lap",
+}
+FREE_COLUMN = list(COLUMNS).index("Free")
+ROW_HEIGHT = 20
+INDEX = Qt.ItemDataRole.UserRole
+
+
+class ComponentList(Card):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._icons = session, dict[str, QIcon]()
+        self.headline = plain_label(style="strong", wrap=True)
+        self.filter = check_box(
+            "Hide unusable",
+            "Hide curves with no posture within limits (H)",
+            lambda on: session.set_options(hide_unusable=on),
+        )
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
+        self.table.setAccessibleName("Components")
+        self.table.setHeaderLabels(list(COLUMNS))
+        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.header().setSectionsMovable(False)
+        for place, tip in enumerate(COLUMNS.values()):
+            self.table.headerItem().setToolTip(place, tip)
+            self.table.headerItem().setTextAlignment(place, _alignment(place))
+        self.table.itemSelectionChanged.connect(self._select)
+        top = row(self.headline, self.filter)
+        top.setStretch(0, 1)
+        top.setContentsMargins(4, 0, 0, 0)
+        self.setLayout(layout := column(self.table, margin=8, spacing=2))
+        layout.insertLayout(0, top)
+        for signal in (session.solved, session.restyled, session.player.changed):
+            signal.connect(self._show)
+
+    def height_for(self, rows: int) -> int:
+        """How tall this must be to show that many components."""
+        around = self.height() - self.table.viewport().height()
+        return around + rows * max(self.table.sizeHintForRow(0), ROW_HEIGHT) + 2
+
+    def _show(self) -> None:
+        session, table = self._session, self.table
+        if session.solution is None:
+            return
+        manifold, listed = session.solution.manifold, session.listed_components()
+        words = headline(manifold)
+        self.headline.setText(words[0].upper() + words[1:])
+        self.filter.setChecked(session.options.hide_unusable)
+        table.blockSignals(True)
+        table.setColumnHidden(FREE_COLUMN, not checked_collisions(manifold))
+        while table.topLevelItemCount() > len(listed):
+            table.takeTopLevelItem(len(listed))
+        for place, index in enumerate(listed):
+            item = table.topLevelItem(place) or QTreeWidgetItem(table)
+            self._fill(item, index, manifold.components[index])
+            item.setIcon(0, self._icon(component_colour(session.solution, index)))
+            if session.player.head and index == session.player.head.component:
+                table.setCurrentItem(item)
+        table.blockSignals(False)
+
+    def _fill(self, item: QTreeWidgetItem, index: int, component: Component) -> None:
+        look = theme.current()
+        ink = QBrush(QColor(look.text if component.usable else look.muted))
+        item.setData(0, INDEX, index)
+        for place, text in enumerate(cells(index, component)):
+            item.setText(place, text)
+            item.setForeground(place, ink)
+            item.setTextAlignment(place, _alignment(place))
+
+    def _icon(self, colour: str) -> QIcon:
+        if colour not in self._icons:
+            pixmap = QPixmap(48, 48)
+            pixmap.fill(Qt.GlobalColor.transparent)
+            with QPainter(pixmap) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                dot(painter, QPointF(24, 24), 16, colour, NO_PEN)
+            self._icons[colour] = icon = QIcon(pixmap)
+            icon.addPixmap(pixmap, QIcon.Mode.Selected)
+        return self._icons[colour]
+
+    def _select(self) -> None:
+        for item in self.table.selectedItems():
+            self._session.player.select(item.data(0, INDEX))
+
+
+def _alignment(place: int) -> Align:
+    numeric = 0 < place <= FREE_COLUMN
+    return (Align.AlignRight if numeric else Align.AlignLeft) | Align.AlignVCenter
+
+
+def cells(index: int, component: Component) -> list[str]:
+    """One row of the list."""
+    robot = component.problem.robot
+    names = dict(zip(robot.joint_names, short_names(robot), strict=True))
+    turns = zip(names.values(), component.winding.tolist(), strict=True)
+    winding = ", ".join(f"{name} {count:+d}".replace("-", "−") for name, count in turns if count)
+    return [
+        f"{index}  {component.kind}",
+        length_text(component.length),
+        share(component, component.usable_arcs),
+        share(component, component.free_arcs or []),
+        names.get(component.limiting_joint or "", "–"),
+        winding or "–",
+    ]

@@ -1,0 +1,172 @@
+"""Small controls. Each signals only what the user does, never a value that it is told to show."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QToolTip,
+    QWidget,
+)
+
+from selfmotion.errors import SelfMotionError
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import pen
+from selfmotion_sandbox.app.panels.layouts import plain_label, row
+
+SLIDER_STEPS = 2000
+
+
+def parse_numbers(text: str) -> tuple[float, ...]:
+    """Numbers separated by commas or spaces."""
+    try:
+        return tuple(map(float, text.replace("−", "-").replace(",", " ").split()))
+    except ValueError:
+        raise SelfMotionError(
+            f"Cannot read {text!r:.60}. Type numbers, such as 0, 0, 0.1."
+        ) from None
+
+
+class Text(QLineEdit):
+    """A line that is committed by Enter or by leaving it, and not overwritten while typed in."""
+
+    committed = Signal(str)
+
+    def __init__(self, tip: str, placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder)
+        explain(self, tip)
+        self._shown = ""
+        self.editingFinished.connect(self._commit)
+
+    def show_text(self, text: str) -> None:
+        self._shown = text
+        if not self.isModified() and text != self.text():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.committed.emit(self.text().strip())
+
+
+class Number(Text):
+    edited = Signal(float)
+
+    def __init__(self, tip: str, blank: float = math.nan, placeholder: str = "") -> None:
+        """`blank` is what an empty field stands for, if it may be empty."""
+        super().__init__(tip, placeholder)
+        self._blank, self._scale = blank, 1.0
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.committed.connect(self._parse)
+
+    def show_number(self, value: float, scale: float = 1.0, decimals: int | None = None) -> None:
+        """Show `value` times `scale`. What the user types is divided by it."""
+        self._scale, shown = scale, value * scale
+        text = f"{shown:.6g}" if decimals is None else f"{round(shown, decimals) + 0:.{decimals}f}"
+        self.show_text("" if value == self._blank else text)
+
+    def _parse(self, text: str) -> None:
+        try:
+            value = (
+                float(text.replace("−", "-").replace(",", ".")) / self._scale
+                if text
+                else self._blank
+            )
+        except ValueError:
+            value = math.nan
+        if math.isnan(value):
+            self.setText(self._shown)
+            QToolTip.showText(self.mapToGlobal(QPoint()), "Type a number, such as 0.25.", self)
+        else:
+            self.edited.emit(value)
+
+
+class Choice(QComboBox):
+    def __init__(self, tip: str, items: Iterable[str] = ()) -> None:
+        super().__init__()
+        explain(self, tip)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(4)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.addItems(list(items))
+
+    def show_choice(self, text: str, items: Sequence[str] | None = None) -> None:
+        if items is not None and list(items) != list(map(self.itemText, range(self.count()))):
+            self.clear()
+            self.addItems(items)
+        self.setCurrentText(text)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:  # a style sheet can draw an arrow only from an image file
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen(theme.current().muted, 1.4))
+            painter.translate(self.width() - 11, self.height() / 2)
+            painter.drawPolyline([QPointF(-3.5, -1.5), QPointF(0, 2), QPointF(3.5, -1.5)])
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the panel must not change the scene
+
+
+class Dial(QWidget):
+    """A name, a slider and a number, for one value."""
+
+    turned = Signal(float, bool)  # the value, and whether a drag is under way
+    released = Signal()
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__()
+        self.name, self.number = plain_label(name), Number(tip)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        explain(self.slider, tip)
+        self.slider.setRange(0, SLIDER_STEPS)
+        self.slider.setSingleStep(SLIDER_STEPS // 200)
+        self.slider.setPageStep(SLIDER_STEPS // 20)
+        self.name.setFixedWidth(44)
+        self.name.setToolTip(tip)
+        self.number.setFixedWidth(58)
+        self._span = (0.0, 1.0)
+        self.setLayout(row(self.name, self.slider, self.number))
+        self.slider.actionTriggered.connect(self._slide)
+        self.slider.sliderReleased.connect(self.released)
+        self.number.edited.connect(lambda value: self.turned.emit(value, False))
+
+    def show_value(self, value: float, span: Sequence[float], scale: float = 1.0) -> None:
+        self.number.show_number(value, scale, 3 if scale == 1 else 1)
+        if not self.slider.isSliderDown():
+            low, high = self._span = (span[0], span[1])
+            self.slider.setValue(round(SLIDER_STEPS * min(max((value - low) / (high - low), 0), 1)))
+
+    def _slide(self) -> None:
+        low, high = self._span
+        share = self.slider.sliderPosition() / SLIDER_STEPS
+        self.turned.emit(low + share * (high - low), self.slider.isSliderDown())
+
+
+def explain(widget: QWidget, tip: str) -> None:
+    """Say what a control with no text of its own is, to the eye and to a screen reader."""
+    widget.setToolTip(tip)
+    widget.setAccessibleName(tip)
+
+
+def check_box(text: str, tip: str, act: Callable[[bool], object]) -> QCheckBox:
+    made = QCheckBox(text)
+    made.setToolTip(tip)
+    made.clicked.connect(lambda: act(made.isChecked()))
+    return made
+
+
+def button(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setToolTip(tip)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: act())
+    return made

@@ -1,0 +1,108 @@
+"""Adding, editing and removing obstacles."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from selfmotion.files.reading import plain_text
+from selfmotion_sandbox.app.panels.fields import (
+    Text,
+    button,
+    check_box,
+    parse_numbers,
+)
+from selfmotion_sandbox.app.panels.layouts import (
+    Form,
+    column,
+    plain_label,
+    row,
+)
+from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.obstacles import Obstacle
+from selfmotion_sandbox.scene import Scene
+from selfmotion_sandbox.wording import listed
+
+NUMBERS = {
+    "floor": "Its height",
+    "sphere": "x, y, z, radius",
+    "box": "x, y, z, and its three sides",
+    "mesh": "x, y, z, scale",
+}
+
+
+class ObstacleRow(QWidget):
+    def __init__(self, session: Session, index: int) -> None:
+        super().__init__()
+        self.name, self.numbers = plain_label(), Text("The obstacle's place and size")
+        self.remove = button(
+            "✕", "Remove it", lambda: session.edit(lambda scene: with_obstacle(scene, index, None))
+        )
+        self.remove.setObjectName("small")
+        self.name.setFixedWidth(42)
+        self.numbers.committed.connect(lambda text: session.edit(partial(_retyped, index, text)))
+        self.setLayout(row(self.name, self.numbers, self.remove))
+
+    def show_obstacle(self, obstacle: Obstacle) -> None:
+        numbers = obstacle.position[2:] if obstacle.kind == "floor" else obstacle.position
+        self.name.setText(plain_text(Path(obstacle.path).stem) if obstacle.path else obstacle.kind)
+        self.numbers.show_text(listed((*numbers, *obstacle.size)))
+        self.numbers.setToolTip(f"{NUMBERS[obstacle.kind]}, in metres")
+
+
+class ObstacleControls:
+    def __init__(self, session: Session, form: Form, choose_mesh: Callable[[], None]) -> None:
+        self._session = session
+        self.add = {
+            kind: button(kind.title(), f"Add a {kind}", partial(self._add, kind))
+            for kind in ("sphere", "box", "floor")
+        }
+        self.add["mesh"] = button("Mesh…", "Add an STL, OBJ or DAE file", choose_mesh)
+        self.rows: list[ObstacleRow] = []
+        self._rows = column()
+        self.self_collision = check_box(
+            "Check the arm against itself",
+            "Any obstacle implies this",
+            lambda on: session.edit(lambda scene: replace(scene, collisions=on)),
+        )
+        self.hint = plain_label(style="hint", wrap=True)
+        for each in self.add.values():
+            each.setObjectName("small")
+        form.heading("OBSTACLES")
+        form.addRow(row(*self.add.values()))
+        form.addRow(self._rows)
+        form.addRow(self.self_collision)
+        form.addRow(self.hint)
+        session.watch(self._show)
+
+    def _add(self, kind: str) -> None:
+        solution, player = self._session.solution, self._session.player
+        if solution:
+            obstacle = new_obstacle(kind, solution.manifold.robot, player.posture, player.component)
+            self._session.edit(lambda scene: with_obstacle(scene, len(scene.obstacles), obstacle))
+
+    def _show(self) -> None:
+        assert self._session.solution
+        scene, geometry = self._session.solution.scene, self._session.solution.manifold.geometry
+        while len(self.rows) < len(scene.obstacles):
+            self.rows.append(ObstacleRow(self._session, len(self.rows)))
+            self._rows.addWidget(self.rows[-1])
+        for index, each in enumerate(self.rows):
+            each.setVisible(index < len(scene.obstacles))
+            if index < len(scene.obstacles):
+                each.show_obstacle(scene.obstacles[index])
+        self.add["floor"].setEnabled(all(each.kind != "floor" for each in scene.obstacles))
+        self.self_collision.setChecked(scene.checks_collisions)
+        self.self_collision.setEnabled(not replace(scene, collisions=False).checks_collisions)
+        checked = f"Checked with {geometry}. " if geometry else ""
+        self.hint.setText(checked + "Drag an obstacle in the view to move it.")
+
+
+def _retyped(index: int, text: str, scene: Scene) -> Scene:
+    old, numbers = scene.obstacles[index], parse_numbers(text)
+    if old.kind == "floor":
+        numbers = (0, 0, *numbers)
+    return with_obstacle(scene, index, replace(old, position=numbers[:3], size=numbers[3:]))

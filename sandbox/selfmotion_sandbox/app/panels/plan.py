@@ -1,0 +1,106 @@
+"""Putting the manifold to work: obstacles, the best posture, self-motions and paths."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from selfmotion_sandbox.app.panels.fields import Choice, Number, button
+from selfmotion_sandbox.app.panels.layouts import (
+    Form,
+    row,
+)
+from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.scene import NEAREST
+from selfmotion_sandbox.wording import listed
+
+OBJECTIVES = {
+    "none": None,
+    "most manipulability": "manipulability",
+    "farthest from the limits": "limit-margin",
+    "most clearance": "clearance",
+    "nearest the present posture": NEAREST,
+}
+BY_HEADER = "by header"
+
+
+class PlanPanel(QWidget):
+    def __init__(
+        self,
+        session: Session,
+        planner: Planner,
+        choose_mesh: Callable[[], None],
+        choose_path: Callable[[], None],
+    ) -> None:
+        super().__init__()
+        self._session, self._planner, self._form = session, planner, Form(self)
+        self.obstacles = ObstacleControls(session, self._form, choose_mesh)
+        self._add_best()
+        self._add_motion()
+        self._add_path(choose_path)
+        session.watch(self._show)
+        planner.changed.connect(self._show_plans)
+        self._show_plans()
+
+    def _add_best(self) -> None:
+        self._form.heading("BEST POSTURE")
+        tip = "Go to the best usable posture, and keep to it as the scene changes"
+        self.objective = Choice(tip, OBJECTIVES)
+        self.objective.textActivated.connect(self._seek_best)
+        self._form.addRow(self.objective)
+
+    def _add_motion(self) -> None:
+        self._form.heading("FROM ONE POSTURE TO ANOTHER")
+        self.mark = button(
+            "Mark start", "Remember this posture, then go to another", self._planner.mark_start
+        )
+        tip = "Play the self-motion from the marked posture to this one, or say why there is none"
+        self.travel = button("Move to here", tip, self._planner.move_from_start)
+        self._form.addRow(row(self.mark, self.travel))
+
+    def _add_path(self, choose_path: Callable[[], None]) -> None:
+        planner = self._planner
+        self._form.heading("PATH OF TARGETS")
+        self.joint_step = Number(
+            "The most that a joint may move from one target to the next (rad, m)"
+        )
+        self.length_unit = Choice("The file's unit of length", (BY_HEADER, "m", "cm", "mm", "in"))
+        self.angle_unit = Choice("The file's unit of angle", (BY_HEADER, "rad", "deg"))
+        self.joint_step.edited.connect(lambda step: planner.configure(max_joint_step=step))
+        self.length_unit.textActivated.connect(
+            lambda unit: planner.configure(length_unit=_unit(unit))
+        )
+        self.angle_unit.textActivated.connect(
+            lambda unit: planner.configure(angle_unit=_unit(unit))
+        )
+        self.replay = button("Play it", "Play the planned path again", planner.play_path)
+        follow = button(
+            "Follow a CSV…", "Plan the shortest joint path through a file's targets", choose_path
+        )
+        self._form.addRow(row(follow, self.replay))
+        self._form.addRow("Joint step", self.joint_step)
+        self._form.addRow("Units", row(self.length_unit, self.angle_unit))
+
+    def _seek_best(self, name: str) -> None:
+        session, best = self._session, OBJECTIVES[name]
+        if best == NEAREST:
+            best = NEAREST + listed(session.player.posture, 6, ",")
+        if best == session.scene.best:
+            self._planner.go_to_best()
+        session.edit(lambda scene: replace(scene, best=best))
+
+    def _show(self) -> None:
+        best = self._session.scene.best
+        best = NEAREST if best and best.startswith(NEAREST) else best
+        self.objective.setCurrentIndex(list(OBJECTIVES.values()).index(best))
+
+    def _show_plans(self) -> None:
+        self.travel.setEnabled(self._planner.start is not None)
+        self.replay.setEnabled(self._planner.path is not None)
+        self.joint_step.show_number(self._planner.settings.max_joint_step)
+
+
+def _unit(choice: str) -> str | None:
+    return None if choice == BY_HEADER else choice

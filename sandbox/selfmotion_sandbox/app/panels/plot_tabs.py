@@ -1,0 +1,75 @@
+"""The three pages of plots, each with its key or its controls."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from selfmotion.errors import counted
+from selfmotion.surveying.planes import PLANES
+from selfmotion_sandbox.app.panels.fields import Choice, button
+from selfmotion_sandbox.app.panels.layouts import (
+    column,
+    plain_label,
+    row,
+)
+from selfmotion_sandbox.app.plots.legend import Legend
+from selfmotion_sandbox.app.plots.pairs import PairPlots
+from selfmotion_sandbox.app.plots.profiles import Profiles
+from selfmotion_sandbox.app.plots.workspace import WorkspacePlot
+from selfmotion_sandbox.app.state.mapper import MEASURES, Mapper
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+
+
+class MapPage(QWidget):
+    def __init__(self, session: Session, mapper: Mapper) -> None:
+        super().__init__()
+        self._mapper, self.plot = mapper, WorkspacePlot(session, mapper)
+        self.measure = Choice("What the colours show", MEASURES)
+        self.plane = Choice("The plane through the target that is mapped", PLANES)
+        self.hint = plain_label(style="hint", wrap=True)
+        self.hint.setContentsMargins(10, 0, 10, 6)
+        self.measure.textActivated.connect(self.plot.set_measure)
+        self.plane.textActivated.connect(mapper.set_plane)
+        controls = row(plain_label("Colour by"), self.measure, plain_label("  Plane"), self.plane)
+        controls.setContentsMargins(10, 8, 10, 0)
+        self.setLayout(layout := column(self.plot, self.hint))
+        layout.insertLayout(0, controls)
+        mapper.changed.connect(self._show)
+
+    def _show(self) -> None:
+        if sheet := self._mapper.map:
+            self.plane.show_choice(sheet.plane)
+            unsure = (
+                f" {counted(sheet.unsure, 'square')} may be miscounted." if sheet.unsure else ""
+            )
+            self.hint.setText(
+                "Each square moves the target without turning it, and ignores obstacles. "
+                f"Click or drag to go there.{unsure}"
+            )
+
+
+class PlotTabs(QTabWidget):
+    def __init__(self, session: Session, planner: Planner, mapper: Mapper) -> None:
+        super().__init__()
+        self.pairs, self.profiles = PairPlots(session, planner), Profiles(session)
+        self.map_page = MapPage(session, mapper)
+        self.legend = Legend(session, planner)
+        self.addTab(_page(self.pairs, self.legend), "Joint pairs")
+        self.addTab(_page(self.profiles, Legend(session, None)), "Along the curve")
+        self.addTab(self.map_page, "Workspace map")
+        self.setTabToolTip(0, "Click a curve to go there. Double-click a plot to enlarge it.")
+        self.all_pairs = button(
+            "All pairs", "Back to the whole triangle (Esc)", lambda: self.pairs.set_enlarged(False)
+        )
+        self.all_pairs.setParent(self.pairs)
+        self.all_pairs.move(64, 18)
+        self.all_pairs.hide()
+        self.pairs.enlarged_changed.connect(self.all_pairs.setVisible)
+        self.currentChanged.connect(
+            lambda: mapper.set_wanted(self.currentWidget() is self.map_page)
+        )
+
+
+def _page(*widgets: QWidget) -> QWidget:
+    page = QWidget()
+    page.setLayout(column(*widgets, spacing=0))
+    return page

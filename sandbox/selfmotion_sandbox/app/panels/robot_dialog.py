@@ -1,0 +1,187 @@
+"""Choosing an arm out of a robot's file: base, tip, tool offset, locks and rail."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
+
+from selfmotion import SelfMotionError
+from selfmotion.errors import counted
+from selfmotion.files.reading import plain_text
+from selfmotion.loading import Description
+from selfmotion.problem import checked_task
+from selfmotion_sandbox.app.panels.fields import Choice, Text, parse_numbers
+from selfmotion_sandbox.app.panels.layouts import (
+    Form,
+    column,
+    plain_label,
+    scrolling,
+    set_tone,
+)
+from selfmotion_sandbox.app.state.edits import carried_over
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.scene import RobotSpec, Scene
+from selfmotion_sandbox.scene_file import starter_scene
+from selfmotion_sandbox.wording import listed, task_phrase
+
+NO_RAIL = "none"
+
+
+class Trial(NamedTuple):
+    """What a choice comes to."""
+
+    chain: list[str] | None  # its joints, locked or not, if they could be found
+    scene: Scene | None
+    verdict: str
+
+
+def try_out(spec: RobotSpec) -> Trial:
+    try:
+        chain = replace(spec, lock=(), limits=()).load().joint_names
+    except SelfMotionError:
+        chain = None
+    try:
+        robot, scene = spec.load(), starter_scene(spec)
+        task = checked_task(robot, scene.task)
+    except SelfMotionError as error:
+        return Trial(chain, None, str(error))
+    return Trial(
+        chain, scene, f"{counted(len(robot.joints), 'joint')}, on the {task_phrase(task)}."
+    )
+
+
+class RobotDialog(QDialog):
+    """Tries each choice as it is made, and takes only one that gives an arm to solve."""
+
+    def __init__(
+        self, parent: QWidget, session: Session, spec: RobotSpec, description: Description
+    ) -> None:
+        super().__init__(parent)
+        self._session, self._spec = session, spec
+        self._scene: Scene | None = None
+        self.setWindowTitle(f"Choose the arm in {plain_text(description.name)}")
+        self.verdict = plain_label(wrap=True)
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+        buttons.accepted.connect(self._open)
+        buttons.rejected.connect(self.reject)
+        self.ok = buttons.button(kinds.Ok)
+        self.setLayout(
+            column(
+                self._chain_page(description),
+                self._lock_page(description),
+                self.verdict,
+                buttons,
+                margin=10,
+                spacing=8,
+            )
+        )
+        self.resize(460, 560)
+        self.finished.connect(lambda: session.worker.cancel("trial"))
+        self._try()
+
+    def spec(self) -> RobotSpec:
+        lock = {
+            name: _one_number(value.text())
+            for name, (box, value) in self.locks.items()
+            if box.isChecked()
+        }
+        axis = self.rail.currentText()
+        same_rail = self._spec.rail is not None and self._spec.rail[0] == axis
+        return replace(
+            self._spec,
+            base=self.base.currentData(),
+            tip=self.tip.currentData(),
+            tcp=parse_numbers(self.tcp.text()) or None,
+            lock=tuple(lock.items()),
+            limits=tuple(each for each in self._spec.limits if each[0] not in lock),
+            rail=self._spec.rail if same_rail else None if axis == NO_RAIL else axis,
+        )
+
+    def _chain_page(self, description: Description) -> QWidget:
+        spec, page = self._spec, QWidget()
+        self.base = Choice("The link that starts the chain. Poses are in its frame.")
+        self.tip = Choice("The link that ends the chain")
+        self.tcp = Text(
+            "The tool's offset from the tip, in metres and radians",
+            "x, y, z  or  x, y, z, roll, pitch, yaw",
+        )
+        self.rail = Choice("A slide under the base, along this axis", (NO_RAIL, *"xyz"))
+        for link in description.links:
+            self.base.addItem(plain_text(link), None if link == description.root else link)
+        for link, joints in sorted(description.tips.items(), key=lambda tip: -tip[1]):
+            self.tip.addItem(f"{plain_text(link)}  ({counted(joints, 'joint')})", link)
+        self.tip.insertSeparator(self.tip.count())
+        for link in description.links:
+            if link not in description.tips:
+                self.tip.addItem(plain_text(link), link)
+        self.base.setCurrentIndex(description.links.index(spec.base or description.root))
+        self.tip.setCurrentIndex(max(self.tip.findData(spec.tip), 0) if spec.tip else 0)
+        self.tcp.setText(listed(spec.tcp or (), 12))
+        self.rail.setCurrentText(spec.rail[0] if spec.rail else NO_RAIL)
+        form = Form(page)
+        for name, choice in (("Base", self.base), ("Tip", self.tip), ("Rail", self.rail)):
+            form.addRow(name, choice)
+            choice.currentIndexChanged.connect(self._try)
+        form.insertRow(2, "Tool offset", self.tcp)
+        form.heading("LOCKED JOINTS  (rad, m)")
+        self.tcp.textChanged.connect(self._try)
+        return page
+
+    def _lock_page(self, description: Description) -> QWidget:
+        page, locked = QWidget(), dict(self._spec.lock)
+        self._lock_form = Form(page)
+        self.locks: dict[str, tuple[QCheckBox, Text]] = {}
+        for joint in description.joints:
+            box = QCheckBox(plain_text(joint.name).replace("&", "&&"))
+            box.setChecked(joint.name in locked)
+            value = Text("The value to hold it at")
+            value.setText(
+                listed([locked.get(joint.name, min(max(0, joint.lower), joint.upper))], 12)
+            )
+            value.setEnabled(box.isChecked())
+            box.toggled.connect(value.setEnabled)
+            box.toggled.connect(self._try)
+            value.textChanged.connect(self._try)
+            self._lock_form.addRow(box, value)
+            self.locks[joint.name] = box, value
+        return scrolling(page)
+
+    def _try(self) -> None:
+        self.ok.setEnabled(False)
+        self._session.worker.cancel("trial")
+        try:
+            spec = self.spec()
+        except SelfMotionError as error:
+            self._fail(error)
+        else:
+            self._session.worker.submit("trial", lambda: try_out(spec), self._show, self._fail)
+
+    def _fail(self, error: Exception) -> None:
+        self._show(Trial(None, None, str(error)))
+
+    def _show(self, trial: Trial) -> None:
+        self._scene = trial.scene
+        self.verdict.setText(trial.verdict)
+        set_tone(self.verdict, "plain" if trial.scene else "danger")
+        self.ok.setEnabled(trial.scene is not None)
+        if trial.chain is not None:
+            for name, (box, _) in self.locks.items():
+                self._lock_form.setRowVisible(box, name in trial.chain or box.isChecked())
+
+    def _open(self) -> None:
+        if scene := self._scene:
+            now = self._session.solution
+            if now and now.scene.robot.source == scene.robot.source:
+                scene = carried_over(
+                    now.scene, now.manifold.robot, self._session.player.posture, scene
+                )
+            self._session.open(lambda: scene)
+            self.accept()
+
+
+def _one_number(text: str) -> float:
+    numbers = parse_numbers(text)
+    if len(numbers) != 1:
+        raise SelfMotionError(f"A locked joint needs one value, such as 0.25, not {text!r:.60}.")
+    return numbers[0]

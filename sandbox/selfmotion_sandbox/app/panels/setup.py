@@ -1,0 +1,192 @@
+"""The link lengths, the task and the solver's settings, and the check against PyBullet."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from selfmotion import Task
+from selfmotion.errors import counted
+from selfmotion.loading.built_in import PLANAR_LINKS
+from selfmotion.task import AXES, FRAMES, SPACES
+from selfmotion_sandbox.app.panels.fields import (
+    Choice,
+    Number,
+    Text,
+    button,
+    parse_numbers,
+)
+from selfmotion_sandbox.app.panels.layouts import (
+    Form,
+    plain_label,
+    row,
+    set_tone,
+)
+from selfmotion_sandbox.app.state.edits import link_lengths, task_in, with_link, with_task
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.bullet.check import Report, cross_check
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.scene import METHODS, SEEDINGS, Scene
+from selfmotion_sandbox.wording import listed
+
+NOTHING, VECTOR = "nothing", "a vector"
+
+
+class SetupPanel(QWidget):
+    def __init__(self, session: Session, choose_chain: Callable[[], None]) -> None:
+        super().__init__()
+        self._session, self._form = session, Form(self)
+        self._add_robot(choose_chain)
+        self._add_task()
+        self._add_solver()
+        self._add_check()
+        session.watch(self._show)
+
+    def _add_robot(self, choose_chain: Callable[[], None]) -> None:
+        self._form.heading("ROBOT")
+        self.links = [
+            Number("A link's length, in metres") for _ in range(max(PLANAR_LINKS.values()))
+        ]
+        for index, field in enumerate(self.links):
+            field.edited.connect(partial(self._set_link, index))
+        self._links_row = row(*self.links)
+        self._form.addRow("Links", self._links_row)
+        tip = "Choose the base and the tip, offset the tool, lock joints or add a rail"
+        self._form.addRow(button("Tip, tool, locks and rail…", tip, choose_chain))
+        self.notes = plain_label(style="hint", wrap=True)
+        self._form.addRow(self.notes)
+
+    def _add_task(self) -> None:
+        self._form.heading("TASK")
+        self.space = Choice("What the tool must hold", SPACES)
+        self.free = Choice("A direction that the task gives up: along an axis, or about it (r)")
+        self.vector = Text("The free direction, linear part first")
+        self.frame = Choice("Whether the free direction turns with the tool", FRAMES)
+        for name, field in {
+            "Hold": self.space,
+            "Free": self.free,
+            "Vector": self.vector,
+            "Frame": self.frame,
+        }.items():
+            self._form.addRow(name, field)
+        player = self._session.player
+        self.space.textActivated.connect(
+            lambda space: self._set_task(lambda _: task_in(space, len(player.posture)))
+        )
+        self.free.textActivated.connect(lambda name: self._set_task(partial(_freeing, name)))
+        self.vector.committed.connect(
+            lambda text: self._set_task(lambda old: Task(old.space, parse_numbers(text), old.frame))
+        )
+        self.frame.textActivated.connect(
+            lambda frame: self._set_task(lambda old: Task(old.space, old.free, frame))
+        )
+
+    def _add_solver(self) -> None:
+        self._form.heading("SOLVER")
+        self.method = Choice(
+            "adaptive corrects every step; fixed is the paper's plain RK5", METHODS
+        )
+        self.step = Number("The most that samples may be apart, in joint space")
+        self.seeding = Choice("PyBullet's IK, the compiled IK, or an RRR's elbow toggles", SEEDINGS)
+        self.seeds = Number("How many random starts to draw", 0, "until it settles")
+        for name, field in {
+            "Method": self.method,
+            "Step": self.step,
+            "Seeder": self.seeding,
+            "Seeds": self.seeds,
+        }.items():
+            self._form.addRow(name, field)
+        self.method.textActivated.connect(lambda method: self._set(method=method))
+        self.step.edited.connect(lambda step: self._set(step=step))
+        self.seeding.textActivated.connect(lambda seeding: self._set(seeding=seeding))
+        self.seeds.edited.connect(
+            lambda count: self._set(seeds=(int(count) if count.is_integer() else count) or None)
+        )
+        self.search = plain_label(style="hint", wrap=True)
+        self._form.addRow(self.search)
+
+    def _add_check(self) -> None:
+        self._form.heading("AGAINST PYBULLET")
+        tip = "Compare kinematics, Jacobians and a whole curve with PyBullet's own"
+        self.check = button("Run the full cross-check", tip, self._run_check)
+        self.report = plain_label(style="hint", wrap=True)
+        self._checked: object = None
+        self._form.addRow(self.check)
+        self._form.addRow(self.report)
+
+    def _show(self) -> None:
+        solution = self._session.solution
+        assert solution
+        scene, task, search = solution.scene, solution.manifold.task, solution.manifold.search
+        lengths = link_lengths(scene.robot)
+        self._form.setRowVisible(self._links_row, bool(lengths))
+        for index, field in enumerate(self.links):
+            field.setVisible(index < len(lengths))
+            field.show_number(lengths[index] if index < len(lengths) else 0)
+        notes = dict.fromkeys((*solution.outcome.notes, *solution.puppet.world.notes))
+        self.notes.setText("\n".join(notes))
+        self._form.setRowVisible(self.notes, bool(notes))
+        self._show_task(task)
+        self.method.show_choice(scene.method)
+        self.step.show_number(scene.step)
+        self.seeding.show_choice(scene.seeding)
+        self.seeds.show_number(scene.seeds or 0)
+        self.search.setText(
+            f"{counted(search.drawn, 'start')} gave {counted(search.solved, 'solution')}."
+            + (f" Hits on each component: {listed(search.hits)}." if search.hits else "")
+        )
+        if self._checked != (scene.robot, scene.task):
+            self._session.background.cancel("check")
+            self.report.clear()
+
+    def _show_task(self, task: Task) -> None:
+        vector = task.free if isinstance(task.free, tuple) else ()
+        self.space.show_choice(str(task.space))
+        choices = [NOTHING, *AXES[: task.size], VECTOR]
+        self.free.show_choice(VECTOR if vector else str(task.free or NOTHING), choices)
+        self.vector.show_text(listed(vector))
+        self.frame.show_choice(str(task.frame))
+        self._form.setRowVisible(self.vector, bool(vector))
+        self._form.setRowVisible(self.frame, task.free is not None and task.space == "pose")
+
+    def _set(self, **changes: Any) -> None:
+        self._session.edit(lambda scene: replace(scene, **changes))
+
+    def _set_link(self, index: int, length: float) -> None:
+        q = self._session.player.posture
+        self._session.edit(lambda scene: with_link(scene, index, length, q))
+
+    def _set_task(self, change: Callable[[Task], Task]) -> None:
+        if solution := self._session.solution:
+            old, q = solution.manifold.task, self._session.player.posture
+            self._session.edit(lambda scene: with_task(scene, change(old), q))
+
+    def _run_check(self) -> None:
+        scene = self._session.scene
+        self._checked = (scene.robot, scene.task)
+        self.report.setText("Checking…")
+        self._session.background.submit(
+            "check",
+            partial(_checked, scene),
+            self._show_report,
+            lambda error: self.report.setText(str(error)),
+        )
+
+    def _show_report(self, report: Report) -> None:
+        lines = (f"{'✓' if r.passed else '✗'}  {r.name}: {r.measured:.0e}" for r in report.rows)
+        self.report.setText("\n".join(lines))
+        set_tone(self.report, "plain" if report.passed else "danger")
+
+
+def _freeing(name: str, task: Task) -> Task:
+    if name != VECTOR:
+        return Task(task.space, None if name == NOTHING else name, task.frame)
+    direction = task.direction if task.direction is not None else (1, 0, 0, 0, 0, 0)
+    return Task(task.space, direction[: task.size], task.frame)
+
+
+def _checked(scene: Scene) -> Report:
+    with World(scene.robot.load()) as world:
+        return cross_check(world, scene.task, scene.rng)

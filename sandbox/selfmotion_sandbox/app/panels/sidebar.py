@@ -1,0 +1,60 @@
+"""The robot's name, over the four pages of controls."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QTabWidget
+
+from selfmotion.files.reading import plain_text
+from selfmotion.loading import BUILT_IN
+from selfmotion_sandbox.app.files import Files
+from selfmotion_sandbox.app.panels.fields import Choice, button
+from selfmotion_sandbox.app.panels.layouts import (
+    Card,
+    column,
+    plain_label,
+    row,
+    scrolling,
+)
+from selfmotion_sandbox.app.panels.limits import LimitsPanel
+from selfmotion_sandbox.app.panels.plan import PlanPanel
+from selfmotion_sandbox.app.panels.pose import PosePanel
+from selfmotion_sandbox.app.panels.setup import SetupPanel
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.scene_file import load_scene
+
+
+class Sidebar(Card):
+    def __init__(self, session: Session, planner: Planner, files: Files) -> None:
+        super().__init__()
+        self.setMinimumWidth(250)
+        self._session = session
+        self.robot = Choice("The robot", BUILT_IN)
+        self.robot.textActivated.connect(self._choose)
+        self.pose, self.limits = PosePanel(session), LimitsPanel(session)
+        self.setup = SetupPanel(session, files.change_arm)
+        self.plan = PlanPanel(session, planner, files.add_mesh, files.follow_path)
+        self.tabs = QTabWidget(usesScrollButtons=False)
+        self.tabs.setEnabled(False)
+        pages = {"Pose": self.pose, "Limits": self.limits, "Set-up": self.setup, "Plan": self.plan}
+        for name, page in pages.items():
+            self.tabs.addTab(scrolling(page), name)
+        top = row(
+            plain_label("Robot"),
+            self.robot,
+            button("Open…", "Open a URDF or xacro file", files.open_robot),
+        )
+        top.setContentsMargins(10, 8, 10, 0)
+        self.setLayout(layout := column(self.tabs, margin=2))
+        layout.insertLayout(0, top)
+        session.watch(self._show)
+
+    def _choose(self, name: str) -> None:
+        if name in BUILT_IN:
+            self._session.open(lambda: load_scene(name))
+
+    def _show(self) -> None:
+        source = self._session.scene.robot.source
+        name = source if source in BUILT_IN else plain_text(Path(source).name)
+        self.robot.show_choice(name, list(dict.fromkeys([*BUILT_IN, name])))
+        self.tabs.setEnabled(True)

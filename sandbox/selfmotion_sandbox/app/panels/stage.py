@@ -1,0 +1,83 @@
+"""The view of the robot, with the scene's title and any message laid over it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QPushButton
+
+from selfmotion.files.reading import plain_text
+from selfmotion_sandbox.app.panels.fields import button
+from selfmotion_sandbox.app.panels.layouts import (
+    column,
+    plain_label,
+    row,
+    set_tone,
+)
+from selfmotion_sandbox.app.state.remarks import posture_fault, remark
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.view.viewport import Viewport
+from selfmotion_sandbox.wording import task_phrase
+
+
+class Stage(Viewport):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.title = plain_label("Loading…", "title", wrap=True)
+        self.description = plain_label(style="hint", wrap=True)
+        self.notice = plain_label(style="notice", wrap=True)
+        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notice.hide()
+        self.fault = plain_label()
+        self.fault.setMinimumWidth(1)
+        set_tone(self.fault, "danger")
+        self.ghosts = button(
+            "Ghosts",
+            "Superpose postures along the curve (G)",
+            lambda: session.set_options(ghosts=not session.options.ghosts),
+        )
+        self.ghosts.setCheckable(True)
+        fit = button(
+            "Fit",
+            "Show the whole robot (F). Drag to orbit, right-drag to pan, scroll to zoom.",
+            self.reset_camera,
+        )
+        self._arrange([self.title, self.description, self.fault], [self.ghosts, fit])
+        session.watch(self._show_scene)
+        session.player.moved.connect(self._show_fault)
+        for signal in (session.noticed, session.player.changed):
+            signal.connect(self._show_notice)
+
+    def _arrange(self, labels: list[QLabel], buttons: list[QPushButton]) -> None:
+        for label in labels:
+            label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        bottom = row(self.fault, *buttons)
+        bottom.setStretch(0, 1)
+        layout = column(self.title, self.description, margin=12)
+        layout.addStretch()
+        layout.addWidget(self.notice)
+        layout.addLayout(bottom)
+        layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
+        self.setLayout(layout)
+
+    def clear_rows(self) -> tuple[int, int]:
+        below = self.notice.y() if self.notice.isVisible() else self.height()
+        return self.description.geometry().bottom(), below
+
+    def hasHeightForWidth(self) -> bool:
+        return False  # a long message must never resize the view
+
+    def _show_scene(self) -> None:
+        assert self._session.solution
+        scene, manifold = self._session.solution.scene, self._session.solution.manifold
+        self.title.setText(plain_text(scene.title or manifold.robot.name))
+        self.description.setText(plain_text(scene.description) or task_phrase(manifold.task))
+        self.ghosts.setChecked(self._session.options.ghosts)
+
+    def _show_fault(self) -> None:
+        if solution := self._session.solution:
+            self.fault.setText(posture_fault(solution, self._session.player.posture))
+
+    def _show_notice(self) -> None:
+        notice = remark(self._session)
+        self.notice.setVisible(notice is not None)
+        if notice:
+            self.notice.setText(notice.text)
+            set_tone(self.notice, notice.tone)

@@ -1,0 +1,176 @@
+"""Playback: play, pause, speed and the scrubber."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
+
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, label, pen, polygon
+from selfmotion_sandbox.app.panels.fields import Choice, button, check_box, explain
+from selfmotion_sandbox.app.panels.layouts import (
+    Card,
+    row,
+)
+from selfmotion_sandbox.app.plots.styles import component_colour, draw_marker
+from selfmotion_sandbox.app.state.playhead import switched
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.wording import length_text
+
+SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+MARGIN, READING = 10, 112
+KEY_STEPS = 200
+
+
+class PlayButton(QAbstractButton):
+    def __init__(self) -> None:
+        super().__init__(checkable=True)
+        explain(self, "Play or pause (Space)")
+        self.setFixedSize(32, 32)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look = theme.current()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.translate(16, 16)
+            dot(painter, QPointF(), 15.5, look.accent, NO_PEN)
+            painter.setBrush(QColor(look.card))
+            if self.isChecked():
+                painter.drawRects([QRectF(-5, -6, 3.5, 12), QRectF(1.5, -6, 3.5, 12)])
+            else:
+                painter.drawPolygon(polygon(np.array([(-4, -7), (7, 0), (-4, 7)])))
+
+
+class Scrubber(QWidget):
+    """The chosen curve laid straight: thick where it is usable, red where it collides."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        explain(self, "The place along the curve. Thick stretches are usable.")
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(2 * READING, 28)
+        session.player.moved.connect(self.update)
+
+    def x_of(self, s: float) -> float:
+        return MARGIN + self._track * s / (self._session.player.progress[1] or 1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        solution, player, look = self._session.solution, self._session.player, theme.current()
+        (s, length), y = player.progress, self.height() / 2
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen(look.line, 3))
+            painter.drawLine(QLineF(MARGIN, y, MARGIN + self._track, y))
+            if not (solution and player.head):
+                return
+            tint = look.accent if player.tour else component_colour(solution, player.head.component)
+            for start, end, colour, height in self._bands(tint):
+                box = QRectF(
+                    self.x_of(start), y - height / 2, self.x_of(end) - self.x_of(start), height
+                )
+                painter.fillRect(box.adjusted(-0.5, 0, 0.5, 0), colour)
+            painter.setPen(pen(look.text, 1.6))
+            for x in map(self.x_of, self._crossings()):
+                painter.drawLines(
+                    [QLineF(x - 4, y - 4, x + 4, y + 4), QLineF(x - 4, y + 4, x + 4, y - 4)]
+                )
+            draw_marker(painter, QPointF(self.x_of(s), y), tint, 7)
+            painter.setPen(QColor(look.muted))
+            reading = QRectF(self.width() - READING, 0, READING, self.height())
+            label(painter, reading, f"{length_text(s)} / {length_text(length)}", Align.AlignHCenter)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._session.player.set_playing(False)
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        player = self._session.player
+        player.seek((event.position().x() - MARGIN) / self._track * player.progress[1])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        player, steps = self._session.player, {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+        if step := steps.get(Qt.Key(event.key())):
+            player.set_playing(False)
+            player.seek(player.progress[0] + step * player.progress[1] / KEY_STEPS)
+        else:
+            super().keyPressEvent(event)
+
+    @property
+    def _track(self) -> int:
+        return self.width() - 2 * MARGIN - READING
+
+    def _bands(self, tint: str) -> list[tuple[float, float, QColor, float]]:
+        solution, player = self._session.solution, self._session.player
+        assert solution and player.head
+        if player.tour:
+            return [(0, player.progress[1], QColor(tint), 8)]
+        colours = {
+            "usable": QColor(tint),
+            "blocked": theme.mixed(WARNING, theme.current().card, 0.42),
+        }
+        return [
+            (stretch.s[0], stretch.s[-1], colours[stretch.state], 8)
+            for stretch in solution.stretches[player.head.component]
+            if stretch.state in colours
+        ]
+
+    def _crossings(self) -> list[float]:
+        player = self._session.player
+        if player.tour or not (player.manifold and player.head):
+            return []
+        return [
+            s
+            for each in player.manifold.singular_points
+            for index, s in zip(each.components, each.s, strict=True)
+            if index == player.head.component
+        ]
+
+
+class Transport(Card):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._player = player = session.player
+        self.play, self.scrubber = PlayButton(), Scrubber(session)
+        self.play.clicked.connect(player.set_playing)
+        self.switch = button(
+            "Switch curve",
+            "Go to the nearest crossing and take the other curve (X)",
+            player.switch_curve,
+        )
+        self.leave = button(
+            "Back to the curve", "Stop playing the planned motion (Esc)", player.end_tour
+        )
+        self.bounded = check_box(
+            "Stay in the usable arc",
+            "Turn back at limits and obstacles, or else go round the whole loop",
+            lambda on: setattr(player, "bounded", on),
+        )
+        self.bounded.setChecked(player.bounded)
+        self.speed = Choice("Speed, in radians a second", (f"{speed:g}×" for speed in SPEEDS))
+        self.speed.setFixedWidth(68)
+        self.speed.setCurrentIndex(SPEEDS.index(player.speed))
+        self.speed.currentIndexChanged.connect(
+            lambda index: setattr(player, "speed", SPEEDS[index])
+        )
+        self.setLayout(
+            layout := row(
+                self.play, self.scrubber, self.switch, self.leave, self.bounded, self.speed
+            )
+        )
+        layout.setContentsMargins(10, 6, 10, 6)
+        layout.setSpacing(10)
+        player.changed.connect(self._show)
+        session.solved.connect(self._show)
+        self._show()
+
+    def _show(self) -> None:
+        player = self._player
+        crossing = player.manifold and player.head and switched(player.manifold, player.head)
+        self.play.setChecked(player.playing)
+        self.switch.setVisible(bool(crossing) and not player.tour)
+        self.leave.setVisible(player.tour is not None)
+        self.bounded.setVisible(player.tour is None)

@@ -1,0 +1,138 @@
+"""One rectangle of a sheet of plots, with its ranges, frame and axes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import NO_BRUSH, Align, label, pen
+from selfmotion_sandbox.curves import Arc
+
+Tick = tuple[float, str]
+
+# The room that axes take, in pixels: to the left of a cell, and below it.
+LEFT, BELOW = 46, 34
+QUARTER_TURNS = {0: "0", 1: "π/2", 2: "π", 3: "3π/2", 4: "2π"}
+
+
+@dataclass(frozen=True)
+class Axis:
+    span: Arc
+    title: str = ""
+    ticks: tuple[Tick, ...] = ()
+    forbidden: tuple[Arc, ...] = ()
+    labelled: bool = True
+
+
+@dataclass(frozen=True)
+class Cell:
+    left: float
+    top: float
+    width: float
+    height: float
+    x: Axis
+    y: Axis
+    columns: tuple[int, int] = (0, 1)  # which two of a row of values it plots
+
+    @property
+    def rect(self) -> QRectF:
+        return QRectF(self.left, self.top, self.width, self.height)
+
+    @property
+    def scale(self) -> Array:
+        """Pixels to a unit, across and down."""
+        (x0, x1), (y0, y1) = self.x.span, self.y.span
+        return np.array([self.width / (x1 - x0), self.height / (y0 - y1)])
+
+    def pixels(self, pairs: ArrayLike) -> Array:
+        corner = self.x.span[0], self.y.span[1]
+        return np.subtract(pairs, corner) * self.scale + (self.left, self.top)
+
+    def place(self, rows: Array) -> Array:
+        """The pixels of rows of values."""
+        return self.pixels(rows[..., self.columns])
+
+    def values(self, pixel: Array) -> Array:
+        return (pixel - (self.left, self.top)) / self.scale + (self.x.span[0], self.y.span[1])
+
+    def draw(self, painter: QPainter) -> None:
+        look, box = theme.current(), self.rect
+        for start, end in self.x.forbidden:
+            (a, _), (b, _) = self.pixels([(start, 0), (end, 0)])
+            painter.fillRect(QRectF(a, box.top(), b - a, box.height()), QColor(look.forbidden))
+        for start, end in self.y.forbidden:
+            (_, a), (_, b) = self.pixels([(0, end), (0, start)])
+            painter.fillRect(QRectF(box.left(), a, box.width(), b - a), QColor(look.forbidden))
+        painter.setFont(theme.font(theme.SMALL - 1))
+        self._draw_ticks(painter)
+        painter.setPen(pen(look.line))
+        painter.setBrush(NO_BRUSH)
+        painter.drawRect(box)
+        self._draw_titles(painter)
+
+    def _draw_ticks(self, painter: QPainter) -> None:
+        look, box = theme.current(), self.rect
+        rule = pen(theme.see_through(look.line, 0.45))
+        for value, text in self.x.ticks:
+            x = self.pixels((value, 0))[0]
+            painter.setPen(rule)
+            painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
+            if self.x.labelled:
+                painter.setPen(QColor(look.muted))
+                half = painter.fontMetrics().horizontalAdvance(text) / 2 + 1
+                x = np.clip(x, box.left() + half, box.right() - half)
+                label(painter, QRectF(x - 40, box.bottom() + 2, 80, 13), text)
+        for value, text in self.y.ticks:
+            y = self.pixels((0, value))[1]
+            painter.setPen(rule)
+            painter.drawLine(QLineF(box.left(), y, box.right(), y))
+            if self.y.labelled:
+                painter.setPen(QColor(look.muted))
+                y = np.clip(y, box.top() + 5, box.bottom() - 5)
+                label(painter, QRectF(box.left() - 64, y - 7, 60, 14), text, Align.AlignRight)
+
+    def _draw_titles(self, painter: QPainter) -> None:
+        box = self.rect
+        painter.setFont(theme.font(theme.SMALL))
+        painter.setPen(QColor(theme.current().text))
+        if self.x.labelled:
+            label(painter, QRectF(box.left(), box.bottom() + 16, box.width(), 16), self.x.title)
+        if self.y.labelled:
+            painter.save()
+            painter.translate(box.left() - LEFT, box.bottom())
+            painter.rotate(-90)
+            label(painter, QRectF(-2, 0, box.height() + 4, 16), self.y.title)
+            painter.restore()
+
+
+def number_ticks(span: Sequence[float], most: float, scale: float = 1.0) -> tuple[Tick, ...]:
+    """About `most` ticks or fewer, at round numbers once multiplied by `scale`."""
+    low, high = span[0] * scale, span[1] * scale
+    least = (high - low) / max(most, 2)
+    decade = 10.0 ** math.floor(math.log10(least))
+    step = next(decade * each for each in (1, 2, 5, 10) if decade * each >= least)
+    values = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+    return tuple((value / scale, f"{value + 0:.8g}".replace("-", "−")) for value in values.tolist())
+
+
+def angle_ticks(span: Arc, most: float, degrees: bool) -> tuple[Tick, ...]:
+    """Ticks at quarter or half turns, or at plain numbers when zoomed in."""
+    if span[1] - span[0] < 4:
+        return number_ticks(span, most, 180 / math.pi if degrees else 1)
+    first, last = (round(end / (math.pi / 2), 3) for end in span)
+    quarters = range(math.ceil(first), math.floor(last) + 1)
+    return tuple(
+        (k * math.pi / 2, "−" * (k < 0) + _angle_text(abs(k), degrees))
+        for k in quarters
+        if most >= 5 or k % 2 == 0
+    )
+
+
+def _angle_text(quarters: int, degrees: bool) -> str:
+    return f"{90 * quarters}°" if degrees else QUARTER_TURNS.get(quarters, f"{quarters / 2:g}π")

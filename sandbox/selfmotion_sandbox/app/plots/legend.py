@@ -1,0 +1,90 @@
+"""The key to the plots. It lists only what they show at present."""
+
+from collections.abc import Callable
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import Align, label, pen
+from selfmotion_sandbox.app.plots.styles import Landmark, draw_marker, landmarks, pens
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.curves import State
+from selfmotion_sandbox.palette import colour
+
+Swatch = Callable[[QPainter], None]  # paints about the origin
+
+STATE_NAMES: dict[State, str] = {
+    "usable": "usable",
+    "outside": "past a limit",
+    "blocked": "collides",
+}
+ROW = 18
+
+
+class Legend(QWidget):
+    def __init__(self, session: Session, planner: Planner | None) -> None:
+        """Without a `planner`, it leaves out the landmarks that only the joint-pair plots show."""
+        super().__init__()
+        self._session, self._planner = session, planner
+        self.setFixedHeight(2 * ROW)
+        session.solved.connect(self.update)
+        session.restyled.connect(self.update)
+        if planner:
+            planner.changed.connect(self.update)
+
+    def entries(self) -> dict[str, Swatch]:
+        solution = self._session.solution
+        if solution is None:
+            return {}
+        states = {stretch.state for each in solution.stretches for stretch in each}
+        entries: dict[str, Swatch] = {
+            "the arm": lambda p: draw_marker(p, QPointF(), colour(0), 3.8)
+        }
+        entries |= {name: _line(state) for state, name in STATE_NAMES.items() if state in states}
+        if "outside" in states:
+            entries["forbidden range"] = _shading
+        if self._planner:
+            marks = landmarks(solution, self._session.options.seeds, self._planner.start)
+            entries |= {mark.name: _symbol(mark) for mark in marks}
+        return entries
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(theme.font(theme.SMALL))
+            x, y = 12.0, ROW / 2
+            for name, swatch in self.entries().items():
+                width = painter.fontMetrics().horizontalAdvance(name) + 2
+                if x + width + 22 > self.width():
+                    x, y = 12.0, y + ROW
+                painter.save()
+                painter.translate(x + 8, y)
+                swatch(painter)
+                painter.restore()
+                painter.setPen(QColor(theme.current().muted))
+                label(painter, QRectF(x + 22, y - ROW / 2, width, ROW), name, Align.AlignLeft)
+                x += width + 36
+
+
+def _line(state: State) -> Swatch:
+    def paint(painter: QPainter) -> None:
+        for stroke in pens(state, colour(0), chosen=state == "usable"):
+            painter.setPen(stroke)
+            painter.drawLine(QLineF(-7, 0, 7, 0))
+
+    return paint
+
+
+def _shading(painter: QPainter) -> None:
+    painter.setPen(pen(theme.current().line))
+    painter.setBrush(QColor(theme.current().forbidden))
+    painter.drawRect(QRectF(-7.5, -5.5, 15, 11))
+
+
+def _symbol(mark: Landmark) -> Swatch:
+    draw = pg.graphicsItems.ScatterPlotItem.drawSymbol
+    return lambda painter: draw(painter, **mark.style)

@@ -1,0 +1,182 @@
+"""Every joint against every other."""
+
+from itertools import combinations
+
+import numpy as np
+from PySide6.QtCore import QRectF, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import pen, pixel_of, point, wheel_zoom
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Cell
+from selfmotion_sandbox.app.plots.picking import crossing_at, curve_at
+from selfmotion_sandbox.app.plots.sheet import Sheet
+from selfmotion_sandbox.app.plots.styles import (
+    STATES,
+    component_colour,
+    draw_marker,
+    joined,
+    joint_axis,
+    landmarks,
+    pens,
+)
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
+
+GAP = 5
+# A curve that spans fewer pixels than this gets a dot, or it could not be seen.
+SPECK_PIXELS = 4
+# Samples closer than this, in pixels, add nothing to a line.
+FINEST_PIXELS = 1.5
+DEEPEST_ZOOM = 1e-5
+
+
+class PairPlots(Sheet):
+    """The whole triangle, with the pair last clicked shown larger in its empty corner."""
+
+    enlarged_changed = Signal(bool)
+
+    def __init__(self, session: Session, planner: Planner) -> None:
+        super().__init__()
+        self._session, self._planner = session, planner
+        self.pair, self.enlarged = (0, 1), False
+        self._zoom: Array | None = None  # the spans of the two joints, if not their windows
+        self._windows = np.empty((0, 2))
+        self.setAccessibleName("Joint-pair plots")
+        session.opened.connect(self._start_afresh)
+        session.player.moved.connect(self.move_markers)
+        for signal in (session.solved, session.restyled, session.player.changed, planner.changed):
+            signal.connect(self.replot)
+
+    def set_enlarged(self, enlarged: bool) -> None:
+        self.enlarged, self._zoom = enlarged, None
+        self.enlarged_changed.emit(enlarged)
+        self.replot()
+
+    def lay_out(self, area: QRectF) -> list[Cell]:
+        if self._session.solution is None:
+            return []
+        manifold = self._session.solution.manifold
+        self._windows = plot_windows(manifold.robot, manifold.components)
+        area, across = area.adjusted(LEFT, 0, 0, -BELOW), len(self._windows) - 1
+        if self.enlarged or across == 1:
+            spare = area.width() - area.height()
+            aside, down = max(spare, 0) // 2, max(-spare, 0) // 2
+            return [self._cell(self.pair, area.adjusted(aside, down, -aside, -down))]
+        width, height = (area.width() + GAP) // across, (area.height() + GAP) // across
+        cells = []
+        for x, y in combinations(range(across + 1), 2):
+            left, top = area.left() + x * width, area.top() + (y - 1) * height
+            box = QRectF(left, top, width - GAP, height - GAP)
+            cells.append(self._cell((x, y), box, (y == across, x == 0)))
+        if across >= 4:
+            side = across // 2
+            left = area.left() + (across - side) * width
+            corner = QRectF(left, area.top(), side * width - GAP, side * height - GAP)
+            cells.append(self._cell(self.pair, corner.adjusted(2 * GAP, 0, 0, -BELOW)))
+        return cells
+
+    def plot(self) -> None:
+        solution, player, look = self._solution, self._session.player, theme.current()
+        chosen = player.head.component if player.head else None
+        order = sorted(self._session.listed_components(), key=lambda index: index == chosen)
+        for state in STATES:
+            for index in order:
+                paths = [
+                    self._path(part.q) for part in solution.stretches[index] if part.state == state
+                ]
+                for stroke in pens(state, component_colour(solution, index), index == chosen):
+                    if paths:
+                        self.line(self.cells, joined(paths), stroke)
+        for index in order:
+            self._plot_speck(index)
+        if player.tour:
+            self.line(self.cells, self._path(player.tour.q), pen(look.text, 1.6))
+        for mark in landmarks(solution, self._session.options.seeds, self._planner.start):
+            self.dots(self.cells, self._wrapped(mark.postures), **mark.style)
+
+    def paint_markers(self, painter: QPainter) -> None:
+        player = self._session.player
+        if self.cells and player.head:
+            q = self._wrapped(player.posture)
+            tint = component_colour(self._solution, player.head.component)
+            for cell in self.cells:
+                draw_marker(painter, point(cell.place(q)), tint, 5.5 if cell.width > 200 else 3.8)
+
+    def pick(self, cell: Cell, pixel: Array, dragging: bool) -> None:
+        player, manifold = self._session.player, self._solution.manifold
+        if cell.columns != self.pair:
+            self.pair = cell.columns
+            self.replot()
+        if player.head is None:
+            return
+        head = None if dragging else crossing_at(manifold, player.head, cell, self._windows, pixel)
+        among = [player.head.component] if dragging else self._session.listed_components()
+        head = head or curve_at(manifold, player.head, among, cell, self._windows, pixel)
+        if head:
+            player.set_playing(False)
+            player.go_to(head)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if cell := self.cell_at(pixel_of(event)):
+            self.pair = cell.columns
+            self.set_enlarged(not self.enlarged and len(self._windows) > 2)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Zoom a lone plot about the pointer."""
+        if len(self.cells) == 1:
+            cell, whole = self.cells[0], self._windows[list(self.pair)]
+            pivot = cell.values(pixel_of(event))[:, None]
+            spans = pivot + ([cell.x.span, cell.y.span] - pivot) / wheel_zoom(event) ** 2
+            if np.ptp(spans, axis=1).min() > DEEPEST_ZOOM:
+                self._zoom = None if np.ptp(spans[0]) >= np.ptp(whole[0]) else spans
+                self.replot()
+
+    @property
+    def _solution(self) -> Solution:
+        assert self._session.solution
+        return self._session.solution
+
+    def _start_afresh(self) -> None:
+        """Feature the two joints that move most."""
+        component = self._session.player.component
+        ranges = np.abs(np.diff(component.q, axis=0)).sum(axis=0) if component else np.zeros(2)
+        first, second = sorted(np.argsort(-ranges, kind="stable")[:2].tolist())
+        self.pair = first, second
+        self.set_enlarged(False)
+
+    def _cell(
+        self, pair: tuple[int, int], box: QRectF, labelled: tuple[bool, bool] = (True, True)
+    ) -> Cell:
+        robot, degrees = self._solution.manifold.robot, self._session.options.degrees
+        spans = self._windows[list(pair)] if self._zoom is None else self._zoom
+        x, y = (
+            joint_axis(robot, joint, tuple(span), pixels, degrees, shown)
+            for joint, span, pixels, shown in zip(
+                pair, spans.tolist(), (box.width(), box.height()), labelled, strict=True
+            )
+        )
+        return Cell(box.left(), box.top(), box.width(), box.height(), x, y, pair)
+
+    def _wrapped(self, q: Array) -> Array:
+        return wrap_points(q, self._windows, self._solution.manifold.robot.revolute)
+
+    def _path(self, q: Array) -> Array:
+        steps = np.linalg.norm(np.diff(q, axis=0), axis=1) * np.abs(self.cells[-1].scale).max()
+        keep = np.ones(len(q), dtype=bool)
+        keep[1:-1] = np.diff(np.concatenate([[0], steps]).cumsum() // FINEST_PIXELS)[:-1] > 0
+        return wrap_path(q[keep], self._windows, self._solution.manifold.robot.revolute)
+
+    def _plot_speck(self, index: int) -> None:
+        """A dot in each plot where a component is seen end on, or is too small to see."""
+        q = self._solution.manifold.components[index].q
+        extent = np.ptp(q, axis=0)
+        cells = [
+            c for c in self.cells if np.abs(extent[list(c.columns)] * c.scale).max() < SPECK_PIXELS
+        ]
+        if cells:
+            tint = QColor(component_colour(self._solution, index))
+            self.dots(cells, self._wrapped(q[:1]), symbol="o", size=6, brush=tint, pen=None)

@@ -1,0 +1,117 @@
+"""Each joint, the manipulability and the task error along the chosen curve."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter
+
+from selfmotion import Component
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import Align, label, pen, point
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
+from selfmotion_sandbox.app.plots.sheet import Sheet
+from selfmotion_sandbox.app.plots.styles import (
+    PIXELS_A_TICK,
+    component_colour,
+    draw_marker,
+    joint_axis,
+    pens,
+)
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
+
+GAP, CAPTION = 6, 18
+# Errors are plotted as powers of ten. Below this one they are rounding, or exactly zero.
+LEAST_EXPONENT = -17
+
+
+def manipulability(component: Component, q: Array) -> Array:
+    """The product of the task Jacobian's singular values, at each of the postures `q`."""
+    return np.linalg.svd(component.problem.jacobians(q), compute_uv=False).prod(axis=1)
+
+
+class Profiles(Sheet):
+    """A row of values holds the joints, then manipulability, error and arc length."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._windows, self._turning = np.empty((0, 2)), np.empty(0, dtype=bool)
+        self.setAccessibleName("Plots along the curve")
+        session.player.moved.connect(self.move_markers)
+        for signal in (session.solved, session.restyled, session.player.changed):
+            signal.connect(self.replot)
+
+    def lay_out(self, area: QRectF) -> list[Cell]:
+        component = self._session.player.component
+        if component is None:
+            return []
+        robot, area = component.problem.robot, area.adjusted(LEFT, 0, 0, -BELOW)
+        joints = len(robot.joints)
+        height = (area.height() + GAP - 2 * CAPTION) // (joints + 2) - GAP
+        windows = plot_windows(robot, [component]).tolist()
+        degrees = self._session.options.degrees
+        ups = [joint_axis(robot, j, tuple(windows[j]), height, degrees) for j in range(joints)]
+        ups += self._measure_axes(component, height)
+        span = (0.0, component.length) if component.length else (-1.0, 1.0)
+        ticks = number_ticks(span, area.width() / PIXELS_A_TICK / 1.5)
+        self._windows = np.array([*(axis.span for axis in ups), span])
+        self._turning = np.pad(robot.revolute, (0, 3))
+        cells = []
+        for row, up in enumerate(ups):
+            top = area.top() + row * (height + GAP) + CAPTION * max(row - joints + 1, 0)
+            across = Axis(span, "Arc length", ticks, labelled=row == len(ups) - 1)
+            cells.append(Cell(area.left(), top, area.width(), height, across, up, (-1, row)))
+        return cells
+
+    def plot(self) -> None:
+        solution, head = self._session.solution, self._session.player.head
+        assert solution and head
+        for stretch in solution.stretches[head.component]:
+            rows = wrap_path(self._rows(stretch.s, stretch.q), self._windows, self._turning)
+            for stroke in pens(stretch.state, component_colour(solution, head.component), False):
+                self.line(self.cells, rows, stroke)
+
+    def paint_markers(self, painter: QPainter) -> None:
+        solution, player, look = self._session.solution, self._session.player, theme.current()
+        if not (self.cells and solution and player.head):
+            return
+        rows = self._rows(np.array([player.head.s]), player.posture[None])
+        row = wrap_points(rows, self._windows, self._turning)[0]
+        x = self.cells[0].place(row)[0]
+        painter.setPen(pen(theme.see_through(look.text, 0.3)))
+        painter.drawLines([QLineF(x, cell.top, x, cell.top + cell.height) for cell in self.cells])
+        tint = component_colour(solution, player.head.component)
+        for cell in self.cells:
+            draw_marker(painter, point(cell.place(row)), tint, 3.8)
+        painter.setFont(theme.font(theme.SMALL))
+        painter.setPen(pen(look.text))
+        captions = f"Manipulability  {row[-3]:.4g}", f"Task error (m, rad)  {10 ** row[-2]:.0e}"
+        for cell, caption in zip(self.cells[-2:], captions, strict=True):
+            box = QRectF(cell.left, cell.top - CAPTION, cell.width, CAPTION)
+            label(painter, box, caption, Align.AlignLeft)
+
+    def pick(self, cell: Cell, pixel: Array, dragging: bool) -> None:
+        player = self._session.player
+        player.set_playing(False)
+        player.end_tour()
+        player.seek(cell.values(pixel)[0])
+
+    def _rows(self, s: Array, q: Array) -> Array:
+        component = self._session.player.component
+        assert component
+        errors = np.interp(s, component.s, component.errors)
+        exponents = np.log10(np.maximum(errors, 10.0**LEAST_EXPONENT))
+        return np.column_stack([q, manipulability(component, q), exponents, s])
+
+    def _measure_axes(self, component: Component, height: float) -> list[Axis]:
+        best = (0.0, 1.15 * float(manipulability(component, component.q).max().round(9)) or 1.0)
+        top = max(math.ceil(math.log10(component.error or 1e-300)) + 1, -11)
+        every = math.ceil((top - LEAST_EXPONENT) / max(height // 22, 2))
+        powers = range(LEAST_EXPONENT + 1, top + 1, every)
+        return [
+            Axis(best, ticks=number_ticks(best, height / 22)),
+            Axis((LEAST_EXPONENT, top), ticks=tuple((power, f"1e{power}") for power in powers)),
+        ]

@@ -1,0 +1,93 @@
+"""How curves and joint axes look, the same in every plot."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from selfmotion import Robot
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import dot, pen
+from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.app.state.units import short_names
+from selfmotion_sandbox.curves import Arc, State, forbidden_ranges
+from selfmotion_sandbox.palette import UNUSABLE, WARNING, colour
+
+# Back to front.
+STATES: tuple[State, ...] = ("outside", "blocked", "usable")
+PIXELS_A_TICK = 44
+MOST_SEEDS_SHOWN = 400
+
+
+class Landmark(NamedTuple):
+    name: str
+    postures: Array
+    style: dict[str, object]  # of a pyqtgraph symbol
+
+
+def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list[Landmark]:
+    """The kinds of posture that get a symbol, of those that are there."""
+    manifold, best, look = solution.manifold, solution.outcome.best, theme.current()
+    ink, paper = look.text, look.card
+    kinds = (
+        ("seed", manifold.search.seeds[: MOST_SEEDS_SHOWN * show_seeds], "o", 5, ink, paper),
+        ("singular", [each.q for each in manifold.singular_points], "x", 12, ink, paper),
+        ("start", [] if start is None else [start], "s", 9, paper, ink),
+        ("best", [] if best is None else [best], "star", 19, theme.STAR, ink),
+    )
+    return [
+        Landmark(
+            name,
+            np.array(postures),
+            {"symbol": symbol, "size": size, "brush": pg.mkBrush(fill), "pen": pg.mkPen(rim)},
+        )
+        for name, postures, symbol, size, fill, rim in kinds
+        if len(postures)
+    ]
+
+
+def component_colour(solution: Solution, index: int) -> str:
+    """Its own colour, or grey if no posture on it is usable."""
+    usable = any(stretch.state != "outside" for stretch in solution.stretches[index])
+    return colour(solution.tags[index]) if usable else UNUSABLE
+
+
+def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
+    """The pens that draw a stretch of curve, back to front."""
+    card = theme.current().card
+    if state == "usable":
+        strokes = [pen(tint, 3 if chosen else 1.8)]
+    elif state == "blocked":
+        strokes = [pen(theme.mixed(WARNING, card, 0.42), 5), pen(tint)]
+    else:
+        strokes = [pen(theme.mixed(tint, card, 0.85 if chosen else 0.42))]
+    for stroke in strokes:
+        stroke.setCapStyle(Qt.PenCapStyle.SquareCap)  # round ones take twice as long
+    return strokes
+
+
+def draw_marker(painter: QPainter, at: QPointF, tint: str | QColor, radius: float = 4.5) -> None:
+    """Where the arm is."""
+    look = theme.current()
+    dot(painter, at, radius + 1.4, look.card, pen(look.card))
+    dot(painter, at, radius, tint, pen(look.text, 1.6))
+
+
+def joint_axis(
+    robot: Robot, joint: int, span: Arc, pixels: float, degrees: bool, labelled: bool = True
+) -> Axis:
+    name, most = short_names(robot)[joint], pixels / PIXELS_A_TICK
+    forbidden = tuple(forbidden_ranges(robot, joint, span))
+    if robot.revolute[joint]:
+        return Axis(span, name, angle_ticks(span, most, degrees), forbidden, labelled)
+    return Axis(span, f"{name} (m)", number_ticks(span, most + 1), forbidden, labelled)
+
+
+def joined(paths: Iterable[Array]) -> Array:
+    """Several paths as one, with a break after each."""
+    return np.vstack([part for path in paths for part in (path, np.full(path.shape[1], np.nan))])

@@ -1,0 +1,103 @@
+"""The workspace map. A click on it moves the target there."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter
+
+from selfmotion.arrays import Array
+from selfmotion.surveying.planes import PLANES
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import Align, dot, label, pen, point, polygon
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
+from selfmotion_sandbox.app.plots.sheet import Sheet
+from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_marker
+from selfmotion_sandbox.app.state.mapper import MEASURES, Mapper
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.view.outlines import skeleton
+
+KEY_HEIGHT = 36
+KEY_ENTRIES = 9
+
+
+class WorkspacePlot(Sheet):
+    def __init__(self, session: Session, mapper: Mapper) -> None:
+        super().__init__()
+        self._session, self._mapper = session, mapper
+        self.measure = next(iter(MEASURES))
+        self._colours = pg.colormap.get("viridis")
+        self._picture = pg.ImageItem(axisOrder="row-major")
+        self._key: list[tuple[str, QColor]] = []
+        self.addItem(self._picture)
+        self.setAccessibleName("Workspace map")
+        session.player.moved.connect(self.move_markers)
+        session.restyled.connect(self.replot)
+        mapper.changed.connect(self.replot)
+
+    def set_measure(self, measure: str) -> None:
+        self.measure = measure
+        self.replot()
+
+    def lay_out(self, area: QRectF) -> list[Cell]:
+        sheet = self._mapper.map
+        self._picture.setVisible(sheet is not None)
+        if sheet is None:
+            return []
+        area = area.adjusted(LEFT, KEY_HEIGHT, 0, -BELOW)
+        spans = np.reshape(sheet.extent, (2, 2))
+        # Each target is the middle of its square.
+        spans = spans + np.ptp(spans, axis=1)[:, None] / (len(sheet.targets) - 1) * (-0.5, 0.5)
+        lengths = np.ptp(spans, axis=1)
+        size = (lengths * min((area.width(), area.height()) / lengths)).round().tolist()
+        x, y = (
+            Axis(tuple(span), f"{name} (m)", number_ticks(span, pixels / PIXELS_A_TICK))
+            for name, span, pixels in zip(sheet.plane, spans.tolist(), size, strict=True)
+        )
+        return [
+            Cell(area.left() + (area.width() - size[0]) // 2, area.top(), size[0], size[1], x, y)
+        ]
+
+    def plot(self) -> None:
+        assert self._mapper.map
+        values = self._mapper.map.values[self.measure][::-1]
+        reached = np.isfinite(values)
+        highest = values[reached].max(initial=0) or 1
+        colours = self._colours.map(np.nan_to_num(values) / highest, mode="byte")
+        colours[~reached] = 0
+        self._picture.setImage(colours, levels=(0, 255))
+        self._picture.setRect(self.cells[0].rect)
+        levels = np.unique(values[reached])
+        if len(levels) > KEY_ENTRIES or (levels % 1).any():
+            levels = np.array([tick for tick, _ in number_ticks((0, highest), KEY_ENTRIES - 2)])
+        self._key = [(f"{each:g}", self._colours.map(each / highest, "qcolor")) for each in levels]
+
+    def paint_markers(self, painter: QPainter) -> None:
+        sheet, solution, look = self._mapper.map, self._session.solution, theme.current()
+        if not (sheet and solution and self.cells):
+            return
+        cell, axes = self.cells[0], list(PLANES[sheet.plane])
+        joints = cell.pixels(skeleton(solution.puppet.world, self._session.player.posture)[:, axes])
+        for stroke in (pen(QColor(0, 0, 0, 150), 6), pen("white", 3)):
+            painter.setPen(stroke)
+            painter.drawPolyline(polygon(joints))
+        draw_marker(painter, point(cell.pixels(solution.manifold.target[axes, 3])), look.accent, 6)
+        painter.setClipping(False)
+        self._paint_key(painter, cell)
+
+    def pick(self, cell: Cell, pixel: Array, dragging: bool) -> None:
+        across, up = cell.values(pixel).round(4).tolist()
+        self._mapper.aim(across, up, live=True)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self._session.release()
+
+    def _paint_key(self, painter: QPainter, cell: Cell) -> None:
+        look, x, y = theme.current(), cell.left + 6, cell.top - KEY_HEIGHT / 2
+        painter.setFont(theme.font(theme.SMALL))
+        for text, colour in [*self._key, ("out of reach", QColor(look.card))]:
+            dot(painter, point(np.array([x, y])), 6, colour, pen(look.line))
+            width = painter.fontMetrics().horizontalAdvance(text) + 2
+            painter.setPen(pen(look.text))
+            label(painter, QRectF(x + 10, y - 8, width, 16), text, Align.AlignLeft)
+            x += width + 28

@@ -1,0 +1,30 @@
+"""Meshes made ready for lighting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.arrays import Array
+
+# Faces that meet at more than this angle, in radians, make an edge.
+CREASE_ANGLE = 0.55
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    vertices: Array
+    normals: Array
+    faces: NDArray[np.integer]
+    closed: bool  # its inside never shows, which halves the time to draw it
+
+
+def shaded(vertices: Array, faces: NDArray[np.integer]) -> Solid:
+    """The mesh with normals that are smooth over curves and sharp at edges."""
+    import trimesh
+
+    mesh = trimesh.Trimesh(vertices, faces)
+    openings = np.linalg.norm(mesh.area_faces @ mesh.face_normals)
+    closed = mesh.is_winding_consistent and openings < 1e-3 * mesh.area and mesh.volume > 0
+    smooth = trimesh.graph.smooth_shade(mesh, angle=CREASE_ANGLE, facet_minarea=None)
+    return Solid(smooth.vertices, smooth.vertex_normals, smooth.faces, closed)

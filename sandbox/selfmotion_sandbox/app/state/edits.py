@@ -1,0 +1,92 @@
+"""Changes to a scene, as the controls make them. Each returns a new scene."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from selfmotion import Component, Robot, Task
+from selfmotion.arrays import Array
+from selfmotion.loading.built_in import PLANAR_LINKS
+from selfmotion.task import AXES, SPACES
+from selfmotion_sandbox.defaults import default_posture, fitting_task
+from selfmotion_sandbox.obstacles import Obstacle
+from selfmotion_sandbox.scene import OBJECTIVES, RobotSpec, Scene
+
+# A new obstacle's radius, as a share of the robot's size.
+OBSTACLE_SHARE = 0.06
+
+
+def with_limit(scene: Scene, robot: Robot, joint: str, end: int, value: float) -> Scene:
+    """A new lower (`end` 0) or upper (1) limit for one joint."""
+    limits, index = dict(scene.robot.limits), robot.joint_names.index(joint)
+    lower, upper = limits.get(joint, (robot.lower[index], robot.upper[index]))
+    limits[joint] = (lower, value) if end else (value, upper)
+    return replace(scene, robot=replace(scene.robot, limits=tuple(limits.items())))
+
+
+def with_own_limits(scene: Scene) -> Scene:
+    return replace(scene, robot=replace(scene.robot, limits=()))
+
+
+def link_lengths(spec: RobotSpec) -> tuple[float, ...]:
+    """Those that can be edited: none, unless the robot is a built-in planar one."""
+    return spec.links or (1.0,) * PLANAR_LINKS.get(spec.source, 0)
+
+
+def with_link(scene: Scene, index: int, length: float, q: Array) -> Scene:
+    """Another length for one link, with the arm staying in the posture `q`."""
+    links = list(link_lengths(scene.robot))
+    links[index] = length
+    return replace(scene.at_posture(q), robot=replace(scene.robot, links=tuple(links)))
+
+
+def with_task(scene: Scene, task: Task, q: Array) -> Scene:
+    """Another task, held from the posture `q`."""
+    return replace(scene.at_posture(q), task=task)
+
+
+def task_in(space: str, joints: int) -> Task:
+    """The task in `space`, with a direction freed if that is what leaves one joint spare."""
+    size = SPACES[space]
+    return Task(space, AXES[size - 1] if joints == size else None)
+
+
+def with_obstacle(scene: Scene, index: int, obstacle: Obstacle | None) -> Scene:
+    """The obstacle at `index` replaced, removed if None, or added if `index` is past the end."""
+    kept = () if obstacle is None else (obstacle,)
+    return replace(
+        scene, obstacles=(*scene.obstacles[:index], *kept, *scene.obstacles[index + 1 :])
+    )
+
+
+def new_obstacle(kind: str, robot: Robot, q: Array, component: Component | None) -> Obstacle:
+    """An obstacle in the way: where `component` takes a joint farthest from its place at `q`."""
+    if kind == "floor":
+        return Obstacle(kind)
+    radius = float(f"{OBSTACLE_SHARE * robot.size:.1g}")
+    here = robot.frames(q)[:, :3, 3]
+    place = here.mean(axis=0) + np.array([0, 4 * radius, 0])
+    if component is not None:
+        postures = component.q
+        usable = [
+            p for p in postures[:: len(postures) // 64 + 1] if robot.within_limits(p) is not None
+        ]
+        joints = np.array([robot.frames(p)[:, :3, 3] for p in (q, *usable)])
+        moves = np.linalg.norm(joints - here, axis=-1)
+        if moves.max() > 2 * radius:
+            place = joints.reshape(-1, 3)[moves.argmax()]
+    return Obstacle(
+        kind, tuple(place.round(2)), (radius,) if kind == "sphere" else (2 * radius,) * 3
+    )
+
+
+def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:
+    """`old` on the chain of `new`, keeping what still fits of its task and of `robot`'s posture."""
+    arm = new.robot.load()
+    posture = default_posture(arm, like=(robot, q.tolist()))
+    changed = replace(
+        old, robot=new.robot, task=fitting_task(arm, old.task), title="", description=""
+    )
+    seeding = new.seeding if old.seeding == "toggle" else old.seeding
+    best = old.best if old.best in OBJECTIVES else None
+    return replace(changed, seeding=seeding, best=best).at_posture(posture)

@@ -1,0 +1,175 @@
+"""Self-motions between two postures, and paths of targets."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+import selfmotion as sm
+from selfmotion.arrays import Array
+from selfmotion.files.reading import FilePath
+from selfmotion_sandbox.app.state.player import Tour
+from selfmotion_sandbox.app.state.playhead import Playhead
+from selfmotion_sandbox.app.state.session import Notice, Session
+from selfmotion_sandbox.bullet.collisions import Collisions
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.scene import Scene
+
+
+@dataclass(frozen=True)
+class PathSettings:
+    max_joint_step: float = 0.2
+    length_unit: str | None = None
+    angle_unit: str | None = None
+
+
+class Superseded(Exception):
+    """Stops work whose answer is no longer wanted."""
+
+
+class Planner(QObject):
+    changed = Signal()
+    progressed = Signal(int, int)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.start: Array | None = None  # the marked posture
+        self.settings = PathSettings()
+        self.path: sm.JointPath | None = None
+        self._request: object = None  # stands for the path being planned, if one is
+        self._planned_for: tuple = ()
+        session.opened.connect(self._forget)
+        session.solved.connect(self._drop_stale)
+        session.player.moved.connect(self._bring_target)
+
+    def configure(self, **changes: Any) -> None:
+        self.settings = replace(self.settings, **changes)
+        self.changed.emit()
+
+    def go_to_best(self) -> None:
+        solution, player = self._session.solution, self._session.player
+        best = solution.outcome.best if solution else None
+        if solution and best is not None and (place := solution.manifold.nearest(best)):
+            player.set_playing(False)
+            player.go_to(Playhead(*place))
+
+    def mark_start(self) -> None:
+        self.start = self._session.player.posture.copy()
+        self.changed.emit()
+
+    def move_from_start(self) -> None:
+        """Play the self-motion from the marked posture to the present one, or say why not."""
+        session = self._session
+        if session.solution is None or self.start is None:
+            return
+        try:
+            motion = session.solution.manifold.motion(self.start, session.player.posture)
+        except sm.SelfMotionError as error:
+            session.complain(error)
+            return
+        if motion.q is None:
+            session.player.set_playing(False)
+            session.tell(
+                Notice(f"There is no self-motion from the start. {motion.reason}", "warning")
+            )
+        else:
+            self._play(Tour(f"A self-motion of length {motion.length:.3f}.", motion.q))
+
+    def follow(self, file: FilePath) -> None:
+        """Plan the joint path through a CSV file's targets, and play it."""
+        scene, settings = self._session.scene, self.settings
+        self._request = request = object()
+
+        def report(done: int, total: int) -> None:
+            if self._request is not request:
+                raise Superseded
+            self.progressed.emit(done, total)
+
+        def plan() -> sm.JointPath:
+            robot = scene.robot.load()
+            targets = sm.read_poses(
+                file,
+                robot=robot,
+                task=scene.task,
+                length_unit=settings.length_unit,
+                angle_unit=settings.angle_unit,
+            )
+            return _follow(scene, targets, settings.max_joint_step, report)
+
+        self._session.background.cancel("path")
+        self._session.background.submit(
+            "path", plan, lambda path: self._show(path, scene), self._session.complain
+        )
+
+    def play_path(self) -> None:
+        path = self.path
+        if path is None:
+            return
+        if path.q is not None:
+            summary = f"A path through {len(path.q)} targets, {path.cost:.3f} long in joint space."
+            self._play(Tour(" ".join([summary, *path.doubts]), path.q, path.targets))
+        elif len(path.partial):
+            self._play(Tour(" ".join([str(path.reason), *path.doubts]), path.partial, path.targets))
+        else:
+            self._session.tell(Notice(str(path.reason), "warning"))
+
+    def _show(self, path: sm.JointPath, planned_for: Scene) -> None:
+        if _setting(planned_for) != _setting(self._session.scene):
+            text = "The robot, task or obstacles changed while the path was planned. Open it again."
+            self._session.tell(Notice(text, "warning"))
+            return
+        self.path, self._planned_for = path, _setting(planned_for)
+        self.changed.emit()
+        self.play_path()
+
+    def _play(self, tour: Tour) -> None:
+        self._session.player.start_tour(tour)
+        self._session.tell(None)
+
+    def _bring_target(self) -> None:
+        player = self._session.player
+        if player.tour and player.tour.targets is not None:
+            nearest = np.abs(player.tour.s - player.progress[0]).argmin()
+            self._session.accompany(player.tour.q[nearest])
+
+    def _drop_stale(self) -> None:
+        """Drop a marked posture or a path that the scene no longer fits."""
+        assert self._session.solution
+        manifold, scene = self._session.solution.manifold, self._session.solution.scene
+        if self.start is not None and manifold.locate(self.start) is None:
+            self.start = None
+            self.changed.emit()
+        if self.path is not None and _setting(scene) != self._planned_for:
+            self._forget()
+
+    def _forget(self) -> None:
+        self.start = self.path = self._request = None
+        self._session.background.cancel("path")
+        self.changed.emit()
+
+
+def _setting(scene: Scene) -> tuple:
+    """All that a planned path depends on."""
+    return scene.robot, scene.task, scene.obstacles, scene.checks_collisions
+
+
+def _follow(
+    scene: Scene, targets: Array, max_joint_step: float, progress: Callable[[int, int], None]
+) -> sm.JointPath:
+    robot, constraint = scene.robot.load(), None
+    with ExitStack() as stack:
+        if scene.checks_collisions:
+            world = stack.enter_context(World(robot))
+            constraint = stack.enter_context(Collisions(world, scene.obstacles))
+        return sm.follow(
+            robot,
+            targets,
+            task=scene.task,
+            max_joint_step=max_joint_step,
+            constraint=constraint,
+            progress=progress,
+        )

@@ -1,0 +1,166 @@
+"""Where the arm is, and its playback."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
+
+from selfmotion import Component, Manifold
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app.state.playhead import (
+    Playhead,
+    advanced,
+    bounced,
+    resting_place,
+    switched,
+)
+from selfmotion_sandbox.curves import allowed_arcs
+from selfmotion_sandbox.defaults import default_posture
+
+FRAME_MILLISECONDS = 16
+# After a stall, the arm goes on from where it was and does not leap.
+LONGEST_FRAME_SECONDS = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Tour:
+    """A planned run of postures, played in place of a curve."""
+
+    summary: str
+    q: Array
+    targets: Array | None = None  # of a path: one for each posture, and any that were not reached
+
+    @property
+    def blocked(self) -> bool:
+        return self.targets is not None and len(self.targets) > len(self.q)
+
+    @cached_property
+    def s(self) -> Array:
+        return np.concatenate([[0], np.linalg.norm(np.diff(self.q, axis=0), axis=1).cumsum()])
+
+    def at(self, s: float) -> Array:
+        return np.array([np.interp(s, self.s, joint) for joint in self.q.T])
+
+
+class Player(QObject):
+    moved = Signal()
+    changed = Signal()  # the component, the tour, or whether it is playing
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.manifold: Manifold | None = None
+        self.head: Playhead | None = None
+        self.posture: Array = np.empty(0)
+        self.tour: Tour | None = None
+        self.speed = 1.0  # joint-space distance a second
+        self.bounded = True  # turn back at limits and obstacles
+        self._tour_s, self._tour_direction = 0.0, 1
+        self._clock = QElapsedTimer()
+        self._timer = QTimer(self, interval=FRAME_MILLISECONDS)
+        self._timer.timeout.connect(self._tick)
+
+    @property
+    def component(self) -> Component | None:
+        if self.manifold is None or self.head is None:
+            return None
+        return self.manifold.components[self.head.component]
+
+    @property
+    def playing(self) -> bool:
+        return self._timer.isActive()
+
+    @property
+    def progress(self) -> tuple[float, float]:
+        """How far along the tour or the curve the arm is, and the whole length."""
+        if self.tour:
+            return self._tour_s, float(self.tour.s[-1])
+        return (self.head.s, self.component.length) if self.head and self.component else (0, 0)
+
+    def set_playing(self, playing: bool) -> None:
+        self._clock.start()
+        (self._timer.start if playing else self._timer.stop)()
+        self.changed.emit()
+
+    def load(self, manifold: Manifold, near: Array | None) -> None:
+        """Take on a new manifold, as close to the posture `near` as it allows. Emits nothing."""
+        before = self._heading() if self.manifold and near is not None else None
+        self.manifold = manifold
+        if not manifold.components:
+            self.head = None
+            self.posture = np.array(default_posture(manifold.robot)) if near is None else near
+            return
+        if near is None:
+            allowed = [bool(allowed_arcs(each)) for each in manifold.components]
+            self.head = resting_place(manifold, int(np.argmax(allowed)))
+        else:
+            self.head = _nearest(manifold, near)
+        after = self._heading()
+        if before is not None and after is not None and before.shape == after.shape:
+            self.head = self.head._replace(direction=1 if before @ after >= 0 else -1)
+        if not self.tour:
+            self.posture = manifold.components[self.head.component].at(self.head.s)
+
+    def go_to(self, head: Playhead) -> None:
+        """Leave any tour, and put the arm at a place on a curve."""
+        assert self.manifold
+        other = self.tour is not None or not self.head or self.head.component != head.component
+        self.tour, self.head = None, head
+        self.posture = self.manifold.components[head.component].at(head.s)
+        if other:
+            self.changed.emit()
+        self.moved.emit()
+
+    def select(self, index: int) -> None:
+        if self.manifold and self.head and (self.tour or index != self.head.component):
+            self.go_to(resting_place(self.manifold, index))
+
+    def switch_curve(self) -> None:
+        """Go to the nearest crossing on this curve, and take the other branch."""
+        if self.manifold and self.head and (head := switched(self.manifold, self.head)):
+            self.go_to(head)
+
+    def seek(self, s: float) -> None:
+        """Go to a distance along the tour or the curve."""
+        s = float(np.clip(s, 0, self.progress[1]))
+        if self.tour and self.manifold:
+            self._tour_s, self.posture, before = s, self.tour.at(s), self.head
+            self.head = _nearest(self.manifold, self.posture) if before else None
+            if before and self.head and before.component != self.head.component:
+                self.changed.emit()
+            self.moved.emit()
+        elif self.head:
+            self.go_to(self.head._replace(s=s))
+
+    def advance(self, distance: float) -> None:
+        if self.tour:
+            ends = (0, self.progress[1])
+            s, self._tour_direction = bounced(self._tour_s, self._tour_direction, distance, ends)
+            self.seek(s)
+        elif self.head and self.component and self.component.length:
+            self.go_to(advanced(self.head, self.component, distance, self.bounded))
+
+    def start_tour(self, tour: Tour) -> None:
+        self.tour, self._tour_direction = tour, 1
+        self.seek(0)
+        self.set_playing(True)
+
+    def end_tour(self) -> None:
+        if self.tour and self.head:
+            self.go_to(self.head)
+        self.tour = None
+
+    def _heading(self) -> Array | None:
+        if not (self.head and self.component):
+            return None
+        sample = min(int(np.searchsorted(self.component.s, self.head.s)), len(self.component.s) - 1)
+        return self.head.direction * self.component.heading[sample]
+
+    def _tick(self) -> None:
+        self.advance(self.speed * min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS))
+
+
+def _nearest(manifold: Manifold, q: Array) -> Playhead:
+    place = manifold.nearest(q)
+    assert place is not None
+    return Playhead(*place)

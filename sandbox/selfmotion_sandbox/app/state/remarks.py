@@ -1,0 +1,54 @@
+"""What the window has to say about the present result."""
+
+from itertools import compress
+
+from selfmotion.arrays import Array
+from selfmotion.files.reading import plain_text
+from selfmotion_sandbox.app.state.puppet import out_of_range
+from selfmotion_sandbox.app.state.session import Notice, Session
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.app.state.units import short_names
+from selfmotion_sandbox.curves import allowed_arcs
+
+CROSSING_HINT = "Curves cross at each ✕. Click one to switch curve there."
+
+
+def remark(session: Session) -> Notice | None:
+    """The one thing most worth saying, if there is any. Doubts are never left out."""
+    if session.solution is None:
+        return session.notice
+    manifold = session.solution.manifold
+    first = session.notice or _on_the_tour(session) or _on_the_result(session)
+    if not manifold.doubts:
+        return first
+    text = "\n".join([first.text, *manifold.doubts] if first else manifold.doubts)
+    return Notice(text, "danger" if first and first.tone == "danger" else "warning")
+
+
+def _on_the_tour(session: Session) -> Notice | None:
+    tour = session.player.tour
+    return Notice(tour.summary, "warning" if tour.blocked else "plain") if tour else None
+
+
+def _on_the_result(session: Session) -> Notice | None:
+    assert session.solution
+    manifold = session.solution.manifold
+    if manifold.status in ("unreachable", "degenerate"):
+        return Notice(manifold.message, "warning")
+    if not any(component.usable for component in manifold.components):
+        return Notice("No posture holds this target within the joint limits.", "warning")
+    if not any(map(allowed_arcs, manifold.components)):
+        return Notice("Every posture within the joint limits collides.", "warning")
+    if any(len(point.s) > 1 for point in manifold.singular_points):
+        return Notice(CROSSING_HINT)
+    return Notice(manifold.message) if manifold.status == "singular" else None
+
+
+def posture_fault(solution: Solution, q: Array) -> str:
+    """Why the arm cannot take this posture, or nothing if it can."""
+    robot = solution.manifold.robot
+    beyond = ", ".join(compress(short_names(robot), out_of_range(robot, q)))
+    colliding = ", ".join(map(plain_text, solution.puppet.colliding_links(q)))
+    return "   ".join(
+        [f"Past its limit: {beyond}"] * bool(beyond) + [f"Colliding: {colliding}"] * bool(colliding)
+    )

@@ -1,0 +1,258 @@
+"""The scene, its solution and the arm's place on it. Widgets show this and send it commands."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from selfmotion import SelfMotionError
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app.state.player import Player
+from selfmotion_sandbox.app.state.solution import Solution, Solver
+from selfmotion_sandbox.app.state.worker import Worker
+from selfmotion_sandbox.scene import Scene
+
+Kind: TypeAlias = Literal["open", "edit", "live"]
+
+# Once nothing has changed for this long, slower checks may start.
+SETTLE_MILLISECONDS = 300
+UNDO_DEPTH = 100
+OUT_OF_REACH = "That target is out of reach, so the last one within reach is kept."
+
+
+class Notice(NamedTuple):
+    text: str
+    tone: Literal["plain", "warning", "danger"] = "plain"
+
+
+@dataclass(frozen=True)
+class Options:
+    """How things are shown. None of this changes a result."""
+
+    degrees: bool = False
+    ghosts: bool = False
+    seeds: bool = False
+    hide_unusable: bool = False
+    theme: str = "light"
+
+
+class Session(QObject):
+    opened = Signal()  # another scene altogether; `solved` follows
+    solved = Signal()
+    refused = Signal()  # a change was not made, so controls must go back
+    settled = Signal()
+    noticed = Signal()  # the notice, the missed target or the drift
+    restyled = Signal()
+
+    def __init__(self, options: Options | None = None) -> None:
+        super().__init__()
+        self.options = options or Options()
+        self.player = Player()
+        self.autoplay = True  # whether a scene starts moving once it is open
+        self.worker = Worker()  # for everything that uses the solver's PyBullet world
+        self.background = Worker()  # for long jobs, which must not hold up a drag
+        self.saving = Worker()  # for writing files, which closing waits for
+        self.solution: Solution | None = None
+        self.notice: Notice | None = None
+        self.missed = False  # whether a drag has taken the target out of reach
+        self.drift: float | None = None
+        self._solver = Solver()
+        self._wanted: Scene | None = None
+        self._opening = self._dragging = False
+        self._past: list[Scene] = []
+        self._future: list[Scene] = []
+        self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
+        self._settling.timeout.connect(self._settle)
+
+    @property
+    def scene(self) -> Scene:
+        """The newest scene asked for, which further changes build on."""
+        assert self._wanted
+        return self._wanted
+
+    @property
+    def idle(self) -> bool:
+        return not (self.busy or self._settling.isActive())
+
+    @property
+    def workers(self) -> tuple[Worker, ...]:
+        return self.worker, self.background, self.saving
+
+    @property
+    def busy(self) -> bool:
+        return any(worker.busy for worker in self.workers)
+
+    def watch(self, show: Callable[[], None]) -> None:
+        """Call `show` whenever a control may have to show something else."""
+        for signal in (self.solved, self.refused, self.restyled):
+            signal.connect(lambda: show() if self.solution else None)
+
+    def listed_components(self) -> list[int]:
+        """Those that the filter lets through, and the one that the arm is on."""
+        components = self.solution.manifold.components if self.solution else ()
+        return [
+            index
+            for index, each in enumerate(components)
+            if not self.options.hide_unusable or each.usable or each is self.player.component
+        ]
+
+    def step_component(self, step: int) -> None:
+        if self.player.head:
+            listed = self.listed_components()
+            self.player.select(
+                listed[(listed.index(self.player.head.component) + step) % len(listed)]
+            )
+
+    def open(self, make: Callable[[], Scene]) -> None:
+        """Show another scene. `make` runs off this thread, as it may read files."""
+        self.worker.cancel("solve")
+        self._opening, self._dragging = True, False
+        self._submit(make, "open", remember=True)
+
+    def edit(self, change: Callable[[Scene], Scene], live: bool = False) -> None:
+        """Change the scene. `live` changes are the steps of one drag, which `release` ends."""
+        if self._opening or self._wanted is None:
+            return
+        try:
+            scene = change(self._wanted)
+        except SelfMotionError as error:
+            self._refuse(error)
+            return
+        self.player.end_tour()
+        if scene != self._wanted:
+            self._request(scene, "live" if live else "edit", remember=not self._dragging)
+            self._dragging = live
+
+    def accompany(self, q: Array) -> None:
+        """Bring the target along with a tour that has moved the tool to where `q` puts it."""
+        if not self._opening and (scene := self.scene.at_posture(q)) != self.scene:
+            self._request(scene, "live", remember=False)
+
+    def release(self) -> None:
+        self._dragging = self.missed = False
+        self.noticed.emit()
+
+    def undo(self) -> None:
+        self._revisit(self._past, self._future)
+
+    def redo(self) -> None:
+        self._revisit(self._future, self._past)
+
+    def set_options(self, **changes: Any) -> None:
+        if (options := replace(self.options, **changes)) != self.options:
+            self.options = options
+            self.restyled.emit()
+
+    def tell(self, notice: Notice | None) -> None:
+        self.notice = notice
+        self.noticed.emit()
+
+    def complain(self, error: Exception) -> None:
+        """Show why something could not be done."""
+        text = str(error)
+        if not isinstance(error, SelfMotionError):
+            logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+            text = f"That failed unexpectedly, and the scene is unchanged. {error!r}"
+        self.tell(Notice(text, "danger"))
+
+    def close(self) -> None:
+        self.player.set_playing(False)
+        self._settling.stop()
+        for worker in self.workers:
+            worker.close()
+
+    def _revisit(self, source: list[Scene], sink: list[Scene]) -> None:
+        if not self.solution or self.worker.has("solve"):
+            return
+        while source and source[-1] == self.scene:  # left by a change that was refused
+            source.pop()
+        if source:
+            sink.append(self.scene)
+            self._wanted = scene = source.pop()
+            self._opening = scene.robot.source != self.solution.scene.robot.source
+            self.player.end_tour()
+            self._submit(lambda: scene, "open" if self._opening else "edit", remember=False)
+
+    def _request(self, scene: Scene, kind: Kind, remember: bool) -> None:
+        # An example's words describe it only as it came.
+        self._wanted = wanted = replace(scene, title="", description="")
+        self._submit(lambda: wanted, kind, remember)
+
+    def _submit(self, make: Callable[[], Scene], kind: Kind, remember: bool) -> None:
+        if remember and self.solution:
+            self._past, self._future = [*self._past[-UNDO_DEPTH:], self.solution.scene], []
+        puppet = self.solution.puppet if self.solution and kind != "open" else None
+        self.worker.cancel("drift")
+        self.worker.submit(
+            "solve",
+            lambda: self._solver.solve(make(), kind == "live", puppet),
+            lambda solution: self._accept(solution, kind),
+            self._refuse,
+        )
+
+    def _accept(self, solution: Solution, kind: Kind) -> None:
+        earlier = None if kind == "open" else self.solution
+        if earlier and earlier.manifold.components and not solution.manifold.components:
+            self.missed = self._dragging
+            self._refuse(SelfMotionError(OUT_OF_REACH))
+            return
+        if earlier and earlier.manifold.robot.joint_names != solution.manifold.robot.joint_names:
+            earlier = None
+        if earlier is None:
+            self.player.tour, self._opening = None, False
+        self.solution = solution = solution.following(earlier) if earlier else solution
+        if not self.worker.has("solve"):
+            self._wanted = solution.scene
+        self.notice, self.missed, self.drift = None, False, None
+        solution.puppet.furnish(solution.scene)
+        self.player.load(solution.manifold, self._posture_for(solution, earlier))
+        if earlier is None:
+            self.opened.emit()
+        self.solved.emit()
+        self.player.moved.emit()
+        self.noticed.emit()
+        if earlier is None or solution.scene.best not in (None, earlier.scene.best):
+            self.player.set_playing(self.autoplay and solution.scene.best is None)
+        self._settling.start()
+
+    def _posture_for(self, solution: Solution, earlier: Solution | None) -> Array | None:
+        """The best posture if the arm was holding it, else one that was asked for, else its own."""
+        scene, best, here = solution.scene, solution.outcome.best, self.player.posture
+        if best is not None and (
+            earlier is None or earlier.scene.best != scene.best or _at_best(earlier, here)
+        ):
+            return best
+        if scene.q is not None and (earlier is None or earlier.scene.q != scene.q):
+            return np.array(scene.q)
+        return here if earlier and earlier.manifold.components else None
+
+    def _refuse(self, error: Exception) -> None:
+        if not self.worker.has("solve"):
+            self._opening = False
+            self._wanted = self.solution.scene if self.solution else None
+        self.complain(error)
+        if self.solution:
+            self.refused.emit()
+            self._settling.start()
+
+    def _settle(self) -> None:
+        if self.worker.has("solve"):
+            return
+        if self.solution and self.drift is None:
+            outcome = self.solution.outcome
+            self.worker.submit("drift", lambda: outcome.drift, self._show_drift, self.complain)
+        self.settled.emit()
+
+    def _show_drift(self, drift: float) -> None:
+        self.drift = drift
+        self.noticed.emit()
+
+
+def _at_best(solution: Solution, q: Array) -> bool:
+    best = solution.outcome.best
+    return best is not None and np.allclose(
+        solution.manifold.robot.difference(best, q), 0, atol=1e-5
+    )

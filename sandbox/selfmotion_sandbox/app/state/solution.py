@@ -1,0 +1,62 @@
+"""Solving a scene into everything that the window needs to show it."""
+
+import time
+from dataclasses import dataclass, replace
+
+from selfmotion import Manifold
+from selfmotion.kernels import warm_up
+from selfmotion_sandbox.app.state.continuity import matched_tags, reordered
+from selfmotion_sandbox.app.state.puppet import Puppet
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.curves import Stretch, stretches
+from selfmotion_sandbox.running import Outcome, run
+from selfmotion_sandbox.scene import Scene
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    scene: Scene
+    outcome: Outcome
+    tags: list[int]  # each component's colour, which it keeps from one solve to the next
+    stretches: list[list[Stretch]]
+    puppet: Puppet
+    seconds: float
+
+    @property
+    def manifold(self) -> Manifold:
+        return self.outcome.manifold
+
+    def following(self, earlier: "Solution") -> "Solution":
+        """This solution, with its components coloured and ordered as in an `earlier` one."""
+        tags = matched_tags(earlier.manifold, earlier.tags, self.manifold)
+        order = sorted(range(len(tags)), key=tags.__getitem__)
+        return replace(
+            self,
+            outcome=replace(self.outcome, manifold=reordered(self.manifold, order)),
+            tags=sorted(tags),
+            stretches=[self.stretches[i] for i in order],
+        )
+
+
+class Solver:
+    """Solves scenes, keeping what it has loaded between them. For the worker's thread only."""
+
+    def __init__(self) -> None:
+        self._world: World | None = None
+
+    def solve(self, scene: Scene, live: bool, puppet: Puppet | None) -> Solution:
+        """A `live` solve is one of many in a drag, and uses the compiled seeder for speed."""
+        if self._world is None:
+            warm_up()
+        robot = scene.robot.load()
+        if self._world is None or self._world.robot is not robot:
+            self._world = World(robot)
+        if puppet is None or not puppet.fits(scene.robot):
+            puppet = Puppet(scene.robot)
+        quick = live and scene.seeding == "pybullet"
+        started = time.perf_counter()
+        outcome = run(replace(scene, seeding="native") if quick else scene, self._world)
+        seconds = time.perf_counter() - started
+        components = outcome.manifold.components
+        tags = list(range(len(components)))
+        return Solution(scene, outcome, tags, list(map(stretches, components)), puppet, seconds)

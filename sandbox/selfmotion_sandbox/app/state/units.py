@@ -1,0 +1,31 @@
+"""Numbers and names as the window shows them."""
+
+import math
+import re
+
+import numpy as np
+
+from selfmotion import Robot
+from selfmotion.arrays import Array
+from selfmotion.files.reading import plain_text
+
+
+def angle_scale(degrees: bool) -> float:
+    """What a radian is shown as."""
+    return 180 / math.pi if degrees else 1.0
+
+
+def joint_scales(robot: Robot, degrees: bool) -> Array:
+    return np.where(robot.revolute, angle_scale(degrees), 1.0)
+
+
+def short_names(robot: Robot) -> list[str]:
+    """The joints' names less what they share, such as J3 for lbr_iiwa_joint_3."""
+    names = [plain_text(name) for name in robot.joint_names]
+    cuts = [match.end() for match in re.finditer("_", names[0])]
+    shared = max((cut for cut in cuts if len({name[:cut] for name in names}) == 1), default=0)
+    short = [
+        re.sub(r".*joint_?(?=\d+$)|^(?=\d+$)", "J", name[shared:].removesuffix("_joint"))
+        for name in names
+    ]
+    return short if all(short) and len(set(short)) == len(short) else names

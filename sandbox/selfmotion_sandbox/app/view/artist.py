@@ -1,0 +1,34 @@
+"""What the three ways of drawing the arm have in common."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from PySide6.QtGui import QImage
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app.state.puppet import Puppet
+from selfmotion_sandbox.app.view.camera import Camera
+from selfmotion_sandbox.obstacles import Obstacle
+
+OBSTACLE_COLOUR = "#ffb53d"
+
+
+def muted(colours: Array) -> Array:
+    """A robot's own colours (..., 3) as cool greys, so that red can mean only trouble."""
+    return colours.max(axis=-1, keepdims=True) * (0.95, 0.97, 1.0)
+
+
+class Subject(NamedTuple):
+    """What there is to draw."""
+
+    puppet: Puppet
+    q: Array
+    marked: Sequence[bool] = ()  # for each link, whether it is red
+    obstacles: Sequence[Obstacle] = ()
+
+
+class Artist(Protocol):
+    name: str
+
+    def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
+        """The subject on a transparent ground, with `ratio` pixels to each of the camera's."""

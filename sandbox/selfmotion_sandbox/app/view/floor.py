@@ -1,0 +1,79 @@
+"""What lies behind the arm: the sky, the floor's grid and the arm's shadow."""
+
+import math
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import NO_PEN, pen, polygon
+from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR
+from selfmotion_sandbox.app.view.camera import Camera
+
+# The grid fades out in this many rings.
+RINGS = 8
+# The shadow is drawn this many times too small, and scaling it up blurs it.
+SHADOW_BLUR = 9
+
+
+def grid_spacing(size: float) -> float:
+    """A round length that divides a robot of this size into a handful of squares."""
+    decade = 10 ** math.floor(math.log10(size / 6))
+    return max(step for step in (1, 2, 5) if step * decade <= size / 6 * (1 + 1e-9)) * decade
+
+
+def draw_sky(painter: QPainter, camera: Camera) -> None:
+    look = theme.current()
+    sky = QLinearGradient(0, 0, 0, camera.size[1])
+    sky.setColorAt(0, QColor(look.sky))
+    sky.setColorAt(1, QColor(look.sky if camera.flat else look.ground))
+    painter.setPen(NO_PEN)
+    painter.setBrush(sky)
+    painter.drawRoundedRect(QRectF(0, 0, *camera.size), 8, 8)
+
+
+def draw_haze(painter: QPainter, camera: Camera, rows: int) -> None:
+    """Fade the top rows of the picture, so that a title over them can be read."""
+    haze, sky = QLinearGradient(0, 0, 0, rows + 14), theme.current().sky
+    for place, opacity in ((0, 0.95), (0.75, 0.85), (1, 0)):
+        haze.setColorAt(place, theme.see_through(sky, opacity))
+    painter.setPen(NO_PEN)
+    painter.setBrush(haze)
+    painter.drawRoundedRect(QRectF(0, 0, camera.size[0], rows + 14), 8, 8)
+
+
+def draw_grid(painter: QPainter, camera: Camera, size: float, solid_at: float | None) -> None:
+    """A grid that fades away from the base. `solid_at` is the height of a floor that collides."""
+    spacing = grid_spacing(size)
+    reach = math.ceil((2.0 if camera.flat else 1.0) * size / spacing)
+    lines, cuts = np.meshgrid(np.arange(-reach, reach + 1), np.arange(-reach, reach))
+    along = np.stack([np.stack([lines, cuts + end], axis=-1) for end in (0, 1)], axis=-2)
+    edges = np.concatenate([along, along[..., ::-1]]).reshape(-1, 2, 2)
+    rings = np.linalg.norm(edges.mean(axis=1), axis=1) / reach * RINGS // 1
+    ends = np.dstack([edges * spacing, np.full(edges.shape[:2], solid_at or 0.0)])
+    in_front = (camera.depth(ends) > camera.distance / 20).all(axis=1)
+    pixels = camera.pixels(ends).reshape(-1, 4)
+    colour, strength = (theme.current().muted, 0.2 if camera.flat else 0.36)
+    if solid_at is not None:
+        colour, strength = OBSTACLE_COLOUR, 1.0
+    for ring in range(RINGS):
+        painter.setPen(pen(theme.see_through(colour, strength * (1 - ring / RINGS))))
+        painter.drawLines([QLineF(*line) for line in pixels[in_front & (rings == ring)].tolist()])
+
+
+def draw_shadow(painter: QPainter, camera: Camera, joints: Array, size: float) -> None:
+    """A soft shadow straight below the arm, which shows how far away each part of it is."""
+    below = joints * (1, 1, 0)
+    across, down = (side // SHADOW_BLUR + 1 for side in camera.size)
+    small = QImage(across, down, QImage.Format.Format_ARGB32_Premultiplied)
+    small.fill(0)
+    with QPainter(small) as shadow:
+        shadow.setRenderHint(QPainter.RenderHint.Antialiasing)
+        width = 0.05 * size * float(camera.scale(below[0])) / SHADOW_BLUR
+        for share in (1.0, 0.5):
+            shadow.setPen(pen(QColor(0, 0, 10, 22), share * width))
+            shadow.drawPolyline(polygon(camera.pixels(below) / SHADOW_BLUR))
+    area = QRectF(0, 0, small.width() * SHADOW_BLUR, small.height() * SHADOW_BLUR)
+    painter.drawImage(area, small)

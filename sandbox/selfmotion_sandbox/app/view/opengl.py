@@ -1,0 +1,179 @@
+"""Lit meshes, drawn by OpenGL into an image.
+
+An image, and not an OpenGL widget: that would send the whole window through OpenGL on every frame,
+which is slow where OpenGL is emulated, and it could not fall back to software once created.
+"""
+
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor, QImage, QMatrix4x4, QOffscreenSurface, QOpenGLContext, QVector4D
+from PySide6.QtOpenGL import QOpenGLBuffer as Buffer
+from PySide6.QtOpenGL import QOpenGLFramebufferObject as Framebuffer
+from PySide6.QtOpenGL import QOpenGLFramebufferObjectFormat, QOpenGLShader, QOpenGLShaderProgram
+from shiboken6 import VoidPtr
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app.solids import Solid
+from selfmotion_sandbox.app.state.puppet import obstacle_solid
+from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
+from selfmotion_sandbox.app.view.camera import Camera
+from selfmotion_sandbox.palette import WARNING
+
+GL_TRIANGLES, GL_UNSIGNED_INT, GL_FLOAT = 0x0004, 0x1405, 0x1406
+GL_DEPTH_TEST, GL_BLEND, GL_ONE, GL_ONE_MINUS_SRC_ALPHA = 0x0B71, 0x0BE2, 1, 0x0303
+GL_CULL_FACE, GL_COLOUR_AND_DEPTH_BITS = 0x0B44, 0x4100
+
+# The lights ride with the camera, so no side of the robot is ever dark.
+VERTEX_SHADER = """
+attribute highp vec3 position;
+attribute highp vec3 normal;
+uniform highp mat4 placement;
+uniform highp mat4 projection;
+uniform lowp vec4 colour;
+varying lowp vec4 lit;
+void main() {
+    vec4 seen = placement * vec4(position, 1.0);
+    vec3 n = normalize((placement * vec4(normal, 0.0)).xyz);
+    if (dot(n, normalize(seen.xyz)) > 0.3) n = -n;
+    float key = max(dot(n, vec3(-0.42, 0.62, 0.66)), 0.0);
+    float fill = max(dot(n, vec3(0.8, -0.2, 0.56)), 0.0);
+    float gloss = pow(max(dot(n, vec3(-0.23, 0.34, 0.91)), 0.0), 24.0);
+    vec3 shade = colour.rgb * (0.38 + 0.56 * key + 0.2 * fill) + 0.08 * gloss;
+    lit = vec4(min(shade, 1.0) * colour.a, colour.a);
+    gl_Position = projection * seen;
+}
+"""
+FRAGMENT_SHADER = "varying lowp vec4 lit; void main() { gl_FragColor = lit; }"
+
+
+class NoOpenGL(Exception):
+    """This machine, or this display, has no OpenGL that works."""
+
+
+class Piece(NamedTuple):
+    solid: Solid
+    pose: Array
+    colour: tuple[float, ...]  # red, green, blue and opacity
+
+
+class Uploaded(NamedTuple):
+    corners: Buffer
+    faces: Buffer
+
+
+class OpenGLArtist:
+    name = "OpenGL"
+
+    def __init__(self) -> None:
+        self._context, self._surface = QOpenGLContext(), QOffscreenSurface()
+        if not self._context.create():
+            raise NoOpenGL
+        self._surface.setFormat(self._context.format())
+        self._surface.create()
+        if not (
+            self._context.makeCurrent(self._surface) and Framebuffer.hasOpenGLFramebufferBlit()
+        ):
+            raise NoOpenGL
+        self._gl = self._context.functions()
+        self._program = _linked_program()
+        self._uploaded: WeakKeyDictionary[Solid, Uploaded] = WeakKeyDictionary()
+        self._frames: tuple[Framebuffer, Framebuffer] | None = None
+
+    def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
+        size = QSize(*camera.size) * ratio
+        gl = self._gl
+        self._context.makeCurrent(self._surface)
+        smooth, plain = self._frames_of(size)
+        smooth.bind()
+        gl.glViewport(0, 0, size.width(), size.height())
+        gl.glClearColor(0, 0, 0, 0)
+        gl.glClear(GL_COLOUR_AND_DEPTH_BITS)
+        gl.glEnable(GL_DEPTH_TEST)
+        gl.glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA)
+        self._program.bind()
+        self._set_matrix("projection", camera.projection)
+        for piece in _pieces(subject):
+            self._draw(piece, camera)
+        Framebuffer.blitFramebuffer(plain, smooth)
+        return plain.toImage()
+
+    def _draw(self, piece: Piece, camera: Camera) -> None:
+        gl, program, buffers = self._gl, self._program, self._upload(piece.solid)
+        self._set_matrix("placement", camera.view @ piece.pose)
+        program.setUniformValue(program.uniformLocation("colour"), QVector4D(*piece.colour))
+        (gl.glEnable if piece.colour[3] < 1 else gl.glDisable)(GL_BLEND)
+        (gl.glEnable if piece.solid.closed else gl.glDisable)(GL_CULL_FACE)
+        buffers.corners.bind()
+        buffers.faces.bind()
+        for location in (0, 1):
+            program.enableAttributeArray(location)
+            program.setAttributeBuffer(location, GL_FLOAT, 12 * location, 3, 24)
+        start: Any = VoidPtr(0)  # PySide's stubs ask for an int, which it then refuses
+        gl.glDrawElements(GL_TRIANGLES, piece.solid.faces.size, GL_UNSIGNED_INT, start)
+
+    def _set_matrix(self, name: str, matrix: Array) -> None:
+        location = self._program.uniformLocation(name)
+        self._program.setUniformValue(location, QMatrix4x4(matrix.ravel().tolist()))
+
+    def _upload(self, solid: Solid) -> Uploaded:
+        if solid not in self._uploaded:
+            corners = np.hstack([solid.vertices, solid.normals]).astype(np.float32)
+            self._uploaded[solid] = Uploaded(
+                _buffer(Buffer.Type.VertexBuffer, corners.tobytes()),
+                _buffer(Buffer.Type.IndexBuffer, solid.faces.astype(np.uint32).tobytes()),
+            )
+        return self._uploaded[solid]
+
+    def _frames_of(self, size: QSize) -> tuple[Framebuffer, Framebuffer]:
+        if self._frames is None or self._frames[0].size() != size:
+            smooth = QOpenGLFramebufferObjectFormat()
+            smooth.setAttachment(Framebuffer.Attachment.Depth)
+            smooth.setSamples(4)
+            self._frames = Framebuffer(size, smooth), Framebuffer(size)
+        return self._frames
+
+
+def _pieces(subject: Subject) -> Iterator[Piece]:
+    """The links and then the obstacles, which are see-through and so must come last."""
+    poses = subject.puppet.world.link_poses(subject.q)
+    for solids, pose, red in zip_longest(subject.puppet.solids, poses, subject.marked):
+        for solid, colour in solids:
+            yield Piece(
+                solid,
+                pose,
+                _channels(WARNING, 1) if red else (*muted(np.array(colour[:3])).tolist(), 1),
+            )
+    for obstacle in subject.obstacles:
+        if obstacle.kind != "floor":
+            pose = np.eye(4)
+            pose[:3, 3] = obstacle.position
+            yield Piece(obstacle_solid(obstacle), pose, _channels(OBSTACLE_COLOUR, 0.62))
+
+
+def _channels(name: str, opacity: float) -> tuple[float, ...]:
+    colour = QColor(name)
+    return colour.redF(), colour.greenF(), colour.blueF(), opacity
+
+
+def _linked_program() -> QOpenGLShaderProgram:
+    program = QOpenGLShaderProgram()
+    program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Vertex, VERTEX_SHADER)
+    program.addShaderFromSourceCode(QOpenGLShader.ShaderTypeBit.Fragment, FRAGMENT_SHADER)
+    program.bindAttributeLocation("position", 0)
+    program.bindAttributeLocation("normal", 1)
+    if not program.link():
+        raise NoOpenGL
+    return program
+
+
+def _buffer(kind: Buffer.Type, content: bytes) -> Buffer:
+    buffer = Buffer(kind)
+    buffer.create()
+    buffer.bind()
+    buffer.allocate(content, len(content))
+    return buffer

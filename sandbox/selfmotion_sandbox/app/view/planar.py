@@ -1,0 +1,79 @@
+"""A planar robot as a 2D diagram."""
+
+from itertools import compress
+
+import numpy as np
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import NO_PEN, dot, pen, point, polygon
+from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject
+from selfmotion_sandbox.app.view.camera import Camera
+from selfmotion_sandbox.app.view.outlines import obstacle_outline, skeleton
+from selfmotion_sandbox.palette import WARNING
+
+# A link's width, as a share of the robot's reach.
+LINK_SHARE = 0.035
+PEDESTAL = ((0, -0.6), (1.1, 1.4), (1.7, 1.4), (1.7, 1.8), (-1.7, 1.8), (-1.7, 1.4), (-1.1, 1.4))
+
+
+class PlanarArtist:
+    name = "2D"
+
+    def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
+        image = QImage(QSize(*camera.size) * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.scale(ratio, ratio)
+            _draw_obstacles(painter, subject, camera)
+            _draw_arm(painter, subject, camera)
+        return image
+
+
+def _draw_obstacles(painter: QPainter, subject: Subject, camera: Camera) -> None:
+    painter.setPen(pen(OBSTACLE_COLOUR, 1.5))
+    painter.setBrush(theme.see_through(OBSTACLE_COLOUR, 0.55))
+    for obstacle in subject.obstacles:
+        if obstacle.kind != "floor":
+            painter.drawPolygon(polygon(obstacle_outline(obstacle, camera)))
+
+
+def _draw_arm(painter: QPainter, subject: Subject, camera: Camera) -> None:
+    world, look = subject.puppet.world, theme.current()
+    robot = world.robot
+    places = skeleton(world, subject.q)
+    pixels = camera.pixels(places)
+    width = float(np.clip(LINK_SHARE * robot.reach * camera.scale(places[0]), 8, 24))
+    red = {link.joint for link in compress(world.links, subject.marked)}
+    painter.setPen(pen(theme.mixed(look.muted, look.sky, 0.5), 5))
+    for index in np.flatnonzero(~robot.revolute).tolist():
+        painter.drawPolyline(polygon(camera.pixels(_track(subject, index))))
+    if robot.revolute[0]:
+        painter.setPen(NO_PEN)
+        painter.setBrush(theme.mixed(look.muted, look.sky, 0.55))
+        painter.drawPolygon(polygon(pixels[0] + width * np.array(PEDESTAL)))
+    for index in range(len(robot.joints)):
+        fill = QColor(WARNING) if index in red else theme.mixed(look.text, look.sky, 0.72)
+        for colour, thickness in ((QColor(look.sky), width + 3), (fill, width)):
+            painter.setPen(pen(colour, thickness))
+            painter.drawLine(point(pixels[index]), point(pixels[index + 1]))
+    for index, pixel in enumerate(pixels[:-1]):
+        rim = pen(WARNING if index in red else look.text, width / 6)
+        if robot.revolute[index]:
+            dot(painter, point(pixel), 0.55 * width, look.card, rim)
+        else:
+            painter.setPen(rim)
+            painter.setBrush(QColor(look.field))
+            corners = width * np.array([(-1.3, -0.9), (1.3, -0.9), (1.3, 0.9), (-1.3, 0.9)])
+            painter.drawPolygon(polygon(pixel + corners))
+
+
+def _track(subject: Subject, index: int) -> Array:
+    """The two ends of a slide's travel."""
+    robot = subject.puppet.world.robot
+    joint, frame = robot.joints[index], robot.frames(subject.q)[index]
+    travel = np.nan_to_num([joint.lower, joint.upper], neginf=-robot.size, posinf=robot.size)
+    return frame[:3, 3] + np.outer(travel - subject.q[index], frame[:3, :3] @ joint.axis)

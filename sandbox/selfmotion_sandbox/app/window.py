@@ -1,0 +1,110 @@
+"""The window: the state, and the panels that show it."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
+
+from selfmotion.files.reading import plain_text
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.files import Files
+from selfmotion_sandbox.app.menus import build_menus
+from selfmotion_sandbox.app.panels.components import ComponentList
+from selfmotion_sandbox.app.panels.layouts import (
+    Card,
+    column,
+)
+from selfmotion_sandbox.app.panels.plot_tabs import PlotTabs
+from selfmotion_sandbox.app.panels.sidebar import Sidebar
+from selfmotion_sandbox.app.panels.stage import Stage
+from selfmotion_sandbox.app.panels.status import StatusBar
+from selfmotion_sandbox.app.panels.transport import Transport
+from selfmotion_sandbox.app.state.mapper import Mapper
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Notice, Session
+
+GAP = 8
+# How many components the list has room for at first. The view gets the rest.
+PLANAR_ROWS, SPATIAL_ROWS = 3, 8
+REPORT_MILLISECONDS = 6000
+
+
+class Window(QMainWindow):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setWindowTitle("selfmotion")
+        self.setAcceptDrops(True)
+        theme.apply(session.options.theme)
+        self.session = session
+        self.planner, self.mapper = Planner(session), Mapper(session)
+        self.files = Files(self, session, self.planner)
+        self.sidebar = Sidebar(session, self.planner, self.files)
+        self.stage, self.components = Stage(session), ComponentList(session)
+        self.plots = PlotTabs(session, self.planner, self.mapper)
+        self.transport, self.status = Transport(session), StatusBar(session, self.planner)
+        self.setCentralWidget(self._arranged())
+        self.setStatusBar(self.status)
+        build_menus(self)
+        self.transport.scrubber.setFocus()
+        self.files.reported.connect(lambda text: self.status.showMessage(text, REPORT_MILLISECONDS))
+        session.restyled.connect(lambda: theme.apply(session.options.theme))
+        session.opened.connect(self._suit_robot)
+
+    def go_back(self) -> None:
+        """Dismiss a message, or else an enlarged plot, or else a planned motion."""
+        if self.session.notice:
+            self.session.tell(None)
+        elif self.plots.pairs.enlarged:
+            self.plots.pairs.set_enlarged(False)
+        else:
+            self.session.player.end_tour()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """A solve is abandoned, but a file that is being written is finished first."""
+        saving = self.session.saving
+        if saving.busy:
+            self.session.tell(Notice("Closing as soon as the file is written…"))
+            saving.busy_changed.connect(self.close, Qt.ConnectionType.SingleShotConnection)
+            event.ignore()
+        else:
+            self.session.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(len(urls) == 1 and urls[0].isLocalFile())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open_any(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _arranged(self) -> QWidget:
+        plots = Card()
+        plots.setLayout(column(self.plots, margin=4))
+        self._middle = middle = _split(
+            Qt.Orientation.Vertical, {self.stage: (1, 440), self.components: (0, 226)}
+        )
+        whole = _split(
+            Qt.Orientation.Horizontal, {self.sidebar: (0, 262), middle: (4, 460), plots: (6, 610)}
+        )
+        page = QWidget()
+        page.setLayout(layout := column(whole, self.transport, spacing=GAP))
+        layout.setContentsMargins(GAP, 2, GAP, 0)
+        layout.setStretch(0, 1)
+        return page
+
+    def _suit_robot(self) -> None:
+        assert self.session.solution
+        robot = self.session.solution.manifold.robot
+        listing = self.components.height_for(PLANAR_ROWS if robot.planar else SPATIAL_ROWS)
+        self._middle.setSizes([sum(self._middle.sizes()) - listing, listing])
+        self.setWindowTitle(f"{plain_text(robot.name)} – selfmotion")
+
+
+def _split(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:
+    """Each part comes with its share of any spare room, and its size on a small screen."""
+    splitter = QSplitter(orientation, handleWidth=GAP, childrenCollapsible=False)
+    for index, (part, (stretch, _)) in enumerate(parts.items()):
+        splitter.addWidget(part)
+        splitter.setStretchFactor(index, stretch)
+    splitter.setSizes([size for _, size in parts.values()])
+    return splitter
