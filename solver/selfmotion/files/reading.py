@@ -26,6 +26,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# Python's stand-ins for bytes that it could not decode, as the Western code page reads them.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|-?Infinity)')
 # Controls, invisible formatting (such as right-to-left overrides), surrogates and line breaks.
@@ -112,12 +116,20 @@ def _decode(data: bytes, name: str) -> str:
                 f"{encoding.upper()} there. Save or copy it again."
             ) from None
     # Text in a code page is hardly ever valid UTF-8, while declarations are often stale.
-    declared = [match[1].decode()] if (match := _DECLARED_ENCODING.match(data)) else []
-    for encoding in ("utf-8", *declared, "cp1252"):
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(data) - len(text) >= 2 * strays:  # UTF-8, but for a few letters pasted in
+        return text.translate(_STRAY_BYTES) if strays else text
+    for encoding in _code_pages(data):
         with suppress(UnicodeError, LookupError):
-            if not encoding.lower().startswith(("utf-16", "utf-32")):
-                return data.decode(encoding)
-    return data.decode("latin-1")
+            return data.decode(encoding)
+    return data.decode("ascii", "surrogateescape").translate(_STRAY_BYTES)
+
+
+def _code_pages(data: bytes) -> list[str]:
+    """The one that the file declares, and on Windows the one that this machine saves in."""
+    declared = [match[1].decode()] if (match := _DECLARED_ENCODING.match(data)) else []
+    return [name for name in (*declared, "mbcs") if not name.lower().startswith("utf")]
 
 
 def _unicode_encoding(data: bytes) -> str | None:

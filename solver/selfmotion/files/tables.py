@@ -16,6 +16,7 @@ from selfmotion.errors import SelfMotionError
 MOST_TITLE_ROWS = 100
 # Each delimiter, with the decimal mark that usually goes with it.
 _DELIMITERS = {",": ".", ";": ",", "\t": "."}
+_SUMMARIES = {"total", "totals", "sum", "average", "mean"}
 _OTHER_MARK = {".": ",", ",": "."}
 # These read as a whole number with a thousands separator just as well as a fraction.
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -48,6 +49,8 @@ class Table:
                     f"there are {len(cells)} cells, but the header has {width}. With decimal "
                     "commas, separate the cells with semicolons.",
                 )
+            if cells[0].lower().rstrip(":") in _SUMMARIES:
+                raise self.error(number, f"{cells[0]!r} looks like a summary. Remove the row.")
             if len(cells) < width and number == last:
                 raise self.error(number, "the file is cut off here. Save or copy it again.")
             yield Row(number, cells + [""] * (len(self.header.cells) - len(cells)))

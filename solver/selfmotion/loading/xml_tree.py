@@ -44,12 +44,12 @@ class Element:
 
 
 def without_remarks(text: str) -> str:
-    """The same lines with no comments or declaration.
+    """The text with its comments and declaration blanked, and all else where it was.
 
     People put blank lines and licences above the declaration, and rows of dashes in comments.
     XML forbids both, but other URDF readers do not.
     """
-    return _REMARK.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    return _REMARK.sub(lambda found: found[1] or re.sub(".", " ", found[0]), text)
 
 
 def parse_xml(text: str, source: str) -> Element:

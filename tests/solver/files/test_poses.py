@@ -95,6 +95,7 @@ FAULTS = {
     "column 2 ('y'): this has no unit": CLEAN.replace("x,", "x_mm,", 1),
     "column 1 ('x (ft)'): the length unit must be": CLEAN.replace("x,", "x (ft),", 1),
     "column 8 ('X'): column 1 is x too": CLEAN.replace("qw", "qw,X"),
+    "row 3: 'Total' looks like a summary": f"name,{HEADER}a,{ROW}Total,{ROW}",
     "Add qw": CLEAN.replace("qw", "w"),
     "rx, ry, rz mean different things": "x,y,z,Rx,Ry,Rz\n0,0,1,0,0,1",
     "needs an orientation": "x,y,z\n0,0,1",

@@ -41,6 +41,11 @@ def test_a_bad_file_is_named_with_its_fault(tmp_path, content, message):
         read_json(save(tmp_path, content, "a.json"), "scene", 2)
 
 
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    path = save(tmp_path, "Zoë".encode("cp1252") + " élève".encode())
+    assert read_text(path, "scene") == "Zoë élève"
+
+
 def test_a_folder_a_missing_file_and_a_huge_one(tmp_path):
     with pytest.raises(SelfMotionError, match="cannot be read"):
         read_text(tmp_path, "scene")
