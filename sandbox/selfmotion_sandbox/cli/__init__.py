@@ -14,6 +14,7 @@ from selfmotion_sandbox.cli.flags import with_groups_spread
 from selfmotion_sandbox.cli.gui import gui
 from selfmotion_sandbox.cli.robots import robots
 from selfmotion_sandbox.cli.solve import solve
+from selfmotion_sandbox.cli.survey import survey
 from selfmotion_sandbox.cli.terminal import prepare_streams, say, with_exit_statuses
 
 COMMANDS: list[Callable[..., Any]] = [
@@ -21,6 +22,7 @@ COMMANDS: list[Callable[..., Any]] = [
     solve,
     check,
     robots,
+    survey,
 ]
 
 app = typer.Typer(

@@ -1,0 +1,125 @@
+"""`selfmotion survey`: count the curves at many poses."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from selfmotion_sandbox.cli.flags import (
+    Degrees,
+    Json,
+    Method,
+    Rng,
+    RobotFlags,
+    Seeds,
+    SolverFlags,
+    Source,
+    Step,
+    TargetFlags,
+    TaskFlags,
+    UnitFlags,
+    flag,
+)
+from selfmotion_sandbox.cli.terminal import NO_SOLUTION, check_output, show_notes, warn
+
+INTERRUPTED = 130  # what a shell expects after Ctrl-C
+
+
+@dataclass(frozen=True)
+class PoseFlags:
+    poses: Annotated[
+        int | None, flag("--poses", "N", "Random poses within limits. Default: 500.", "Poses")
+    ] = None
+    file: Annotated[Path | None, flag("--from", "F.csv", "Or the poses in a file.", "Poses")] = None
+    grid: Annotated[
+        str | None,
+        flag("--grid", "PLANE", "Or a grid on the plane xy, xz or yz through the target.", "Poses"),
+    ] = None
+    size: Annotated[
+        str | None, flag("--size", "N[,M]", "The grid's points a side. Default: 41.", "Poses")
+    ] = None
+    extent: Annotated[
+        str | None,
+        flag("--extent", "L,R,B,T", "The grid's edges, in metres. Default: all in reach.", "Poses"),
+    ] = None
+
+
+@dataclass(frozen=True)
+class SearchFlags:
+    """Those of `solve`, less the seeding: a survey always uses the compiled IK."""
+
+    method: Method = None
+    step: Step = None
+    seeds: Seeds = None
+    rng: Rng = None
+
+
+Workers = Annotated[
+    int | None, flag("--workers", "N", "How many processes solve. Default: one a core.", "Workers")
+]
+Scheduler = Annotated[
+    str | None, flag("--scheduler", "ADDRESS", "Or solve on this Dask cluster.", "Workers")
+]
+Out = Annotated[
+    Path | None,
+    flag("--out", "F.csv|F.json", "Write the rows as they come, or resume from them.", "Output"),
+]
+Plot = Annotated[
+    Path | None, flag("--plot", "F.png|svg|pdf", "Draw the histograms and the maps.", "Output")
+]
+
+
+def survey(
+    source: Source,
+    *,
+    which: PoseFlags,
+    target: TargetFlags,
+    degrees: Degrees = False,
+    units: UnitFlags,
+    robot: RobotFlags,
+    task: TaskFlags,
+    search: SearchFlags,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Count the curves at many poses: random ones, a grid on a plane, or those in a CSV file."""
+    import selfmotion as sm
+    from selfmotion_sandbox.cli import request, survey_poses, survey_report
+    from selfmotion_sandbox.cli.survey_cluster import workforce
+
+    check_output(out, "--out", ".csv", ".json", inputs=[source, which.file or source])
+    check_output(plot, "--plot", ".png", ".svg", ".pdf")
+    survey_poses.check_choice(which, target, units)
+    solver = SolverFlags(**vars(search))
+    scene = request.scene_from(source, robot, task, None, target, solver, degrees=degrees)
+    arm = scene.robot.load()
+    show_notes(arm.notes)
+    if scene.checks_collisions:
+        show_notes(["A survey checks joint limits only. The scene's collisions are left out."])
+    poses = survey_poses.chosen(which, scene, units)
+    try:
+        with workforce(scheduler, workers) as (executor, count):
+            result = sm.survey(
+                arm,
+                poses,
+                task=scene.task,
+                method=scene.method,
+                step=scene.step,
+                seeds=scene.seeds,
+                rng=scene.rng,
+                workers=count,
+                executor=executor,
+                out=out,
+                progress=True,
+            )
+    except KeyboardInterrupt:
+        kept = f"The rows so far are in {out}. Run the same command to go on."
+        warn(f"Interrupted. {kept if out else 'With --out, a survey can be resumed.'}")
+        raise typer.Exit(INTERRUPTED) from None
+    survey_report.show(result, as_json, out, plot)
+    if not (result.counts > 0).any():
+        raise typer.Exit(NO_SOLUTION)
