@@ -7,7 +7,8 @@ import numpy as np
 from selfmotion.arrays import TURN, Array
 from selfmotion.component import Component
 from selfmotion.limits import Arc
-from selfmotion.planning.turns import shift_towards
+from selfmotion.planning.turns import roomiest
+from selfmotion.samples import whole_turns
 
 # Samples closer than this add rounding error to an interpolant, and nothing else.
 _SAME_SAMPLE = 1e-7
@@ -46,16 +47,22 @@ class Stretch:
         shift = np.zeros(q.shape[1])
         if len(knots) == 1:
             return cls(component, knots, q, np.zeros_like(q), shift)
-        inner = knots[(knots > arc[0] + _SAME_SAMPLE) & (knots < arc[1] - _SAME_SAMPLE)]
-        s = np.concatenate([arc[:1], inner, arc[1:] if arc[1] > arc[0] else []])
-        return cls(component, s, *hermite(knots, q, heading, s)[:2], shift)
+        inner = (knots > arc[0] + _SAME_SAMPLE) & (knots < arc[1] - _SAME_SAMPLE)
+        ends = np.array(arc if arc[1] > arc[0] else arc[:1], dtype=float)
+        s, q, heading = (
+            np.concatenate([at_ends[:1], samples[inner], at_ends[1:]])
+            for samples, at_ends in zip(
+                (knots, q, heading), (ends, *hermite(knots, q, heading, ends)), strict=False
+            )
+        )
+        return cls(component, s, q, heading, shift)
 
     @classmethod
     def usable(cls, component: Component, arc: Arc) -> "Stretch":
         """A usable arc, turned so that each joint with less than a turn of range is within it."""
-        stretch = cls.of(component, arc)
-        middle = component.at((arc[0] + arc[1]) / 2)
-        return stretch.shifted(shift_towards(component.problem.robot, middle, middle))
+        stretch, problem = cls.of(component, arc), component.problem
+        middle = stretch.q.mean(axis=0)
+        return stretch.shifted(whole_turns(problem, roomiest(problem.robot, middle) - middle))
 
     @property
     def arc(self) -> Arc:
@@ -75,7 +82,9 @@ class Stretch:
 
     def with_samples(self, s: Array) -> "Stretch":
         """This stretch with more samples, taken from the true curve."""
-        s = s[np.abs(s[:, None] - self.s).min(axis=1) > 0]
+        s = np.setdiff1d(s, self.s)
+        if not len(s):
+            return self
         heading = hermite(self.s, self.q, self.heading, s)[1]
         order = np.argsort(np.concatenate([self.s, s]))
         return replace(
@@ -87,15 +96,13 @@ class Stretch:
 
     def accurate_to(self, tolerance: float) -> "Stretch":
         """This stretch with enough samples that its interpolant is that close to the curve."""
-        if len(self.s) == 1:
-            return replace(self, q=self.at(self.s))
-        stretch = replace(
-            self, q=np.vstack([self.at(self.s[0]), self.q[1:-1], self.at(self.s[-1])])
-        )
-        for _ in range(_MOST_HALVINGS):
-            middles = (stretch.s[:-1] + stretch.s[1:]) / 2
-            guesses = hermite(stretch.s, stretch.q, stretch.heading, middles)[0]
-            rough = np.abs(guesses - stretch.at(middles)).max(axis=1) > tolerance
+        stretch = replace(self, q=self.q.copy())
+        stretch.q[[0, -1]] = self.at(self.s[[0, -1]])
+        for _ in range(_MOST_HALVINGS if len(self.s) > 1 else 0):
+            s, q, heading = stretch.s, stretch.q, stretch.heading
+            middles, lengths = (s[:-1] + s[1:]) / 2, np.diff(s)[:, None]
+            guesses = (q[:-1] + q[1:]) / 2 + lengths / 8 * (heading[:-1] - heading[1:])
+            rough = (np.abs(guesses - stretch.at(middles)) > tolerance).any(axis=1)
             if not rough.any():
                 break
             stretch = stretch.with_samples(middles[rough])

@@ -39,10 +39,12 @@ class Layer(NamedTuple):
         joints = len(rules.wraps)
         if not turned:
             return Layer([], _blank(0, joints))
-        curves = _packed(turned)
-        room = _blank(3 * len(curves.s) + 1, joints)
-        count = advance(self.nodes, curves, rules, room)
-        return Layer(turned, Nodes._make(column[:count].copy() for column in room))
+        # The way on from a short piece could slip between two samples that a longer way also reaches.
+        if len((short := _short_pieces(self.nodes, rules.spacing)).s):
+            marks = _advanced(short, turned, rules)
+            for index in np.unique(marks.strand).tolist():
+                turned[index] = turned[index].with_samples(marks.s[marks.strand == index])
+        return Layer(turned, _advanced(self.nodes, turned, rules))
 
     def at(self, place: float) -> tuple[float, Array]:
         """The arc length and the interpolated posture at a place."""
@@ -120,6 +122,20 @@ def trace_back(layers: Sequence[Layer], place: float, rules: Rules) -> Route | H
     return Route(
         list(map(Stretch.shifted, strands, shifts)), np.array(arc_lengths), postures + shifts
     )
+
+
+def _advanced(before: Nodes, strands: Sequence[Stretch], rules: Rules) -> Nodes:
+    curves = _packed(strands)
+    room = _blank(4 * len(curves.s) + 1, len(rules.wraps))
+    count = advance(before, curves, rules, room)
+    return Nodes._make(column[:count].copy() for column in room)
+
+
+def _short_pieces(nodes: Nodes, longest: float) -> Nodes:
+    firsts = np.searchsorted(nodes.last, nodes.last)
+    kept = nodes.s[nodes.last] - nodes.s[firsts] < longest
+    short = Nodes._make(column[kept] for column in nodes)
+    return short._replace(last=(np.cumsum(kept) - 1)[short.last])
 
 
 def _blank(count: int, joints: int) -> Nodes:

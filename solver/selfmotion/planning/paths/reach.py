@@ -15,6 +15,7 @@ from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import offset
 
 _GOLDEN = 0.3819660112501051  # the shorter part of the golden section
+_LEAST_CLIFF = 0.25  # of a step or a segment: a smaller jump in cost is taken for a slope
 _NO_LENGTH = 1e-15  # stands in for zero, so that a lone node can be divided by its length
 
 
@@ -81,7 +82,17 @@ def _joint(nodes: Nodes, a: int, b: int, t: float, joint: int) -> tuple[float, f
     return value, nodes.heading[a, joint] + t * (2.0 * square + 3.0 * t * cube) / length
 
 
-@routine
+@inline
+def _from_node(before: Nodes, index: int, x: Array, rules: Rules) -> Arrival:
+    """`_from` for a place that needs no interpolation."""
+    widest = squares = 0.0
+    for joint in range(len(x)):
+        move = offset(x[joint], before.q[index, joint], rules.wraps[joint])
+        widest, squares = max(widest, abs(move)), squares + move * move
+    return Arrival(max(widest - rules.step, 0.0), before.cost[index] + np.sqrt(squares), 1.0 * index)
+
+
+@inline
 def _from(before: Nodes, place: float, x: Array, rules: Rules) -> Arrival:
     """How a path that comes by way of `place` gets to `x`."""
     a, b, t = _segment(before, place)
@@ -104,7 +115,7 @@ def _narrowed(low: float, high: float, kept: float, dropped: float) -> tuple[flo
     return (dropped, high) if dropped < kept else (low, dropped)
 
 
-@routine
+@inline
 def _best_near(
     before: Nodes, low: float, best: Arrival, high: float, x: Array, rules: Rules
 ) -> Arrival:
@@ -123,21 +134,17 @@ def _arrive(before: Nodes, x: Array, rules: Rules) -> Arrival:
         outside = max(outside, rules.lower[joint] - x[joint], x[joint] - rules.upper[joint])
     best, index = Arrival(rules.spacing if len(before.s) else 0.0, 0.0, -1.0), 0
     while index < len(before.s) and outside < rules.spacing:
-        far = -rules.step
-        for joint in range(len(x)):
-            move = offset(x[joint], before.q[index, joint], rules.wraps[joint])
-            far = max(far, abs(move) - rules.step)
-        if far < 1.5 * rules.spacing:
+        here = _from_node(before, index, x, rules)
+        if here.excess < rules.spacing:
             low, high = _around(before, index)
-            here = _from(before, float(index), x, rules)
             if not (
-                _better(_from(before, float(low), x, rules), here)
-                or _better(_from(before, float(high), x, rules), here)
+                _better(_from_node(before, low, x, rules), here)
+                or _better(_from_node(before, high, x, rules), here)
             ):
-                here = _best_near(before, float(low), here, float(high), x, rules)
-                best = here if _better(here, best) else best
+                found = _best_near(before, float(low), here, float(high), x, rules)
+                best = found if _better(found, best) else best
         # The piece cannot come within reach any sooner.
-        index = min(index + max(1, int(far / rules.spacing) - 1), before.last[index] + 1)
+        index = min(index + max(1, int(here.excess / rules.spacing)), before.last[index] + 1)
     return Arrival(max(best.excess, outside), best.cost, best.place)
 
 
@@ -194,6 +201,30 @@ def _window(before: Nodes, curves: Nodes, index: int, rules: Rules, out: Nodes, 
 
 
 @routine
+def _cliff(
+    before: Nodes, curves: Nodes, index: int, rules: Rules, out: Nodes, row: int
+) -> tuple[float, float]:
+    """The places either side of a jump in cost on the way to node `index`, or (-1, -1).
+
+    Cost jumps where a short way in runs out of joint step and only a long one is left.
+    """
+    low, high = index - 1.0, float(index)
+    near, far = curves.cost[index - 1], curves.cost[index]
+    least = _LEAST_CLIFF * min(rules.step, rules.spacing)
+    if abs(far - near) < least + _length(curves, index - 1, index):
+        return -1.0, -1.0
+    while (high - low) * rules.spacing > rules.precision:
+        middle = 0.5 * (low + high)
+        if abs(far - near) < least or _write(before, curves, middle, rules, out, row) > 0.0:
+            return -1.0, -1.0
+        if abs(out.cost[row] - near) < abs(out.cost[row] - far):
+            low, near = middle, out.cost[row]
+        else:
+            high, far = middle, out.cost[row]
+    return low, high
+
+
+@routine
 def _close_piece(out: Nodes, first: int, last: int) -> None:
     """Mark a piece's end, and bend its costs.
 
@@ -219,7 +250,7 @@ def _close_piece(out: Nodes, first: int, last: int) -> None:
 def advance(before: Nodes, curves: Nodes, rules: Rules, out: Nodes) -> int:
     """Fill `out` with the parts of `curves` that `before` can reach, and count its nodes.
 
-    `out` needs three rows for each node of `curves`, and one more.
+    `out` needs four rows for each node of `curves`, and one more.
     """
     for index in range(len(curves.s)):
         curves.excess[index], curves.cost[index], _ = _arrive(before, curves.q[index], rules)
@@ -232,6 +263,15 @@ def advance(before: Nodes, curves: Nodes, rules: Rules, out: Nodes) -> int:
             continue
         if curves.excess[low] > 0.0:
             row = _edge(before, curves, place, float(low), rules, out, row)
+        elif low < index:
+            near, far = _cliff(before, curves, index, rules, out, row)
+            if near >= 0.0:
+                _write(before, curves, near, rules, out, row)
+                row += near > low
+                _close_piece(out, first, row - 1)
+                first = row
+                _write(before, curves, far, rules, out, row)
+                row += far < index
         if reached:
             _copy(curves, index, out, row)
         else:
