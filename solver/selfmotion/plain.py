@@ -26,9 +26,9 @@ LONGEST_MARCH = 200.0
 
 
 def trace_plain(
-    jacobian: Callable[[Array], Array], q: Array, revolute: NDArray[np.bool_], step: float = 0.05
+    jacobian: Callable[[Array], Array], q: Array, revolute: NDArray[np.bool_], step: float = 0.05, longest: float = LONGEST_MARCH
 ) -> Array:
-    """The samples of the curve through `q`, until it is back within one step of `q`."""
+    """The samples of the curve through `q`, until it is back within a step or `longest` long."""
     from scipy.linalg import null_space
 
     def heading(posture: Array, reference: Array) -> Array:
@@ -38,7 +38,7 @@ def trace_plain(
     samples = [np.asarray(q, dtype=float)]
     slopes = np.zeros((len(TABLEAU) + 1, len(q)))
     slopes[-1] = heading(samples[0], np.ones(len(q)))
-    while len(samples) * step < LONGEST_MARCH:
+    while len(samples) * step < longest:
         slopes[0] = slopes[-1]
         for stage, weights in enumerate(TABLEAU, start=1):
             posture = samples[-1] + step * weights @ slopes[:-1]

@@ -70,6 +70,10 @@ class Problem:
         """The task Jacobian of each posture, in metres and radians."""
         return self.evaluate(postures).equations[:, :, :-1] * self.system.units[:, None]
 
+    def weakest(self, q: Array) -> float:
+        """The task Jacobian's smallest singular value, in the system's units."""
+        return float(np.linalg.svd(self.evaluate(q).equations[0, :, :-1], compute_uv=False)[-1])
+
     def settle(self, starts: Array, effort: Effort) -> tuple[Array, Array]:
         """The postures moved towards the target, and their relative misses."""
         postures = self._batch(starts)

@@ -20,7 +20,11 @@ GRAZING = 1e-7
 ARRIVED = 1e-6
 # The target fixes a singular posture only to about √TOUCHING. This is well above that.
 SINGULAR_BLUR = 1e-3
-# Below this volume a singular posture may be near. A near miss at TOUCHING stays under it.
+# A near miss at TOUCHING takes the smallest singular value below 1e-4, so anything above this is
+# clear of one.
+WEAK = 1e-3
+# The tracer knows only the volume. The other singular values multiply to 5 at most, so it still
+# notices every such near miss.
 LOW_VOLUME = 1e-3
 
 # A joint this far past a limit is on it, so rounding cannot shred a curve that runs along a limit.

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -24,11 +25,12 @@ from selfmotion.tolerances import GRAZING
 FORMAT = 1
 
 
-def save(manifold: Manifold, path: FilePath) -> None:
+def save(manifold: Manifold, path: FilePath, extra: Mapping[str, Any] | None = None) -> None:
+    """Write the result, with any `extra` keys if it is JSON."""
     if Path(path).suffix.lower() == ".csv":
         write_text(path, _to_csv(manifold))
         return
-    text = json.dumps(to_dict(manifold), allow_nan=False) + "\n"
+    text = json.dumps({**to_dict(manifold), **(extra or {})}, allow_nan=False) + "\n"
     if len(text) > LARGEST_FILE:
         raise SelfMotionError(
             f"Cannot write {path}: the result has too many samples to be loaded again. "

@@ -12,7 +12,10 @@ from selfmotion.kernels.lanes import (
     WIDTH,
     LaneArray,
     Lanes,
+    fabs,
     gather,
+    lane,
+    ordinals,
     leading,
     scatter,
     scratch,
@@ -54,39 +57,62 @@ def store(postures: Array, first: int, q: LaneArray) -> None:
 
 
 @routine
-def settle(system: System, best: LaneArray, effort: Effort) -> Lanes:
-    """Move postures onto the target by damped Newton steps, and return their relative miss.
+def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, stride: float) -> Lanes:
+    """Take one damped Newton step from `q`. Returns the least miss so far, which `best` has.
 
-    A step may go uphill, which gets it out of curved valleys. The best posture met is kept.
+    A step may go uphill, which gets it out of curved valleys.
     """
-    joints = len(best)
-    equations, q, step = scratch(EQUATIONS_SHAPE), scratch((joints,)), scratch((joints,))
-    for joint in range(joints):
+    equations, step = scratch(EQUATIONS_SHAPE), scratch((len(q),))
+    miss = linearize(system, q, equations).relative
+    for joint in range(len(q)):
+        best[joint] = where(miss < least, q[joint], best[joint])
+    if leading(miss <= ROUNDING) < WIDTH:
+        # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
+        damped_step(equations, miss * miss * (0.5 / stride) ** 2 + _LEAST_DAMPING, step)
+        for joint in range(len(q)):
+            q[joint] += step[joint]
+    return where(miss < least, miss, least)
+
+
+@routine
+def settle(system: System, best: LaneArray, effort: Effort) -> None:
+    """Move postures onto the target, or as close as they get."""
+    q, least = scratch((len(best),)), spread(np.inf)
+    for joint in range(len(best)):
         q[joint] = best[joint]
-    least = spread(np.inf)
     for _ in range(effort.iterations):
-        miss = linearize(system, q, equations).relative
-        improved = (miss < least) & (least > ROUNDING)
-        least = where(improved, miss, least)
-        for joint in range(joints):
-            best[joint] = where(improved, q[joint], best[joint])
+        least = _iterate(system, q, best, least, effort.stride)
         if leading(least <= ROUNDING) == WIDTH:
             break
-        # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
-        damped_step(equations, miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING, step)
-        for joint in range(joints):
-            q[joint] += step[joint]
-    return least
 
 
 @kernel
 def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -> None:
-    """`settle` each row of `postures`, in place."""
-    q = scratch((postures.shape[1],))
-    for first in range(0, len(postures), WIDTH):
-        load(postures, first, q)
-        scatter(misses, first, settle(system, q, effort))
-        store(postures, first, q)
+    """`settle` each row of `postures` in place, and fill `misses`.
+
+    Some rows take far longer than others, so a lane that is done takes the next row at once.
+    """
+    count, joints = postures.shape
+    q, best = scratch((joints,)), scratch((joints,))
+    rows, least, age = ordinals() - 1.0, spread(np.inf), spread(0.0)
+    following, finished = WIDTH, 0
+    if count:
+        load(postures, 0, q)
+        load(postures, 0, best)
+    while finished < count:
+        least, age = _iterate(system, q, best, least, effort.stride), age + 1.0
+        for index in range(WIDTH):
+            row = int(lane(rows, index))
+            done = lane(least, index) <= ROUNDING or lane(age, index) >= effort.iterations
+            if done and row < count:
+                here, misses[row] = fabs(ordinals() - (index + 1)) < 0.5, lane(least, index)
+                for joint in range(joints):
+                    postures[row, joint] = lane(best[joint], index)
+                    q[joint] = where(here, postures[min(following, count - 1), joint], q[joint])
+                    best[joint] = where(here, q[joint], best[joint])
+                rows, age = where(here, following, rows), where(here, 0.0, age)
+                least = where(here, np.inf, least)
+                following, finished = following + 1, finished + 1
 
 
 @kernel

@@ -13,7 +13,7 @@ from selfmotion.search.curve import Curve, unclaimed
 from selfmotion.search.ridge import creep
 from selfmotion.search.singular import RADII, Singularity, examine, nearest_singular
 from selfmotion.search.tracing import Ending, Route, follow
-from selfmotion.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED
+from selfmotion.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
 
 # Four times Burdick's bound for a spatial arm. Past these, the solutions are not what we think.
 MOST_CURVES = 64
@@ -106,6 +106,8 @@ class Atlas:
 
     def _look_around(self, q: Array, stuck: bool = False) -> None:
         """Note the singular posture near a weak one, if there is one and it is new."""
+        if not stuck and self.problem.weakest(q) > WEAK:
+            return
         centre = nearest_singular(self.problem, q, _LOOKOUT)
         if stuck and (centre is None or samples.distances(self.problem, centre, q) > RADII[0]):
             centre = q  # a bend too tight for doubles is as good as singular

@@ -8,6 +8,7 @@ from selfmotion.component import Component
 from selfmotion.errors import counted
 from selfmotion.kernels.curves import PROJECTION
 from selfmotion.manifold import Manifold, SingularPoint, Status
+from selfmotion.problem import Problem
 from selfmotion.search import paper
 from selfmotion.search.atlas import Atlas
 from selfmotion.search.curve import Curve
@@ -19,6 +20,7 @@ UNSETTLED = (
     f"A component may be missing: the search stopped before {QUIET_RUN} solutions in a row found "
     f"nothing new and each component was reached {LEAST_HITS} times. More seeds may settle it."
 )
+_WRONG_UNIT = 30  # a target this many reaches away is probably not in metres
 _FIXED_DISAGREES = 0.01  # a difference of length that is a mistake, and not just drift
 
 
@@ -139,7 +141,7 @@ def _passes(component: Component, q: Array) -> list[float]:
 def _message(sampler: Sampler, count: int) -> str:
     atlas = sampler.atlas
     if not count:
-        return f"The target is out of reach: none of {sampler.drawn} random starts led to it."
+        return _out_of_reach(atlas.problem, sampler.drawn)
     kinds = [curve.kind for curve in atlas.curves]
     ridges = len(atlas.singular) - kinds.count("point")
     details = [
@@ -149,3 +151,11 @@ def _message(sampler: Sampler, count: int) -> str:
         f"{kinds.count('open')} open" if "open" in kinds else "",
     ]
     return ", ".join(filter(None, [counted(count, "component"), *details])) + "."
+
+
+def _out_of_reach(problem: Problem, drawn: int) -> str:
+    message = f"The target is out of reach: none of {counted(drawn, 'random start')} led to it."
+    distance = float(np.linalg.norm(problem.system.target[:3, 3]))
+    if distance > _WRONG_UNIT * (problem.robot.reach + problem.robot.travel):
+        message += f" It is {distance:,.0f} m away: if those are millimetres, divide by 1,000."
+    return message

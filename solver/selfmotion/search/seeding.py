@@ -29,7 +29,7 @@ class Search:
     """How the components were looked for."""
 
     drawn: int  # random starts
-    seeds: Array  # Q*: the solutions that they gave
+    seeds: Array  # Q*: the solutions that they gave, after the given posture if there was one
     hits: tuple[int, ...]  # how many of those lie on each component
     settled: bool  # whether the stopping rule was met
 

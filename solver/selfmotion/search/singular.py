@@ -85,9 +85,7 @@ def examine(problem: Problem, q: Array) -> Singularity:
 
 def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
     """Whether an exit stands clear of other solutions, so that a trace can start there."""
-    state = problem.evaluate(way_out)
-    weakest = np.linalg.svd(state.equations[0, :, :-1], compute_uv=False)[-1]
-    firm = state.miss[0] <= SOLVED and weakest * radius > GRAZING
+    firm = problem.evaluate(way_out).miss[0] <= SOLVED and problem.weakest(way_out) * radius > GRAZING
     return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
 
 
