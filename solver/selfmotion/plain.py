@@ -26,7 +26,11 @@ LONGEST_MARCH = 200.0
 
 
 def trace_plain(
-    jacobian: Callable[[Array], Array], q: Array, revolute: NDArray[np.bool_], step: float = 0.05, longest: float = LONGEST_MARCH
+    jacobian: Callable[[Array], Array],
+    q: Array,
+    revolute: NDArray[np.bool_],
+    step: float = 0.05,
+    longest: float = LONGEST_MARCH,
 ) -> Array:
     """The samples of the curve through `q`, until it is back within a step or `longest` long."""
     from scipy.linalg import null_space

@@ -47,7 +47,7 @@ class Problem:
 
     def has_escaped(self, postures: Array) -> np.ndarray:
         """Whether a slide is past `escape`, for one posture or for each of several."""
-        return (np.abs(postures[..., ~self.robot.revolute]) > self.escape).any(axis=-1)
+        return np.abs(postures[..., ~self.robot.revolute]).max(axis=-1, initial=0.0) > self.escape
 
     def evaluate(self, postures: Array) -> Evaluation:
         """The equations, headings, volumes and errors at postures (k x n)."""

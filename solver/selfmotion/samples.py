@@ -128,15 +128,15 @@ def closest_approach(problem: Problem, samples: Samples, q: Array) -> tuple[floa
     """How close the curve comes to `q`, and at what arc length."""
     away = problem.robot.difference(q, samples.q)
     gaps = np.linalg.norm(away, axis=1)
-    rivals = np.flatnonzero(gaps <= gaps.min() + np.diff(samples.s).max(initial=0.0))
-    room = np.diff(samples.s, prepend=0.0, append=samples.s[-1])
-    along = np.sum(away[rivals] * samples.heading[rivals], axis=1)
-    s = samples.s[rivals] + along.clip(-room[rivals], room[rivals + 1])
-    for _ in range(2):  # that was along a tangent, so take up the rest from the curve itself
-        rest = problem.robot.difference(q, postures_at(problem, samples, s))
-        along = np.sum(rest * samples.heading[rivals], axis=1)
-        tried = np.concatenate([s, samples.s[rivals]])
-        gaps_tried = np.concatenate([np.linalg.norm(rest, axis=1), gaps[rivals]])
+    longest = np.diff(samples.s).max(initial=0.0)
+    rivals = np.flatnonzero(gaps <= gaps.min() + longest)
+    heading, s = samples.heading[rivals], samples.s[rivals]
+    best = float(gaps.min()), float(samples.s[gaps.argmin()])
+    for _ in range(3):  # slide along the tangent, from each sample that may be next to the spot
+        along = np.sum(away[rivals] * heading, axis=1).clip(-longest, longest)
         s = (s + along).clip(0, samples.s[-1])
-    best = np.argmin(gaps_tried)
-    return float(gaps_tried[best]), float(tried[best])
+        postures, heading = _interpolated(problem, samples, s)
+        away[rivals] = problem.robot.difference(q, postures)
+        gaps = np.linalg.norm(away[rivals], axis=1)
+        best = min(best, (float(gaps.min()), float(s[gaps.argmin()])))
+    return best

@@ -121,7 +121,7 @@ def _on_arcs(component: Component, arcs: list[Arc]) -> np.ndarray:
     covered = np.zeros(s.shape, dtype=bool)
     for start, end in arcs:
         covered |= (start <= s) & (s <= end)
-    return covered.any(axis=1)
+    return covered.max(axis=1)
 
 
 def _manifold_from(fields: Fields) -> Manifold:

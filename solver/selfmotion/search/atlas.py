@@ -42,6 +42,10 @@ class Atlas:
     _unexplored: list[tuple[Crossing, int]] = field(default_factory=list)
     _grazes: int = 0
 
+    @property
+    def full(self) -> bool:
+        return len(self.curves) >= MOST_CURVES
+
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
         """Account for every seed. Returns the solutions, and how many followed the last news."""
         close = misses <= GRAZING
@@ -49,18 +53,15 @@ class Atlas:
         s, news = unclaimed(len(seeds)), -1
         for curve in self.curves:
             curve.claim(seeds, s)
-        index = -1
-        while (
-            len(self.curves) < MOST_CURVES
-            and (waiting := np.flatnonzero(s[index + 1 :] == NOWHERE)).size
-        ):
-            index += 1 + int(waiting[0])
+        index = _next_unclaimed(s, 0)
+        while index is not None and not self.full:
             known = set(self.curves)
             self._explore(seeds[index], misses[index] <= SOLVED)
             for curve in self.curves:
                 if curve not in known:
                     curve.claim(seeds, s)
                     news = index
+            index = _next_unclaimed(s, index + 1)
         solved = (s != NOWHERE) | (misses <= SOLVED)
         return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
 
@@ -72,10 +73,10 @@ class Atlas:
         if weak:
             self._look_around(seed)
         if not exact:
-            self._grazes += 1
+            self._grazes += self.problem.weakest(seed) <= WEAK
         elif not (weak and (self._in_a_crossing(seed) or self._on_a_curve(seed))):
             self._trace(seed, state.heading[0], from_crossing=False)
-        while self._unexplored and len(self.curves) < MOST_CURVES:
+        while self._unexplored and not self.full:
             crossing, way_out = self._unexplored.pop(0)
             if not self._on_a_curve(crossing.exits[way_out]):
                 self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
@@ -85,6 +86,9 @@ class Atlas:
 
     def _on_a_curve(self, q: Array) -> bool:
         return any(curve.find(q) is not None for curve in self.curves)
+
+    def _on_a_singular_curve(self, q: Array) -> bool:
+        return any(curve.blurred and curve.find(q) is not None for curve in self.curves)
 
     def _trace(self, start: Array, heading: Array, from_crossing: bool) -> None:
         route = Route(self.problem, self.step, self.crossings, self._look_around, from_crossing)
@@ -98,10 +102,8 @@ class Atlas:
         behind, other_ending = follow(route, start, -heading)
         if other_ending is not Ending.CROSSING:
             whole = samples.joined(self.problem, [samples.backwards(behind), curve])
-            cut_short = next(
-                (each for each in (ending, other_ending) if each is not Ending.ESCAPED), None
-            )
-            doubt = cut_short and _MAY_GO_ON.format(cut_short.value)
+            cause = other_ending if ending is Ending.ESCAPED else ending
+            doubt = None if cause is Ending.ESCAPED else _MAY_GO_ON.format(cause.value)
             self.curves.append(Curve(self.problem, whole, "open", doubt=doubt))
 
     def _look_around(self, q: Array, stuck: bool = False) -> None:
@@ -113,29 +115,23 @@ class Atlas:
             centre = q  # a bend too tight for doubles is as good as singular
         if centre is None or self._in_a_crossing(centre):
             return
-        blurred = [curve for curve in self.curves if curve.width >= SINGULAR_BLUR]
-        if any(curve.find(centre) is not None for curve in blurred) and not self._branches(
-            q, blurred
-        ):
-            return
-        singularity = examine(self.problem, centre)
+        # A known point or ridge is worth another look only from a curve that runs into it.
+        if not (self._on_a_singular_curve(centre) and self._on_a_singular_curve(q)):
+            self._add(examine(self.problem, centre))
+
+    def _add(self, singularity: Singularity) -> None:
+        centre = singularity.q
         if singularity.kind == "sheet":
             raise Degenerate(singularity)
-        if singularity.kind == "point":
-            self.curves.append(
-                Curve(self.problem, samples.single(self.problem, centre), "point", RADII[0])
-            )
+        if singularity.kind == "point" and not self._on_a_singular_curve(centre):
+            point = samples.single(self.problem, centre)
+            self.curves.append(Curve(self.problem, point, "point", RADII[0]))
             self.singular.append(centre)
         if singularity.kind == "crossing":
             self._add_crossing(Crossing(self.problem, singularity))
         for way_out, regular in zip(singularity.exits, singularity.regular, strict=True):
             if not regular and not self._on_a_curve(way_out):
                 self._add_ridge(way_out, way_out - centre)
-
-    @staticmethod
-    def _branches(q: Array, blurred: list[Curve]) -> bool:
-        """Whether `q` is off the points and ridges, and so on a curve that may run into one."""
-        return all(curve.find(q) is None for curve in blurred)
 
     def _add_crossing(self, crossing: Crossing) -> None:
         if len(self.crossings) >= _MOST_CROSSINGS:
@@ -153,9 +149,11 @@ class Atlas:
         self.crossings.append(crossing)
         self._unexplored += [(crossing, way_out) for way_out in range(len(crossing.exits))]
         # A curve traced before this was known may have turned the corner here.
-        for curve in [curve for curve in self.curves if curve.width < SINGULAR_BLUR]:
-            if crossing.holds(curve.samples.q).any():
-                self.curves.remove(curve)
+        self.curves = [
+            curve
+            for curve in self.curves
+            if curve.blurred or not crossing.holds(curve.samples.q).any()
+        ]
 
     def _add_ridge(self, near: Array, direction: Array) -> None:
         start = nearest_singular(self.problem, near, _LOOKOUT)
@@ -176,3 +174,8 @@ class Atlas:
     def doubt(self, sentence: str) -> None:
         if sentence not in self.doubts:
             self.doubts.append(sentence)
+
+
+def _next_unclaimed(s: Array, start: int) -> int | None:
+    index = start + int(s[start:].argmin()) if start < len(s) else None  # NOWHERE is negative
+    return index if index is not None and s[index] == NOWHERE else None

@@ -22,13 +22,18 @@ class Curve:
     doubt: str | None = None
     hits: int = 0
 
+    @property
+    def blurred(self) -> bool:
+        """Whether this is a point or a ridge, which the target fixes only roughly."""
+        return self.width >= SINGULAR_BLUR
+
     def claim(self, seeds: Array, s: Array) -> None:
         """Give each seed on this curve its arc length in `s`, unless it already has one."""
         self.hits += find_all(self.problem.system, self.samples, seeds, self.width, s)
 
-    def find(self, q: Array, tolerance: float = 0.0) -> float | None:
+    def find(self, q: Array) -> float | None:
         """The arc length at which this curve passes `q`, if it does."""
-        return samples.arc_length_of(self.problem, self.samples, q, max(self.width, tolerance))
+        return samples.arc_length_of(self.problem, self.samples, q, self.width)
 
     def gap(self, q: Array) -> float:
         """How close this curve comes to `q`, to a precision that rounding cannot sway."""
@@ -36,44 +41,41 @@ class Curve:
 
     def rank(self) -> tuple[float, float]:
         """Longest first. Mirror images are as long as each other, and go by their signature."""
-        length = round(self.samples.s[-1], 3) if self.kind == "loop" else 0.0
+        length = round(float(self.samples.s[-1]), 3) if self.kind == "loop" else 0.0
         return -length, signature(self.samples) if self.kind != "open" else 0.0
 
     def component(self, step: float, q: Array | None = None) -> Component:
         """This curve as a component. Given a posture on it, a loop starts there."""
         curve = self.samples
-        if q is None or np.array_equal(q, curve.q[0]):
-            start = None if q is None else 0.0
-        else:
-            start = self.find(q) or self.find(q, SINGULAR_BLUR) or 0.0
         if self.kind == "open":
-            curve = self._within_slide_limits(step, q, start)
+            curve = self._within_slide_limits(step, q)
         elif q is not None and not np.array_equal(q, curve.q[0]):
-            curve = self._starting_at(q, start or 0.0, step)
+            curve = self._starting_at(q, step)
         return Component(self.problem, curve, self.kind)
 
-    def _starting_at(self, q: Array, start: float, step: float) -> Samples:
+    def _arc_length_near(self, q: Array) -> float:
+        return samples.closest_approach(self.problem, self.samples, q)[1]
+
+    def _starting_at(self, q: Array, step: float) -> Samples:
         if self.kind == "point":
             return samples.single(self.problem, q)
-        length = self.samples.s[-1]
-        curve = samples.stretch(self.problem, self.samples, start, start + length, step)
+        start = self._arc_length_near(q)
+        curve = samples.stretch(self.problem, self.samples, start, start + self.samples.s[-1], step)
         curve.q[:] += samples.whole_turns(self.problem, q - curve.q[0])
         curve.q[0], curve.q[-1] = q, q + samples.whole_turns(self.problem, curve.q[-1] - q)
         return curve._replace(error=self.problem.errors(curve.q))
 
-    def _within_slide_limits(self, step: float, q: Array | None, start: float | None) -> Samples:
+    def _within_slide_limits(self, step: float, q: Array | None) -> Samples:
         """From where the slides first are within limits to where they last are, and out to `q`."""
-        robot = self.problem.robot
+        robot, curve = self.problem.robot, self.samples
         limits = np.where(robot.revolute[:, None], [-np.inf, np.inf], robot.limits)
-        ends = [
-            s
-            for *arc, blocked in split(self.problem, self.samples, limits)
-            if not blocked
-            for s in arc
-        ]
-        curve = self.samples
-        if ends and len(curve.s) > 1:
-            ends += [] if start is None else [start]
+        inside = [piece for piece in split(self.problem, curve, limits) if not piece.blocked]
+        if inside and len(curve.s) > 1:
+            ends = [
+                inside[0].start,
+                inside[-1].end,
+                *([] if q is None else [self._arc_length_near(q)]),
+            ]
             curve = samples.stretch(self.problem, curve, min(ends), max(ends), step)
         if q is not None:
             nearest = curve.q[np.argmin(samples.distances(self.problem, curve.q, q))]

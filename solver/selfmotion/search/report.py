@@ -98,18 +98,18 @@ def _redone_as_in_the_paper(
 ) -> list[Curve]:
     """The fixed-step curves from the same seeds, with a doubt if they are not the true ones."""
     found = paper.search(atlas.problem, seeds, atlas.step)
-    if not whole and len(seeds) == 1:
-        truth = truth[:1]
-    lengths = [
-        sorted(curve.samples.s[-1] if curve.kind == "loop" else 0.0 for curve in curves)
-        for curves in (found, truth)
-    ]
-    if len(found) != len(truth) or not np.allclose(*lengths, rtol=0, atol=_FIXED_DISAGREES):
+    truth = truth if whole else truth[:1]
+    ours, true = _loop_lengths(found), _loop_lengths(truth)
+    if len(ours) != len(true) or not np.allclose(ours, true, rtol=0, atol=_FIXED_DISAGREES):
         atlas.doubt(
             f"The fixed step goes wrong at this target: its {counted(len(found), 'curve')} and the "
             f"adaptive method's {len(truth)} differ in number or length. Use the adaptive method."
         )
     return _in_order(found, q)
+
+
+def _loop_lengths(found: list[Curve]) -> list[float]:
+    return sorted(curve.samples.s[-1] if curve.kind == "loop" else 0.0 for curve in found)
 
 
 def _singular_points(atlas: Atlas, components: tuple[Component, ...]) -> tuple[SingularPoint, ...]:

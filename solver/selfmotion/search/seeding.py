@@ -9,7 +9,7 @@ import numpy as np
 from selfmotion.arrays import TURN, Array, wrapped
 from selfmotion.errors import SelfMotionError
 from selfmotion.problem import SEARCH, Problem
-from selfmotion.search.atlas import MOST_CURVES, Atlas
+from selfmotion.search.atlas import Atlas
 from selfmotion.search.toggle import toggled
 from selfmotion.tolerances import GRAZING
 
@@ -52,8 +52,8 @@ class Sampler:
     @property
     def settled(self) -> bool:
         curves = self.atlas.curves
-        if self._complete:
-            return True
+        if self.atlas.full or self._complete:
+            return not self.atlas.full
         if not curves:
             return self.drawn >= FRUITLESS and not any(map(len, self.seeds))
         return self._quiet >= QUIET_RUN and min(curve.hits for curve in curves) >= LEAST_HITS
@@ -77,7 +77,7 @@ class Sampler:
 
     def _sample(self, count: int | None) -> None:
         while self.drawn < (MOST_STARTS if count is None else count):
-            if len(self.atlas.curves) >= MOST_CURVES or (count is None and self.settled):
+            if self.atlas.full or (count is None and self.settled):
                 break
             batch = _BATCH if self.drawn else _FIRST_BATCH
             self._offer(self._guesses(batch if count is None else min(count - self.drawn, 1024)))

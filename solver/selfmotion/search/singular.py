@@ -6,8 +6,9 @@ crossing, singular ones on a *ridge* (a curve that is singular throughout, like 
 that spins), and a continuum where the solutions are more than a curve.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, SupportsIndex
 
 import numpy as np
 
@@ -85,7 +86,9 @@ def examine(problem: Problem, q: Array) -> Singularity:
 
 def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
     """Whether an exit stands clear of other solutions, so that a trace can start there."""
-    firm = problem.evaluate(way_out).miss[0] <= SOLVED and problem.weakest(way_out) * radius > GRAZING
+    firm = (
+        problem.evaluate(way_out).miss[0] <= SOLVED and problem.weakest(way_out) * radius > GRAZING
+    )
     return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
 
 
@@ -123,7 +126,7 @@ def describe_sheet(problem: Problem, sheet: Singularity) -> str:
     idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(TOUCHING))
     moving = np.flatnonzero(np.ptp(sheet.exits, axis=0) > 0.1 * sheet.radius)
 
-    def listed(joints: tuple[int, ...] | np.ndarray) -> str:
+    def listed(joints: Iterable[SupportsIndex]) -> str:
         *others, last = (robot.joint_names[joint] for joint in joints)
         return f"{', '.join(others)} and {last}" if others else last
 
