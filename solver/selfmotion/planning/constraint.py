@@ -10,6 +10,9 @@ import numpy as np
 from selfmotion.arrays import Array, as_number
 from selfmotion.errors import SelfMotionError
 
+_SPOT_CHECKS = 12
+_ROUNDING = 1e-9
+
 
 @runtime_checkable
 class Conditions(Protocol):
@@ -66,10 +69,21 @@ class Constraint:
         return self.clearance(q)
 
     def rates(self, postures: Array, headings: Array) -> Array:
+        for first in range(0, len(postures) - 1, 1 + len(postures) // _SPOT_CHECKS):
+            self._check_rate(postures[first], postures[first + 1])
         return np.full((len(postures), 1), float(self.rate))
 
     def clearance(self, q: Array) -> float:
         return called(self.margin, q, f"The margin of {self.name}")
+
+    def _check_rate(self, a: Array, b: Array) -> None:
+        """Too low a rate would let violations pass unseen. Spot checks catch a gross one."""
+        change, distance = abs(self.clearance(a) - self.clearance(b)), np.linalg.norm(a - b)
+        if change > self.rate * distance + _ROUNDING:
+            raise SelfMotionError(
+                f"The margin of {self.name} changes by {change:.3g} in a distance of "
+                f"{distance:.3g}, so its rate is too low at {self.rate:g}. Give its steepest slope."
+            )
 
 
 class AllOf:
@@ -106,6 +120,8 @@ def as_conditions(constraint: Conditions | Sequence[Conditions]) -> Conditions:
 def called(function: Callable[[Array], float], q: Array, what: str) -> float:
     """The value of a user's function, which may spoil its argument and must give a number."""
     value = function(q.copy())
+    if isinstance(value, bool | np.bool_):
+        raise SelfMotionError(f"{what} must say how good a posture is, not whether it is good.")
     try:
         number = float(np.asarray(value).item())
     except (TypeError, ValueError):

@@ -18,7 +18,7 @@ _DEPTH_SAMPLES = 7
 _NEIGHBOURS = 0.05
 
 
-class _Violation(NamedTuple):
+class Violation(NamedTuple):
     """A margin that falls below zero on the way from target `first` to target `last`."""
 
     margin: int
@@ -27,12 +27,14 @@ class _Violation(NamedTuple):
     depth: float
 
 
-def avoid(stations: list[Station], route: Route, q: Array, conditions: Conditions) -> set[int]:
-    """Rule out what makes the path `q` fail, and say at which targets. None, if it is clear."""
+def avoid(
+    stations: list[Station], route: Route, q: Array, found: list[Violation], conditions: Conditions
+) -> int:
+    """Rule out what makes the path `q` fail. Returns the first target that this changes."""
     components = [strand.component for strand in route.strands]
     unchecked = {i for i, each in enumerate(components) if each not in stations[i].extra}
     nearby, changed = math.ceil(_NEIGHBOURS * len(q)), set()
-    for violation in _violations(q, conditions):
+    for violation in found:
         if unchecked & {violation.first, violation.last}:
             changed |= unchecked & set(range(violation.first - nearby, violation.last + nearby + 1))
             continue
@@ -47,10 +49,10 @@ def avoid(stations: list[Station], route: Route, q: Array, conditions: Condition
         changed.update(ends)
     for index in changed:
         stations[index].restrict(components[index], conditions)
-    return changed
+    return min(changed)
 
 
-def _violations(q: Array, conditions: Conditions) -> list[_Violation]:
+def violations(q: Array, conditions: Conditions) -> list[Violation]:
     """Every move of the path that fails. A place on it is a target's index plus a fraction."""
     end = len(q) - 1
 
@@ -71,7 +73,7 @@ def _violations(q: Array, conditions: Conditions) -> list[_Violation]:
             for first in range(opening, max(math.ceil(stop), opening + 1)):
                 inside = np.linspace(max(start, first), min(stop, first + 1), _DEPTH_SAMPLES)
                 depth = CONTACT - min(map(margin, inside))
-                found.append(_Violation(index, first, min(first + 1, end), max(depth, 0.0)))
+                found.append(Violation(index, first, min(first + 1, end), max(depth, 0.0)))
     return found
 
 

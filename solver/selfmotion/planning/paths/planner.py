@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from selfmotion.arrays import TURN, Array
 from selfmotion.planning.constraint import Conditions
-from selfmotion.planning.paths.avoiding import avoid
+from selfmotion.planning.paths.avoiding import Violation, avoid, violations
 from selfmotion.planning.paths.blame import Blame, blame
 from selfmotion.planning.paths.layers import Hole, Layer, Route, trace_back
 from selfmotion.planning.paths.reach import Rules
@@ -46,12 +46,13 @@ class Planner:
         self.precision = self.reserve = stations[0].precision
         self.uncounted = wide_joints(self.robot)
         self.layers = [Layer.before_start(len(self.robot.joints), start)]
+        self.farthest = Plan(np.empty((0, len(self.robot.joints))), None)
 
     def plan(self) -> Plan:
         for _ in range(_MOST_ROUNDS):
             outcome = self._round()
             if isinstance(outcome, Plan):
-                return outcome
+                return max(outcome, self.farthest, key=lambda plan: len(plan.q))
             del self.layers[outcome + 1 :]
         trouble = len(self.layers) - 1
         del self.stations[trouble:]
@@ -63,7 +64,7 @@ class Planner:
         rules = self._rules()
         fault = self._sweep(rules)
         if len(self.layers) == 1:
-            return Plan(np.empty((0, len(self.robot.joints))), fault)
+            return Plan(self.farthest.q[:0], fault)
         held = fault is not None and fault.place is not None
         ends = [fault.place] if fault and fault.place is not None else self.layers[-1].cheapest()
         best, *rivals = (trace_back(self.layers, end, rules) for end in ends)
@@ -83,9 +84,18 @@ class Planner:
             self.reserve = 2 * self.reserve + overshoot / _SMOOTHING_RESERVE
             return 0
         q = np.clip(q, self.robot.lower, self.robot.upper)
-        if self.conditions and (changed := avoid(self.stations, route, q, self.conditions)):
-            return min(changed)
+        if self.conditions and (found := violations(q, self.conditions)):
+            self._remember(q, min(found, key=lambda each: each.first), self.conditions)
+            return avoid(self.stations, route, q, found, self.conditions)
         return Plan(q, fault)
+
+    def _remember(self, q: Array, violation: Violation, conditions: Conditions) -> None:
+        """Keeping a move clear may rule out its first target too, though a path does get there."""
+        margins = range(len(conditions.failures))
+        gets_there = all(conditions.margin_of(index, q[violation.first]) > 0 for index in margins)
+        if gets_there and len(self.farthest.q) <= violation.first < violation.last:
+            clause = f"on the straight move to it, {conditions.failures[violation.margin]}"
+            self.farthest = Plan(q[: violation.last], Blame("obstacle", clause))
 
     def _sweep(self, rules: Rules) -> Blame | None:
         """Extend the layers as far as any path goes."""

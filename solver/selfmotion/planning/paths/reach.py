@@ -89,7 +89,9 @@ def _from_node(before: Nodes, index: int, x: Array, rules: Rules) -> Arrival:
     for joint in range(len(x)):
         move = offset(x[joint], before.q[index, joint], rules.wraps[joint])
         widest, squares = max(widest, abs(move)), squares + move * move
-    return Arrival(max(widest - rules.step, 0.0), before.cost[index] + np.sqrt(squares), 1.0 * index)
+    return Arrival(
+        max(widest - rules.step, 0.0), before.cost[index] + np.sqrt(squares), 1.0 * index
+    )
 
 
 @inline
