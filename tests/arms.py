@@ -53,7 +53,7 @@ def audit(manifold, error=1e-11):
         if component.kind == "point":
             continue
         chords, steps = np.linalg.norm(np.diff(component.q, axis=0), axis=1), np.diff(component.s)
-        assert 0 < steps.min() and max(steps.max(), chords.max()) <= manifold.step
+        assert steps.min() > 0 and max(steps.max(), chords.max()) <= manifold.step
         assert chords.sum() == pytest.approx(component.length, rel=3e-3)
         if component.kind == "loop":
             lap = component.q[-1] - component.q[0]

@@ -51,7 +51,7 @@ class Problem:
 
     def evaluate(self, postures: Array) -> Evaluation:
         """The equations, headings, volumes and errors at postures (k x n)."""
-        postures = self._batch(postures)
+        postures = self.batch(postures)
         count, joints = postures.shape
         equations, heading = np.empty((count, joints - 1, joints + 1)), np.empty((count, joints))
         out = Evaluation(equations, heading, np.empty(count), np.empty(count), np.empty(count))
@@ -76,7 +76,7 @@ class Problem:
 
     def settle(self, starts: Array, effort: Effort) -> tuple[Array, Array]:
         """The postures moved towards the target, and their relative misses."""
-        postures = self._batch(starts)
+        postures = self.batch(starts)
         misses = np.empty(len(postures))
         settle_all(self.system, postures, misses, effort)
         return postures, misses
@@ -86,7 +86,7 @@ class Problem:
         postures, _ = self.settle(starts, SEARCH)
         return postures, self.errors(postures)
 
-    def _batch(self, postures: Array) -> Array:
+    def batch(self, postures: Array) -> Array:
         """A copy that the kernels can trust, since they check no bounds."""
         batch = np.array(postures, dtype=np.float64, order="C", ndmin=2)
         if batch.shape[1:] != (len(self.robot.joints),):

@@ -27,8 +27,9 @@ WEAK = 1e-3
 # notices every such near miss.
 LOW_VOLUME = 1e-3
 
-# A joint this far past a limit is on it, so rounding cannot shred a curve that runs along a limit.
-ON_LIMIT = 1e-12
+# A joint this far past a limit is on it, so that a curve that runs along a limit is not shredded by
+# the rounding in a robot's file.
+ON_LIMIT = 1e-10
 # How far past a limit a posture may be and still be clipped into it. Above ON_LIMIT, so that the
 # ends of usable arcs are always within limits.
 LIMIT_SLACK = 1e-9

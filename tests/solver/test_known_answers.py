@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from arms import audit
-from known_answers import CASES, built_in, lengths, robot_of, solve_case
 
 import selfmotion as sm
+from arms import audit
+from known_answers import CASES, built_in, lengths, robot_of, solve_case
 
 
 @pytest.mark.parametrize("name", CASES)

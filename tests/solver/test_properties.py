@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from arms import audit, pose, random_arm, random_pose
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from known_answers import built_in, lengths
 from scipy.linalg import expm
 
 import selfmotion as sm
+from arms import audit, pose, random_arm, random_pose
+from known_answers import built_in, lengths
 
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 seeds = st.integers(0, 2**32)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from arms import X, Y, Z, arm, audit
-from known_answers import built_in, lengths, solve_case
 
 import selfmotion as sm
+from arms import X, Y, Z, arm, audit
+from known_answers import built_in, lengths, solve_case
 
 TURN = 2 * np.pi
 

@@ -16,7 +16,7 @@ from selfmotion.kernels.curves import (
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.geometry import TINY
 from selfmotion.kernels.lanes import lane, scratch
-from selfmotion.tolerances import ON_LIMIT
+from selfmotion.tolerances import ON_LIMIT, SOLVED
 
 
 @routine
@@ -50,7 +50,7 @@ def _root(
     for _ in range(60):  # Newton's method: first on the interpolant, which costs nothing
         value, slope = interpolate(curve, index, joint, t)
         excess = (_value(system, curve, index, joint, t) if exact else value) - level
-        if exact and abs(excess) < 0.1 * ON_LIMIT:
+        if exact and abs(excess) < SOLVED:
             break
         if exact:
             below, above = (t, above) if excess < 0.0 else (below, t)
@@ -62,23 +62,29 @@ def _root(
 
 
 @routine
-def _cut_at(system: System, curve: Samples, joint: int, limit: float, cuts: Array) -> int:
-    """Fill `cuts` with the arc lengths at which a joint passes `limit`, and count them."""
+def _cut_at(
+    system: System, curve: Samples, joint: int, limit: float, slack: float, cuts: Array
+) -> int:
+    """Fill `cuts` with the arc lengths at which a joint passes `limit`, and count them.
+
+    It has to get `slack` further to count as passing, but the cut is at the limit where it can be.
+    """
     longest, count, index = longest_segment(curve), 0, 0
     while index < len(curve.s) - 1:
         distance = offset(limit, curve.q[index, joint], system.chain.revolute[joint])
         length = curve.s[index + 1] - curve.s[index]
-        if abs(distance) <= 1.01 * length:
+        if abs(distance) <= 1.01 * length + ON_LIMIT:
             level = limit + TURN * np.rint((curve.q[index, joint] + distance - limit) / TURN)
-            start, was_below = 0.0, curve.q[index, joint] < level
+            start, before = 0.0, curve.q[index, joint] - level
             for end in _turning_points(curve, index, joint):
-                is_below = _value(system, curve, index, joint, end) < level
-                if is_below != was_below:
-                    below, above = (start, end) if was_below else (end, start)
-                    t = _root(system, curve, index, joint, level, below, above)
+                after = _value(system, curve, index, joint, end) - level
+                if (before < slack) != (after < slack):
+                    below, above = (start, end) if before < after else (end, start)
+                    aim = level if before * after <= 0.0 else level + slack
+                    t = _root(system, curve, index, joint, aim, below, above)
                     cuts[count] = curve.s[index] + t * length
                     count += 1
-                start, was_below = end, is_below
+                start, before = end, after
         index += max(1, int(abs(distance) / longest))  # the joint cannot get there any sooner
     return count
 
@@ -118,9 +124,9 @@ def split_by_limits(
     cuts[0], cuts[1], count = 0.0, curve.s[-1], 2
     for joint in range(len(limits)):
         if not system.chain.revolute[joint] or limits[joint, 1] - limits[joint, 0] < TURN:
-            for limit in (limits[joint, 0] - ON_LIMIT, limits[joint, 1] + ON_LIMIT):
+            for limit, slack in ((limits[joint, 0], -ON_LIMIT), (limits[joint, 1], ON_LIMIT)):
                 if np.isfinite(limit):
-                    count += _cut_at(system, curve, joint, limit, cuts[count:])
+                    count += _cut_at(system, curve, joint, limit, slack, cuts[count:])
     _sort(cuts[:count])
 
     index = 0

@@ -105,6 +105,9 @@ class Sampler:
         if not callable(self.seeding):
             return starts
         guesses = np.asarray(self.seeding(self.problem.target.copy(), starts), dtype=float)
+        if not len(guesses):  # an IK that gives up must not make the target look unreachable
+            return starts
+        guesses = self.problem.batch(guesses)
         return np.where(self.problem.robot.revolute, wrapped(guesses), guesses)
 
 

@@ -1,0 +1,159 @@
+"""`sm.solve` on random poses, beside the paper's method and ssik's closed forms."""
+
+import cProfile
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import selfmotion as sm
+from selfmotion.arrays import Array
+from selfmotion.kernels import warm_up
+from selfmotion.kernels.kinematics import pose_and_jacobian
+from selfmotion.plain import trace_plain
+from selfmotion.problem import Problem
+
+Row = tuple[str, str, str]
+
+PAPER_SEEDS, PAPER_STEP = 150, 0.05
+SSIK_ARMS = {"panda": ("panda", 5), "iiwa": ("iiwa14", 2)}  # its name for the arm, and the goal
+KERNELS = {
+    "advance": "tracing",
+    "settle_all": "IK",
+    "find_all": "membership",
+    "split_by_limits": "usable arcs",
+}
+
+
+class Race(NamedTuple):
+    ours: float  # seconds a pose
+    theirs: float
+
+
+def solve(robot: sm.Robot, target: Array) -> sm.Manifold:
+    """Default settings, with the usable arcs worked out."""
+    manifold = sm.solve(robot, target)
+    for component in manifold.components:
+        _ = component.usable_arcs
+    return manifold
+
+
+def solve_as_in_the_paper(robot: sm.Robot, target: Array) -> list[Array]:
+    """A NumPy RK5 loop on SciPy's null space, with our compiled kinematics and IK."""
+    pose, matrix = np.eye(4), np.empty((6, len(robot.joints)))
+
+    def jacobian(q: Array) -> Array:
+        pose_and_jacobian(robot.chain, q, pose, matrix)
+        return matrix
+
+    starts = np.random.default_rng(0).uniform(-np.pi, np.pi, (PAPER_SEEDS, len(robot.joints)))
+    seeds, errors = Problem(robot, None, target).ik(starts)
+    traces: list[Array] = []
+    for seed in seeds[errors < 1e-12]:
+        gaps = (np.linalg.norm(robot.difference(trace, seed), axis=1).min() for trace in traces)
+        if all(gap > PAPER_STEP for gap in gaps):
+            traces.append(trace_plain(jacobian, seed, robot.revolute, PAPER_STEP))
+    return traces
+
+
+def race(robot: sm.Robot, postures: Array, rival: Callable[[Array], object]) -> Race:
+    """Mean times. The two take turns of ten poses, so that a busy spell slows both."""
+    rival(postures[0])
+    ours = theirs = 0.0
+    for turn in np.array_split(postures, -(-len(postures) // 10)):
+        targets = [robot.fk(q) for q in turn]
+        start = time.perf_counter()
+        for target in targets:
+            solve(robot, target)
+        middle = time.perf_counter()
+        for q in turn:
+            rival(q)
+        ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
+    return Race(ours / len(postures), theirs / len(postures))
+
+
+def accuracy(robot: sm.Robot, results: list[tuple[Array, list[Array]]]) -> str:
+    """The worst task error of each target's curves, and how many counts a long search refutes."""
+    worst, miscounts = 0.0, 0
+    for target, curves in results:
+        thorough = sm.solve(robot, target, step=0.02, seeds=2000, rng=1)
+        miscounts += len(curves) != len(thorough.components)
+        worst = max(worst, thorough.problem.errors(np.concatenate(curves)).max())
+    return f"worst error {worst:.0e}, {miscounts} of {len(results)} miscounted"
+
+
+def compared(robot: sm.Robot, postures: Array, times: Race, rival: str, goal: int) -> list[Row]:
+    manifolds = [solve(robot, robot.fk(q)) for q in postures]
+    checked = accuracy(robot, [(each.target, [c.q for c in each.components]) for each in manifolds])
+    return [
+        (f"{robot.name}: sm.solve", f"{times.ours * 1e3:.2f} ms a pose; {checked}", "1e-11, none"),
+        (
+            f"{robot.name}: against {rival}",
+            f"{times.theirs / times.ours:.1f} times as fast",
+            f"{goal} times",
+        ),
+    ]
+
+
+def against_the_paper(robot: sm.Robot, postures: Array) -> list[Row]:
+    results: dict[bytes, tuple[Array, list[Array]]] = {}
+
+    def rival(q: Array) -> None:
+        target = robot.fk(q)
+        results[q.tobytes()] = target, solve_as_in_the_paper(robot, target)
+
+    times = race(robot, postures, rival)
+    theirs = f"{times.theirs * 1e3:.0f} ms a pose; {accuracy(robot, list(results.values()))}"
+    return [
+        (f"{robot.name}: the paper's method", theirs, ""),
+        *compared(robot, postures, times, "the paper's method", 150),
+    ]
+
+
+def against_ssik(robot: sm.Robot, postures: Array) -> list[Row]:
+    import ssik
+
+    name, goal = SSIK_ARMS[robot.name]
+    arm = ssik.Manipulator.from_prebuilt(name)
+    targets = {q.tobytes(): arm.fk(q) for q in postures}
+
+    def rival(q: Array) -> object:
+        charts = arm.self_motion(targets[q.tobytes()]).charts
+        return [(chart.curve(200), chart.in_limits()) for chart in charts]
+
+    times = race(robot, postures, rival)
+    return [
+        (f"{robot.name}: ssik", f"{times.theirs * 1e3:.1f} ms a pose", ""),
+        *compared(robot, postures, times, "ssik", goal),
+    ]
+
+
+def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
+    """The profiler slows Python but not the kernels, so their times are set against a plain run."""
+    targets, profile = [robot.fk(q) for q in postures], cProfile.Profile()
+    total = 0.0
+    for target in targets:
+        start = time.perf_counter()
+        solve(robot, target)
+        total += time.perf_counter() - start
+    for target in targets:
+        profile.runcall(solve, robot, target)
+    spent = {getattr(entry.code, "co_name", ""): entry.inlinetime for entry in profile.getstats()}
+    shares = {label: spent[kernel] / total for kernel, label in KERNELS.items()}
+    shares["Python and the rest"] = 1 - sum(shares.values())
+    listed = ", ".join(f"{label} {share:.0%}" for label, share in shares.items())
+    return f"{robot.name}: where the time goes", listed, ""
+
+
+def measure(quick: bool) -> list[Row]:
+    warm_up()
+    rows = []
+    for name in ("xarm7", *SSIK_ARMS):
+        robot = sm.load_robot(name)
+        postures = robot.random_postures(2 if quick else 100, np.random.default_rng(0))
+        if name in SSIK_ARMS:
+            rows += against_ssik(robot, postures)
+        else:
+            rows += [*against_the_paper(robot, postures), where_the_time_goes(robot, postures)]
+    return rows

@@ -1,0 +1,93 @@
+"""Every mistake gets a message that names the cause and the mend."""
+
+import re
+
+import numpy as np
+import pytest
+
+import selfmotion as sm
+from known_answers import built_in
+
+Q = [0.4, 1.1, 5.0, 1.0, 2.3, 0.4, 4.4]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"q": Q[:6]}, "needs 7 values, but got 6"),
+        ({"q": [*Q[:6], np.nan]}, "holds nan"),
+        ({"q": [*Q[:6], 1e300]}, "finite numbers within"),
+        ({"q": "home"}, "must be numbers"),
+        ({}, "either a target or a posture"),
+        ({"q": Q, "target": np.eye(4)}, "not both"),
+        ({"target": (0.3, 0, 0.3)}, "needs an orientation"),
+        ({"target": np.eye(3)}, "4x4"),
+        ({"target": np.diag([1, 1, -1, 1])}, "no rotation"),
+        ({"target": np.diag([2, 2, 2, 1])}, "no rotation"),
+        ({"target": np.eye(4) + np.eye(4, k=-3)}, "transposed"),
+        ({"q": Q, "method": "adaptve"}, "Did you mean 'adaptive'"),
+        ({"q": Q, "step": 0}, "step must be from"),
+        ({"q": Q, "step": np.inf}, "holds inf"),
+        ({"q": Q, "seeds": 0}, "whole number from 1"),
+        ({"q": Q, "seeds": 2.5}, "whole number from 1"),
+        ({"q": Q, "rng": -1}, "rng must be"),
+        ({"q": Q, "task": "pose"}, "is not a task"),
+        ({"q": Q, "seeding": "magic"}, "Unknown seeding"),
+        ({"q": Q, "seeding": "toggle"}, "planar arm with three revolute joints"),
+        ({"q": Q, "seeding": lambda target, starts: starts[:, :3]}, "need 7 values each"),
+        ({"q": Q, "task": sm.Task(free="rz")}, "Leave out --free"),
+    ],
+)
+def test_a_bad_solve(options, message):
+    with pytest.raises(sm.SelfMotionError, match=message):
+        sm.solve(built_in("xarm7"), **options)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("poze",), "Did you mean 'pose'"),
+        (("pose", "rw"), "Choose from: x, y, z, rx, ry, rz"),
+        (("xy", "z"), "Choose from: x, y."),
+        (("pose", [0] * 6), "is zero"),
+        (("pose", [1, 0, 0]), "needs 6 values"),
+        (("pose", "rz", "base"), "Unknown frame"),
+        (("position", "z", "tool"), "Use the world frame"),
+    ],
+)
+def test_a_bad_task(arguments, message):
+    with pytest.raises(sm.SelfMotionError, match=message):
+        sm.Task(*arguments)
+
+
+def test_a_name_is_not_a_robot():
+    with pytest.raises(sm.SelfMotionError, match="load_robot"):
+        sm.solve("xarm7", q=Q)
+
+
+@pytest.mark.parametrize("name", ["xarm6", "rr"])
+def test_the_free_direction_that_is_suggested_works(name):
+    robot = built_in(name)
+    q = np.linspace(0.3, 1.0, len(robot.joints))
+    with pytest.raises(sm.SelfMotionError, match="redundancy is 0") as refusal:
+        sm.solve(robot, q=q)
+    free = re.search(r"--free (\w+)", str(refusal.value))[1]
+    assert sm.solve(robot, q=q, task=sm.Task(free=free)).status == "regular"
+
+
+def test_the_locks_that_are_suggested_work():
+    task = sm.Task("position")
+    with pytest.raises(sm.SelfMotionError, match="redundancy is 4") as refusal:
+        sm.solve(built_in("xarm7"), q=Q, task=task)
+    lock = {
+        name: float(value)
+        for name, value in re.findall(r"--lock (\w+)=(-?\d+)", str(refusal.value))
+    }
+    assert sm.solve(sm.load_robot("xarm7", lock=lock), q=Q[:4], task=task).status == "regular"
+
+
+def test_a_rounded_rotation_is_accepted():
+    robot = built_in("xarm7")
+    manifold = sm.solve(robot, robot.fk(Q).round(3))
+    assert robot.fk(manifold.components[0].q[5]) == pytest.approx(robot.fk(Q), abs=1e-3)
+    assert manifold.components[0].error < 1e-11
