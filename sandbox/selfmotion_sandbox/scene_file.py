@@ -36,7 +36,7 @@ def find_scene(source: FilePath) -> Scene | None:
         return read_scene(example_path(name))
     if Path(name).suffix.lower() == ".json":
         return read_scene(name)
-    if Path(name).suffix or os.sep in name or os.path.lexists(name):
+    if not _is_word(name, Path()):
         return None
     raise unknown_name("robot or example", name, dict.fromkeys([*BUILT_IN, *EXAMPLES]))
 
@@ -55,12 +55,15 @@ def starter_scene(spec: RobotSpec) -> Scene:
 
 def read_scene(path: FilePath) -> Scene:
     content = read_json(path, "scene", FORMAT)
+    folder = Path(path).expanduser().resolve().parent
     try:
         scene = from_dict(content)
+        source = scene.robot.source
+        if source not in BUILT_IN and _is_word(source, folder):
+            raise unknown_name("robot", source, BUILT_IN)
     except SelfMotionError as error:
         raise SelfMotionError(f"Cannot use the scene {path}. {error}") from None
-    folder = Path(path).resolve().parent
-    return _with_paths(scene, lambda file: os.path.normpath(folder / file.replace("\\", "/")))
+    return _with_paths(scene, lambda file: _absolute(file, folder))
 
 
 def save_scene(scene: Scene, path: FilePath) -> None:
@@ -73,8 +76,19 @@ def save_scene(scene: Scene, path: FilePath) -> None:
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
+def _is_word(name: str, folder: Path) -> bool:
+    """Whether `name` is more likely a mistyped built-in than a path."""
+    return not name or not (set(name) & set("./\\") or os.path.lexists(folder / name))
+
+
+def _absolute(file: str, folder: Path) -> str:
+    """A scene written on Windows opens elsewhere too."""
+    return os.path.normpath(folder / os.path.expanduser(file.replace("\\", "/")))  # noqa: PTH111
+
+
 def _relative(file: str, folder: Path) -> str:
-    whole = Path(file).parent.resolve() / Path(file).name
+    named = Path(_absolute(file, Path.cwd()))
+    whole = named.parent.resolve() / named.name
     if whole.drive != folder.drive:
         return whole.as_posix()
     relative = Path(os.path.relpath(whole, folder)).as_posix()

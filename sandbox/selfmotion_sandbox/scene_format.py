@@ -107,6 +107,10 @@ def _ends(ends: object, what: str) -> tuple[float, float]:
 
 def _checked(content: Json, keys: dict[str, str], where: str, required: str | None = None) -> Json:
     """`content` less its nulls. A misspelt key is refused: ignoring it would change the answer."""
+    # Some programs write every number with a decimal point.
+    content = {
+        key: int(v) if type(v) is float and v.is_integer() else v for key, v in content.items()
+    }
     for key, value in content.items():
         if key not in keys:
             raise unknown_name(f"key of {where}", key, keys)

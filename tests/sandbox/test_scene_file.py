@@ -58,6 +58,12 @@ def test_a_scene_saved_on_windows_is_the_same_scene(encoding, tmp_path):
     assert load_scene(path) == load_scene(FROZEN)
 
 
+def test_whole_numbers_may_have_a_decimal_point(tmp_path):
+    as_floats = json.loads(FROZEN.read_bytes(), parse_int=float)
+    (tmp_path / "scene.json").write_text(json.dumps(as_floats))
+    assert load_scene(tmp_path / "scene.json") == load_scene(FROZEN)
+
+
 def test_a_scene_moves_together_with_its_files(tmp_path, monkeypatch):
     (tmp_path / "cell" / "scenes").mkdir(parents=True)
     monkeypatch.chdir(tmp_path / "cell")
@@ -89,6 +95,8 @@ def test_a_robot_opens_with_one_spare_joint_and_a_posture_within_limits(source):
     ("changes", "message"),
     [
         ({"format": 2}, "Upgrade"),
+        ({"robot": "RRR "}, "Unknown robot 'RRR '"),
+        ({"seeds": 2.5}, '"seeds" must be a whole number'),
         ({"robot": None}, 'Add "robot"'),
         ({"robot": {"tip": "a"}}, 'Add "source"'),
         ({"robot": {"source": "rrr", "limit": {}}}, "Did you mean 'limits'"),
