@@ -30,7 +30,7 @@ HEADING_TOLERANCE = 1e-9
 CURVE_TOLERANCE = 1e-5
 DRIFT_TOLERANCE = 1e-10
 # Where the smallest singular value is below this share of the largest, a heading means little.
-_NEARLY_SINGULAR = 1e-4
+_NEARLY_SINGULAR = 1e-7
 
 
 class Row(NamedTuple):
@@ -70,14 +70,14 @@ def cross_check(world: World, task: Task | None = None, rng: int = 0) -> Report:
     manifolds = [solve(robot, q=q, task=task, rng=rng) for q in postures[:CANDIDATE_CURVES]]
     poses = np.array([robot.fk(q) for q in postures])
     jacobian_gap = max(np.abs(world.jacobian(q) - robot.jacobian(q)).max() for q in postures)
-    rounding = KINEMATICS_TOLERANCE * max(1.0, np.abs(poses).max())
+    pose_gap = np.abs(world.tool_poses(postures) - poses).max()
+    worst_drift = max(drift(world, manifold) for manifold in manifolds)
+    scale = 10 ** np.floor(np.log10(max(1.0, np.abs(poses).max())))  # rounding grows with distance
     rows = [
-        _row("Forward kinematics", np.abs(world.tool_poses(postures) - poses).max(), rounding),
-        _row("Jacobian", jacobian_gap, rounding),
+        _row("Forward kinematics", pose_gap, KINEMATICS_TOLERANCE * scale),
+        _row("Jacobian", jacobian_gap, KINEMATICS_TOLERANCE * scale),
         *_curve_rows(world, manifolds),
-        _row(
-            "Tool drift along our curves", max(drift(world, m) for m in manifolds), DRIFT_TOLERANCE
-        ),
+        _row("Tool drift along our curves", worst_drift, DRIFT_TOLERANCE * scale),
     ]
     return Report(robot.name, tuple(rows))
 

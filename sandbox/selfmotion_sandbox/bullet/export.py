@@ -16,6 +16,8 @@ _INERTIAL = (
     '<inertial><mass value="1"/>'
     '<inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>'
 )
+# True black would show no shading.
+_BLACK = 0.14
 
 
 def write_urdf(parts: list[Part], folder: Path) -> Path:
@@ -69,7 +71,7 @@ def _primitive(shape: Shape) -> str:
 
 
 def _material(mesh: Mesh) -> str:
-    rgba = _text(*mesh.colour[:3], 1)
+    rgba = _text(*(_BLACK + (1 - _BLACK) * share for share in mesh.colour[:3]), 1)
     return f'<material name="{rgba}"><color rgba="{rgba}"/></material>'
 
 
