@@ -22,6 +22,8 @@ State: TypeAlias = Literal["usable", "blocked", "outside"]
 EDGE_SLACK = 1e-6
 # Gaps between arcs that are shorter than this are rounding, not stretches of curve.
 SHORTEST_GAP = 1e-9
+# Samples further apart than this would look like a polygon, so the curve is sampled afresh.
+COARSEST_STEP = 0.1
 # The share of a slide's range that is left empty on each side.
 SLIDE_MARGIN = 0.08
 
@@ -145,6 +147,9 @@ def arc_samples(component: Component, arc: Arc) -> tuple[Array, Array]:
     """Arc lengths and postures along `arc`: its exact ends, and every sample between them."""
     start, end = arc
     s, q = component.s, component.q
+    if np.diff(s).max(initial=0) > COARSEST_STEP:
+        s = np.linspace(start, end, 2 + int(2 * (end - start) / COARSEST_STEP))
+        return s, component.at(s)
     if end > component.length:
         s = np.concatenate([s, s[1:] + component.length])
         q = np.vstack([q, q[1:] + (q[-1] - q[0])])

@@ -9,14 +9,14 @@ from selfmotion.errors import counted
 from selfmotion.manifold import SingularPoint
 from selfmotion_sandbox.curves import Arc
 
+WITHOUT_CURVES = ("unreachable", "degenerate")
+
 
 def headline(manifold: Manifold) -> str:
     """Such as "8 components, 4 usable"."""
     components = manifold.components
-    if manifold.status == "unreachable":
-        return "the target is out of reach"
-    if manifold.status == "degenerate":
-        return "degenerate, more than a curve of solutions"
+    if manifold.status in WITHOUT_CURVES:
+        return manifold.status
     parts = [counted(len(components), "component"), f"{sum(c.usable for c in components)} usable"]
     if checked_collisions(manifold):
         parts.append(f"{sum(bool(c.free_arcs) for c in components)} with free postures")

@@ -74,8 +74,9 @@ def test_stretches_cover_each_component_once_in_the_right_states(example):
         assert lengths["usable"] + lengths["blocked"] == pytest.approx(component.usable_length)
 
 
-def test_an_arc_over_the_seam_is_sampled_without_a_jump():
-    loop = run(load_scene("rrr-winding")).manifold.components[0]
+@pytest.mark.parametrize("step", [0.05, 10])
+def test_an_arc_over_the_seam_is_sampled_without_a_jump(step):
+    loop = sm.trace(sm.load_robot("rrr"), load_scene("rrr-winding").q, step=step)
     s, q = curves.arc_samples(loop, (loop.length - 1, loop.length + 2))
     assert np.allclose(q, loop.at(s))
     assert drawn_steps(q).max() <= 0.05 + 1e-9

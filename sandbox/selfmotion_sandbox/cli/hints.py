@@ -12,8 +12,6 @@ from selfmotion_sandbox.scene_file import find_scene
 
 # An angle of more than two turns was most likely meant in degrees.
 LARGEST_RADIANS = 2 * TURN
-# A target this many times beyond the arm's reach was not measured in metres.
-FAR = 50
 
 
 def hints(outcome: Outcome, source: str, flags: TargetFlags, degrees: bool) -> Iterator[str]:
@@ -22,9 +20,6 @@ def hints(outcome: Outcome, source: str, flags: TargetFlags, degrees: bool) -> I
         yield "This is an example posture. Give your own with --q, or a target with --position."
     if not degrees and np.abs(_angles(outcome, flags)).max(initial=0) > LARGEST_RADIANS:
         yield "The angles were read as radians. If they are degrees, add --degrees."
-    distance = np.linalg.norm(manifold.target[:3, 3])
-    if not manifold.components and distance > FAR * manifold.robot.reach:
-        yield f"The target is {distance:,.0f} m away. If it is in millimetres, divide it by 1000."
     if manifold.task.space != "pose" and (flags.rpy or flags.quat):
         yield f"The {manifold.task.space} task does not hold the orientation, so it was ignored."
 

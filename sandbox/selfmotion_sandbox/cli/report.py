@@ -23,9 +23,9 @@ POSTURE_DECIMALS = 6
 def show(outcome: Outcome, degrees: bool) -> None:
     manifold = outcome.manifold
     say(f"{manifold.robot.name}: {wording.headline(manifold)}")
-    if manifold.status in ("unreachable", "degenerate"):
+    if manifold.status in wording.WITHOUT_CURVES:
         say(manifold.message)
-    if manifold.components and manifold.status != "degenerate":
+    else:
         rows = [_row(manifold, number) for number in range(len(manifold.components))]
         say()
         show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)

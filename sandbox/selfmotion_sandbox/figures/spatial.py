@@ -43,7 +43,7 @@ class SpatialView:
         self.world, self.tour = world, tour
         self.shapes = [each for each in obstacles if each.kind != "floor"]
         self.size = width, height = round(axes.bbox.width), round(axes.bbox.height)
-        self.camera = _camera(world, tour, manifold.target[:3, 3], self.shapes)
+        self.camera = framing(world, tour.spread(4 * GHOSTS), manifold.target[:3, 3], self.shapes)
         self.image = axes.imshow(
             np.zeros((height, width, 4), np.uint8),
             extent=(-width / height, width / height, -1, 1),
@@ -53,8 +53,8 @@ class SpatialView:
         axes.set_axis_off()
         axes.set_autoscale_on(False)
         floors = (each.position[2] for each in obstacles if each.kind == "floor")
-        axes.add_collection(_floor_grid(self.camera, max(floors, default=0.0)))
-        target = _on_picture(self.camera, manifold.target[:3, 3])
+        axes.add_collection(floor_grid(self.camera, max(floors, default=0.0)))
+        target = on_picture(self.camera, manifold.target[:3, 3])
         self.moving = [self.image, *axes.plot(*target, **TARGET)]
 
     def superpose(self, solid: Array) -> None:
@@ -88,9 +88,11 @@ class SpatialView:
         return np.array(Image.alpha_composite(Image.fromarray(picture), Image.fromarray(veil)))
 
 
-def _camera(world: World, tour: Tour, tool: Array, shapes: Sequence[Obstacle]) -> render.Camera:
+def framing(
+    world: World, postures: Array, tool: Array, shapes: Sequence[Obstacle]
+) -> render.Camera:
     """Fits the arm, then backs away to take in the obstacles, unless they dwarf it."""
-    camera = render.fit_camera(world, tour.spread(4 * GHOSTS), _yaw(tool, shapes))
+    camera = render.fit_camera(world, postures, _yaw(tool, shapes))
     if not shapes:
         return camera
     points = np.vstack([obstacle_mesh(each).vertices + each.position for each in shapes])
@@ -113,18 +115,18 @@ def _yaw(tool: Array, obstacles: Sequence[Obstacle]) -> float:
     return min((side_on + turn for turn in THREE_QUARTER_VIEWS), key=in_the_way)
 
 
-def _on_picture(camera: render.Camera, points: Array) -> Array:
+def on_picture(camera: render.Camera, points: Array) -> Array:
     """Where points in space appear, with the picture's height running from -1 to 1."""
     seen = (points - camera.centre) @ camera.axes.T
     return seen[..., :2] / (HALF_HEIGHT * (camera.distance - seen[..., 2:]))
 
 
-def _floor_grid(camera: render.Camera, height: float) -> LineCollection:
+def floor_grid(camera: render.Camera, height: float) -> LineCollection:
     """A grid that fades out away from the arm."""
     marks = np.linspace(-1, 1, GRID_LINES)
     along_x = np.array([[(a, y, 0), (b, y, 0)] for a, b in pairwise(marks) for y in marks])
     edges = np.vstack([along_x, along_x[..., [1, 0, 2]]])
     fading = (1 - np.linalg.norm(edges.mean(axis=1), axis=1)).clip(0, 1)
-    lines = _on_picture(camera, edges * camera.distance / 4 + (*camera.centre[:2], height))
+    lines = on_picture(camera, edges * camera.distance / 4 + (*camera.centre[:2], height))
     colours = [to_rgba(RULE, alpha) for alpha in fading]
     return LineCollection(list(lines), colors=colours, linewidths=0.7, zorder=1)
