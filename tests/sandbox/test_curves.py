@@ -79,4 +79,4 @@ def test_an_arc_over_the_seam_is_sampled_without_a_jump(step):
     loop = sm.trace(sm.load_robot("rrr"), load_scene("rrr-winding").q, step=step)
     s, q = curves.arc_samples(loop, (loop.length - 1, loop.length + 2))
     assert np.allclose(q, loop.at(s))
-    assert drawn_steps(q).max() <= 0.05 + 1e-9
+    assert drawn_steps(q).max() <= min(step, curves.COARSEST_STEP) + 1e-9

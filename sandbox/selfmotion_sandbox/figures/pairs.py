@@ -21,7 +21,7 @@ from selfmotion_sandbox.palette import colour
 # Room round a window, as a share of it, so that a curve along its edge is not hidden by the frame.
 PADDING = 0.025
 LONGEST_NAME = 22
-# A component or an arc shorter than this would be invisible as a line, so it gets a dot.
+# A curve smaller than this in a plot would be invisible as a line, so it gets a dot.
 SPECK = 0.05
 
 
@@ -71,7 +71,7 @@ class PairPlots:
             axis.set_ticks(*_angle_ticks(self.windows[joint], crowded=len(self.cells) > 6))
         else:
             axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        size = 10 if len(name) < 14 or len(self.cells) <= 6 else 7
+        size = 10 if max(map(len, self.robot.joint_names)) < 14 or len(self.cells) <= 6 else 7
         axis.set_label_text(f"{literal(name)} ({unit})", color=INK, fontsize=size)
 
     def _shade_limits(self, axes: Axes, x: int, y: int) -> None:
@@ -93,12 +93,17 @@ class PairPlots:
                 axes.add_collection(style.collection(lines, colours), autolim=False)
 
     def _draw_specks(self, manifold: Manifold) -> None:
-        for index, component in enumerate(manifold.components):
+        """A dot for each curve that is tiny, or that a plot sees end-on."""
+        for index, component in reversed(list(enumerate(manifold.components))):
             allowed = curves.allowed_arcs(component)
             tint = to_rgba(colour(index), LINES["usable" if allowed else "outside"].alpha)
-            for start, end in allowed or [(0, component.length)]:
-                if end - start < SPECK:
-                    self.mark(component.at(start), POINT | {"color": tint})
+            for arc in allowed or [(0, component.length)]:
+                _, q = curves.arc_samples(component, arc)
+                still = np.ptp(q, axis=0) < SPECK
+                spot = curves.wrap_points(q[:1], self.windows, self.robot.revolute)
+                for (x, y), axes in self.cells.items():
+                    if still[x] and still[y]:
+                        axes.add_line(Line2D(spot[:, x], spot[:, y], color=tint, **POINT))
 
 
 def _stretches(manifold: Manifold, state: str) -> Iterator[tuple[int, Array]]:

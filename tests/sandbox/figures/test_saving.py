@@ -25,6 +25,11 @@ def xarm7():
         yield manifold, drawn
 
 
+def dots_in_first_plot(manifold):
+    with saving.drawing(manifold, None, (), None, dpi=30) as drawn:
+        return sum(each.get_markeredgewidth() == 0 for each in drawn.plots.cells[0, 1].lines)
+
+
 def lines_of(axes, bold):
     layers = [each for each in axes.collections if isinstance(each, LineCollection)]
     return [layer for layer in layers if (layer.get_linewidth()[0] >= 2) == bold]
@@ -94,9 +99,14 @@ def test_the_key_explains_what_is_special(name, label):
 )
 def test_only_what_is_too_small_to_see_gets_a_dot(target, limits, dots):
     manifold = sm.solve(sm.load_robot("rrr", limits=limits), target)
-    with saving.drawing(manifold, None, (), None, dpi=30) as drawn:
-        blue = [each for each in drawn.plots.cells[0, 1].lines if each.get_markeredgewidth() == 0]
-    assert len(blue) == dots
+    assert dots_in_first_plot(manifold) == dots
+
+
+def test_curves_seen_end_on_get_a_dot_each():
+    turning_only_its_last_joint = sm.Task(free="rz")
+    q = load_scene("xarm6").q
+    manifold = sm.solve(sm.load_robot("xarm6"), q=q, task=turning_only_its_last_joint)
+    assert dots_in_first_plot(manifold) == len(manifold.components) > 1
 
 
 def test_a_saved_result_can_be_drawn_without_its_robot_file(tmp_path):
