@@ -20,6 +20,7 @@ from selfmotion_sandbox.bullet.world import World
 
 POSTURES = 50
 CANDIDATE_CURVES = 8
+MOST_STEPS = 4000  # a few seconds of PyBullet, and more than any loop of a real arm needs
 # The fixed step is as long as can be while the heading turns by at most this angle in one.
 SHORTEST_STEP, LONGEST_STEP, SHARPEST_TURN = 0.002, 0.05, 0.1
 # Both sides work in double precision, so they differ by rounding alone.
@@ -114,7 +115,8 @@ def _gap(curve: Component, jacobian: Callable[[Array], Array]) -> float:
     robot, middle = curve.problem.robot, len(curve.q) // 2
     bends = np.linalg.norm(np.diff(curve.heading, axis=0), axis=1) / np.diff(curve.s)
     step = max(SHARPEST_TURN / max(bends.max(), SHARPEST_TURN / LONGEST_STEP), SHORTEST_STEP)
-    traced = trace_plain(jacobian, curve.q[middle], robot.revolute, step)
+    longest = min(curve.length + 2 * step, MOST_STEPS * step)
+    traced = trace_plain(jacobian, curve.q[middle], robot.revolute, step, longest)
     forward = np.sign((traced[1] - traced[0]) @ curve.heading[middle])
     s = curve.s[middle] + forward * step * np.arange(len(traced))
     shared = (curve.kind == "loop") | ((s >= 0) & (s <= curve.length))

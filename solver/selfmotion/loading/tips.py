@@ -34,7 +34,7 @@ def choose_tip(model: Model, base: str) -> tuple[str, str]:
     if len(tips) > 1:
         listed = ", ".join(f"{tip} ({count} joints)" for tip, count in tips.items())
         raise SelfMotionError(
-            f"{model.name} has several possible tips: {listed}. Choose one with --tip (tip=)."
+            f"{model.name} has several possible tips: {listed}. Choose one with --tip."
         )
     (tip,) = tips
     return tip, f"Chose the link {tip!r} as the tip. Name another with --tip."
