@@ -29,14 +29,29 @@ class Capsules:
         below = self._model.joints_below[link]
         return [self._bone(joint, self._radius / 2) for joint in below] or [_ball(self._radius / 2)]
 
+    def fittings(self, link: str) -> list[Shape]:
+        """What shows the joints on either end of `link`. These are only drawn."""
+        return self.hub(link) + self._guide(link)
+
     def hub(self, link: str) -> list[Shape]:
-        """A drum or a block that shows the joint carrying `link`. It is only drawn."""
+        """A drum or a block for the joint that carries `link`, if that moves."""
         joint, radius = self._model.joint_above.get(link), self._radius
         if joint is None or not joint.moves:
             return []
         if joint.kind == "prismatic":
             return [Shape("box", _along(joint.axis), (2.6 * radius,) * 3, _HUB_COLOUR)]
         return [Shape("cylinder", _along(joint.axis), (1.2 * radius, 2.5 * radius), _HUB_COLOUR)]
+
+    def _guide(self, link: str) -> list[Shape]:
+        """A rod along the next joint if it slides, or the arm would seem to come apart there."""
+        joint = self._onward.get(link)
+        if joint is None or joint.kind != "prismatic":
+            return []
+        ends = np.array([min(joint.lower, 0), max(joint.upper, 0)])
+        start, end = np.nan_to_num(ends, neginf=-_REACH_OF_SLIDES, posinf=_REACH_OF_SLIDES)
+        origin = joint.pose((start + end) / 2) @ _along(joint.axis)
+        length = end - start + self._radius
+        return [Shape("cylinder", origin, (self._radius / 2, length), _BONE_COLOUR)]
 
     def _bone(self, joint: TreeJoint, radius: float) -> Shape:
         offset = joint.origin[:3, 3]

@@ -50,15 +50,15 @@ class Geometry:
         return " and ".join(sorted(self._kinds, reverse=True)) or "capsules"
 
     def _stick(self, name: str, is_tip: bool) -> Surface:
-        hub = self._capsules.hub(name)
-        bones = [] if is_tip and not hub else self._capsules.bones(name)
-        return Surface(_drawn(bones + hub), list(bones))
+        is_bare_frame = is_tip and not self._capsules.hub(name)
+        bones = [] if is_bare_frame else self._capsules.bones(name)
+        return Surface(_drawn(bones + self._capsules.fittings(name)), list(bones))
 
     def _visuals(self, link: Link) -> list[Mesh]:
         tried = [self._try(shape) for shape in _sized(link.visuals or link.collisions)]
         meshes = [mesh for pieces in tried for mesh in pieces or ()]
         if None in tried:
-            meshes += _drawn(self._capsules.bones(link.name) + self._capsules.hub(link.name))
+            meshes += _drawn(self._capsules.bones(link.name) + self._capsules.fittings(link.name))
         return meshes
 
     def _collisions(self, link: Link) -> list[Mesh | Shape]:

@@ -128,6 +128,13 @@ def test_a_malformed_shape_does_not_stop_loading(tmp_path, geometry):
         assert world.geometry == "capsules"
 
 
+def test_a_slide_of_capsules_is_drawn_along_its_travel():
+    robot = sm.Robot.from_dh(a=[0, 1], alpha=[0, 0], d=[0, 0], kinds="PR", limits=[(1, 3), (0, 1)])
+    with World(robot) as world:
+        top = max(mesh.vertices[:, 2].max() for mesh in world.links[0].visuals)
+    assert top == pytest.approx(3, abs=0.05)
+
+
 def test_without_its_meshes_the_xarm7_is_capsules_with_a_hint(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "path", [entry for entry in sys.path if "-packages" not in entry])
