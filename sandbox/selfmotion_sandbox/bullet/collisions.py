@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from itertools import combinations
+from pathlib import Path
 from typing import NamedTuple, Self
 from weakref import WeakKeyDictionary
 
@@ -192,4 +193,7 @@ def _is_floor(thing: Link | Obstacle) -> bool:
 def _name(thing: Link | Obstacle) -> str:
     if isinstance(thing, Link):
         return plain_text(thing.name)
-    return "the floor" if thing.kind == "floor" else plain_text(thing)
+    if thing.kind == "floor":
+        return "the floor"
+    what = plain_text(Path(thing.path).name) if thing.path else f"the {thing.kind}"
+    return f"{what} at ({', '.join(f'{round(x, 3) + 0:g}' for x in thing.position)})"

@@ -39,7 +39,7 @@ class Layer(NamedTuple):
         joints = len(rules.wraps)
         if not turned:
             return Layer([], _blank(0, joints))
-        # The way on from a short piece could slip between two samples that a longer way also reaches.
+        # What a short piece reaches could lie between two samples that a longer way reaches.
         if len((short := _short_pieces(self.nodes, rules.spacing)).s):
             marks = _advanced(short, turned, rules)
             for index in np.unique(marks.strand).tolist():
