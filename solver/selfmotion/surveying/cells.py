@@ -103,7 +103,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "status": lambda value: STATUSES[STATUSES.index(value)],
     "components": _count,
     "usable_components": _count,
-    "doubtful": lambda value: _TRUTHS[str(value).lower()],
+    "doubtful": lambda value: _TRUTHS[str(value).lower().removesuffix(".0")],
     "note": _text,
     "robot": _text,
     "chain": _text,

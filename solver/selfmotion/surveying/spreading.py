@@ -71,6 +71,7 @@ def on_executor(
         try:
             future = executor.submit(work, piece)
         except Exception as error:
+            running.clear()  # an executor that takes no work takes no cancellations either
             raise _executor_failed(error) from error
         running[future] = piece, attempt
         future.add_done_callback(finished.put)
@@ -92,7 +93,7 @@ def on_executor(
             else:
                 yield result
     finally:
-        for future in running:
+        for future in reversed(running):
             future.cancel()
 
 

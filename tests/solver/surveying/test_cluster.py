@@ -3,6 +3,8 @@
 import os
 import signal
 
+import pytest
+
 import selfmotion as sm
 from clusters import local_cluster
 from known_answers import built_in
@@ -30,3 +32,18 @@ def test_a_worker_killed_in_mid_run_changes_nothing(tmp_path):
         assert done < POSES
         assert victim not in client.nthreads()
     assert out.read_bytes() == (tmp_path / "alone.csv").read_bytes()
+
+
+def test_a_cluster_that_goes_away_gets_a_message_and_keeps_the_rows(tmp_path, caplog):
+    out = tmp_path / "a.csv"
+    with local_cluster(workers=1) as client:
+
+        def lose_the_cluster(done, total):
+            if done:
+                client.close()
+
+        executor = client.get_executor()
+        with pytest.raises(sm.SelfMotionError, match="executor could not run"):
+            sm.survey(built_in("rrr"), 5000, executor=executor, out=out, progress=lose_the_cluster)
+    assert len(sm.Survey.load(out)) >= 32
+    assert "exception calling callback" not in caplog.text
