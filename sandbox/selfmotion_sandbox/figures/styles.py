@@ -48,7 +48,13 @@ def _marker(shape: str, size: float, face: str, edge: str = INK, layer: int = 5)
     }
 
 
-POINT = {"linestyle": "none", "marker": "o", "markersize": 5, "markeredgewidth": 0, "zorder": 6.5}
+POINT: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 5,
+    "markeredgewidth": 0,
+    "zorder": 6.5,
+}
 CROSSING = _marker("D", 5.5, "white", layer=6)
 START = _marker("o", 9, "white")
 END = _marker("x", 4.5, INK, layer=7)
