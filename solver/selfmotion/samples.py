@@ -12,7 +12,7 @@ from selfmotion.kernels.curves import (
     measure,
 )
 from selfmotion.problem import Problem
-from selfmotion.tolerances import ARRIVED
+from selfmotion.tolerances import ARRIVED, SOLVED
 
 
 def starting_from(q: Array, heading: Array, error: float, room: int) -> Samples:
@@ -77,7 +77,12 @@ def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, 
     if len(samples.s) == 1:
         return postures, headings
     interpolate_all(samples, s, postures, headings)
-    return problem.settle(postures, PROJECTION)[0], headings
+    # Where the samples cannot reach the target, chasing it would only send a posture astray.
+    worst = 1.01 * float(samples.error.max())
+    effort = PROJECTION._replace(enough=worst / problem.system.units.min())
+    return problem.settle(postures, effort if effort.enough > 10 * SOLVED else PROJECTION)[
+        0
+    ], headings
 
 
 def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:

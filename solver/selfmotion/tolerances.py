@@ -15,6 +15,9 @@ SOLVED = 1e-12
 TOUCHING = 1e-9
 # IK converges slowly and erratically at singular postures, so one this close gets a second look.
 GRAZING = 1e-7
+# Where postures this close to the target fill a surface, any curves on it are lost in rounding, and
+# the solutions count as more than a curve. Single-precision targets are off by a tenth of this.
+FLAT = 1e-6
 
 # Curves that do not count as touching are about √TOUCHING apart or more. This is well below that.
 ARRIVED = 1e-6

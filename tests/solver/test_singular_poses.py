@@ -208,3 +208,14 @@ def test_a_micrometre_either_side_of_a_change_in_count(name, free):
             audit(close)
         # Loops vanish or merge, so the total length is continuous.
         assert sum(lengths(sides[0][0])) == pytest.approx(sum(lengths(sides[1][0])), abs=0.6)
+
+
+@pytest.mark.parametrize("name", ["iiwa", "panda"])
+@pytest.mark.parametrize("noise", [1e-8, 1e-7, 1e-6, 1e-5, 1e-3])
+def test_close_to_straight_up_there_are_never_dozens_of_components(name, noise):
+    robot = built_in(name)
+    q = noise * np.random.default_rng(0).normal(size=7)
+    for manifold in sm.solve(robot, q=q), sm.solve(robot, robot.fk(q)):
+        assert manifold.status == "degenerate" or manifold.locate(q)
+        assert len(manifold.components) <= 10
+        assert all(component.kind != "open" for component in manifold.components)

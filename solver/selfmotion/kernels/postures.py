@@ -32,6 +32,7 @@ class Effort(NamedTuple):
 
     stride: float  # the longest move of one iteration
     iterations: int
+    enough: float = ROUNDING  # the miss at which to stop
 
 
 class Evaluation(NamedTuple):
@@ -57,7 +58,7 @@ def store(postures: Array, first: int, q: LaneArray) -> None:
 
 
 @routine
-def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, stride: float) -> Lanes:
+def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, effort: Effort) -> Lanes:
     """Take one damped Newton step from `q`. Returns the least miss so far, which `best` has.
 
     A step may go uphill, which gets it out of curved valleys.
@@ -66,9 +67,9 @@ def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, stride
     miss = linearize(system, q, equations).relative
     for joint in range(len(q)):
         best[joint] = where(miss < least, q[joint], best[joint])
-    if leading(miss <= ROUNDING) < WIDTH:
+    if leading(miss <= effort.enough) < WIDTH:
         # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
-        damped_step(equations, miss * miss * (0.5 / stride) ** 2 + _LEAST_DAMPING, step)
+        damped_step(equations, miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING, step)
         for joint in range(len(q)):
             q[joint] += step[joint]
     return where(miss < least, miss, least)
@@ -81,8 +82,8 @@ def settle(system: System, best: LaneArray, effort: Effort) -> None:
     for joint in range(len(best)):
         q[joint] = best[joint]
     for _ in range(effort.iterations):
-        least = _iterate(system, q, best, least, effort.stride)
-        if leading(least <= ROUNDING) == WIDTH:
+        least = _iterate(system, q, best, least, effort)
+        if leading(least <= effort.enough) == WIDTH:
             break
 
 
@@ -100,10 +101,10 @@ def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -
         load(postures, 0, q)
         load(postures, 0, best)
     while finished < count:
-        least, age = _iterate(system, q, best, least, effort.stride), age + 1.0
+        least, age = _iterate(system, q, best, least, effort), age + 1.0
         for index in range(WIDTH):
             row = int(lane(rows, index))
-            done = lane(least, index) <= ROUNDING or lane(age, index) >= effort.iterations
+            done = lane(least, index) <= effort.enough or lane(age, index) >= effort.iterations
             if done and row < count:
                 here, misses[row] = fabs(ordinals() - (index + 1)) < 0.5, lane(least, index)
                 for joint in range(joints):

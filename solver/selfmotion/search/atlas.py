@@ -11,7 +11,7 @@ from selfmotion.problem import Problem
 from selfmotion.search.crossing import Crossing
 from selfmotion.search.curve import Curve, unclaimed
 from selfmotion.search.ridge import creep
-from selfmotion.search.singular import RADII, Singularity, examine, nearest_singular
+from selfmotion.search.singular import RADII, Singularity, examine, flat_sheet, nearest_singular
 from selfmotion.search.tracing import Ending, Route, follow
 from selfmotion.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
 
@@ -73,13 +73,23 @@ class Atlas:
         if weak:
             self._look_around(seed)
         if not exact:
-            self._grazes += self.problem.weakest(seed) <= WEAK
+            self._graze(seed)
         elif not (weak and (self._in_a_crossing(seed) or self._on_a_curve(seed))):
             self._trace(seed, state.heading[0], from_crossing=False)
         while self._unexplored and not self.full:
             crossing, way_out = self._unexplored.pop(0)
             if not self._on_a_curve(crossing.exits[way_out]):
                 self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
+
+    def _graze(self, seed: Array) -> None:
+        """Check that IK did not stop short here because the target is flat all around."""
+        if self.problem.weakest(seed) <= WEAK and not self._on_a_curve(seed):
+            self._grazes += 1
+            self._refuse_if_flat(seed)
+
+    def _refuse_if_flat(self, q: Array) -> None:
+        if sheet := flat_sheet(self.problem, q):
+            raise Degenerate(sheet)
 
     def _in_a_crossing(self, q: Array) -> bool:
         return any(crossing.holds(q) for crossing in self.crossings)
@@ -99,6 +109,8 @@ class Atlas:
             curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
             self.curves.append(Curve(self.problem, curve, "loop"))
             return
+        if ending is not Ending.ESCAPED:
+            self._refuse_if_flat(curve.q[-1])
         behind, other_ending = follow(route, start, -heading)
         if other_ending is not Ending.CROSSING:
             whole = samples.joined(self.problem, [samples.backwards(behind), curve])

@@ -8,10 +8,11 @@ import numpy as np
 
 from selfmotion.arrays import TURN, Array, wrapped
 from selfmotion.errors import SelfMotionError
+from selfmotion.kernels.postures import Effort
 from selfmotion.problem import SEARCH, Problem
 from selfmotion.search.atlas import Atlas
 from selfmotion.search.toggle import toggled
-from selfmotion.tolerances import GRAZING
+from selfmotion.tolerances import FLAT, GRAZING, SOLVED
 
 # Takes the 4x4 target and starts (k x n), and gives rough solutions, which are then polished.
 Seeder: TypeAlias = Callable[[Array, Array], Array]
@@ -22,6 +23,7 @@ LEAST_HITS = 12  # solutions on each component: one seldom reached hints at othe
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
 _FIRST_BATCH, _BATCH = 176, 32
+_PATIENCE = Effort(stride=0.5, iterations=100)  # for IK that is close but slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,9 @@ class Sampler:
 
     def _polished(self, guesses: Array) -> tuple[Array, Array]:
         seeds, misses = self.problem.settle(guesses, SEARCH)
+        slow = np.flatnonzero((misses > SOLVED) & (misses <= FLAT))
+        if slow.size:
+            seeds[slow], misses[slow] = self.problem.settle(seeds[slow], _PATIENCE)
         if self.drawn and self.problem.escape < np.inf:
             misses[self.problem.has_escaped(seeds)] = np.inf
         return seeds, misses

@@ -8,7 +8,7 @@ that spins), and a continuum where the solutions are more than a curve.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, SupportsIndex
+from typing import Literal, SupportsIndex, TypeAlias
 
 import numpy as np
 
@@ -16,14 +16,17 @@ from selfmotion.arrays import Array
 from selfmotion.kernels.postures import Effort
 from selfmotion.problem import Problem
 from selfmotion.samples import unit
-from selfmotion.tolerances import GRAZING, ROUNDING, SOLVED, TOUCHING
+from selfmotion.tolerances import FLAT, GRAZING, ROUNDING, SOLVED, TOUCHING
 
 # The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
 RADII = (0.002, 0.01, 0.05, 0.2)
-_PROBES = 96
-_MOST_EXITS = 16  # more than any crossing has
+_PROBES = 128
+_MOST_EXITS = 14  # more than any crossing has
+_SHEET_SPACING = 0.15  # of the radius: wider than the blur of any one exit
 _SAME_EXIT = 0.004  # of the radius
 _DIFFERENCE = 1e-5  # the step of the central differences for second derivatives
+
+Kind: TypeAlias = Literal["point", "crossing", "ridge", "sheet"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ class Singularity:
     """A singular posture on the target."""
 
     q: Array
-    kind: Literal["point", "crossing", "ridge", "sheet"]
+    kind: Kind
     radius: float
     exits: Array  # (k, n): the solutions at that distance
     regular: tuple[bool, ...] = ()  # for each exit
@@ -67,21 +70,27 @@ def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | No
 
 def examine(problem: Problem, q: Array) -> Singularity:
     """What kind of singular posture `q` is."""
-    found: Singularity | None = None
-    for radius in RADII:
-        exits = _exits(problem, q, radius)
-        if exits is None:
-            return found or Singularity(q, "point", radius, np.empty((0, len(q))))
-        if len(exits) > _MOST_EXITS:
-            found = Singularity(q, "sheet", radius, exits)
-        elif len(exits):
+    found = flat_sheet(problem, q)
+    for radius in () if found else RADII:
+        probes, misses = _probe(problem, q, radius, ROUNDING)
+        if (np.linalg.norm(probes - q, axis=1) < radius / 2).all():
+            break  # every probe fell back to the centre
+        exits = _distinct(probes[misses <= TOUCHING], q, radius, _SAME_EXIT)
+        if 0 < len(exits) <= _MOST_EXITS:
             regular = tuple(_is_regular(problem, way_out, radius) for way_out in exits)
-            kind: Literal["crossing", "ridge"] = "crossing" if any(regular) else "ridge"
-            if found is None or found.kind == "sheet" or sum(regular) > sum(found.regular):
+            if found is None or sum(regular) > sum(found.regular):
+                kind: Kind = "crossing" if any(regular) else "ridge"
                 found = Singularity(q, kind, radius, exits, regular)
             if all(regular):
                 break
     return found or Singularity(q, "point", RADII[0], np.empty((0, len(q))))
+
+
+def flat_sheet(problem: Problem, q: Array) -> Singularity | None:
+    """The sheet at `q`, if near-solutions lead away from it in every direction of a plane."""
+    probes, misses = _probe(problem, q, RADII[-1], FLAT)
+    exits = _distinct(probes[misses <= FLAT], q, RADII[-1], _SHEET_SPACING)
+    return Singularity(q, "sheet", RADII[-1], exits) if len(exits) > _MOST_EXITS else None
 
 
 def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
@@ -92,38 +101,38 @@ def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
     return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
 
 
-def _exits(problem: Problem, centre: Array, radius: float) -> Array | None:
-    """The distinct solutions on a sphere, or None if every probe falls back to its centre."""
+def _probe(problem: Problem, centre: Array, radius: float, enough: float) -> tuple[Array, Array]:
+    """Postures projected in turn onto a sphere and onto the target, best first, and their misses."""
     _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
     # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
     weights = radius / (radius + np.append(strengths, 0.0))
     offsets = np.random.default_rng(0).normal(size=(_PROBES, len(centre))) * weights @ axes
-    for _ in range(8):  # project onto the solutions and onto the sphere in turn
-        probes = centre + radius * unit(offsets)
-        probes, misses = problem.settle(probes, Effort(stride=radius / 2, iterations=30))
+    effort = Effort(stride=radius / 2, iterations=30, enough=enough)
+    for _ in range(8):
+        probes, misses = problem.settle(centre + radius * unit(offsets), effort)
         offsets = probes - centre
-    distance = np.linalg.norm(offsets, axis=1) / radius
-    if (distance < 0.5).all():
-        return None
-    exits: list[Array] = []
-    on_sphere = (misses <= TOUCHING) & (np.abs(distance - 1) < _SAME_EXIT / 2)
-    for offset in offsets[on_sphere][np.argsort(misses[on_sphere])]:
-        if (
-            not exits
-            or np.linalg.norm(unit(np.array(exits)) - unit(offset), axis=1).min() > _SAME_EXIT
-        ):
-            exits.append(offset)
-    return centre + np.reshape(exits, (-1, len(centre)))
+    order = np.argsort(misses)
+    return probes[order], misses[order]
+
+
+def _distinct(probes: Array, centre: Array, radius: float, spacing: float) -> Array:
+    """The probes that stayed on the sphere, at least `spacing` radii from each other."""
+    off_sphere = np.abs(np.linalg.norm(probes - centre, axis=1) - radius)
+    rest, kept = probes[off_sphere < spacing * radius / 2], []
+    while len(rest):
+        kept.append(rest[0])
+        rest = rest[np.linalg.norm(unit(rest - centre) - unit(rest[0] - centre), axis=1) > spacing]
+    return np.reshape(kept, (-1, len(centre)))
 
 
 def describe_sheet(problem: Problem, sheet: Singularity) -> str:
     """Which joints make the solutions more than a curve."""
     robot = problem.robot
     twists = unit(robot.jacobian(sheet.q).T)
-    in_line = np.abs(twists @ twists.T) > 1 - TOUCHING
+    in_line = np.abs(twists @ twists.T) > 1 - 10 * FLAT
     groups = sorted({tuple(np.flatnonzero(row)) for row in in_line if row.sum() > 1})
     jacobian = problem.evaluate(sheet.q).equations[0, :, :-1]
-    idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(TOUCHING))
+    idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(FLAT))
     moving = np.flatnonzero(np.ptp(sheet.exits, axis=0) > 0.1 * sheet.radius)
 
     def listed(joints: Iterable[SupportsIndex]) -> str:
