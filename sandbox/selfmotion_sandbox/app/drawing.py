@@ -1,13 +1,15 @@
 """Small helpers for painting and for the mouse."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
     QImage,
+    QPaintDevice,
     QPainter,
     QPen,
     QPolygonF,
@@ -17,6 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.arrays import Array
+from selfmotion_sandbox.app import theme
 
 Align = Qt.AlignmentFlag
 NO_PEN = QPen(Qt.PenStyle.NoPen)
@@ -32,8 +35,8 @@ def point(pixel: Array) -> QPointF:
     return QPointF(float(pixel[0]), float(pixel[1]))
 
 
-def polygon(pixels: Iterable[Array]) -> QPolygonF:
-    return QPolygonF([point(each) for each in pixels])
+def polygon(pixels: ArrayLike) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels).tolist()])
 
 
 def dot(painter: QPainter, at: QPointF, radius: float, fill: str | QColor, rim: QPen) -> None:
@@ -57,6 +60,28 @@ def blank_image(widget: QWidget, colour: str | QColor) -> QImage:
     image.setDevicePixelRatio(ratio)
     image.fill(QColor(colour))
     return image
+
+
+def smooth_painter(device: QPaintDevice) -> QPainter:
+    painter = QPainter(device)
+    painter.setRenderHints(
+        QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+    )
+    return painter
+
+
+class Remembered:
+    """An image that is made again only when its arguments, its widget or the theme change."""
+
+    def __init__(self, make: Callable[..., QImage]) -> None:
+        self._make, self._image = make, QImage()
+        self._shows: tuple = ()
+
+    def __call__(self, widget: QWidget, *arguments: object) -> QImage:
+        shows = (widget.size(), widget.devicePixelRatioF(), theme.current(), arguments)
+        if shows != self._shows:
+            self._image, self._shows = self._make(*arguments), shows
+        return self._image
 
 
 def pixel_of(event: QSinglePointEvent) -> Array:

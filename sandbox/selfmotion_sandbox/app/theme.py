@@ -27,17 +27,18 @@ class Theme:
     forbidden: str  # a joint range outside the limits
     sky: str
     ground: str
+    faint: float  # the share of its colour that a faint line keeps
 
 
 LIGHT = Theme(
     window="#eef0f4", card="#ffffff", field="#f4f5f8", line="#d8dce4", text="#1c2230",
     muted="#646d7e", accent="#2563d9", danger="#d92d20", warning="#9a5b00", forbidden="#f8ecea",
-    sky="#f7f9fc", ground="#d3dae6",
+    sky="#f7f9fc", ground="#d3dae6", faint=0.42,
 )  # fmt: skip
 DARK = Theme(
     window="#121419", card="#1c1f27", field="#272b36", line="#383e4c", text="#e7eaf0",
     muted="#9aa3b5", accent="#5b95f7", danger="#ff6b5e", warning="#f2b84b", forbidden="#33252a",
-    sky="#1a1e27", ground="#303747",
+    sky="#1a1e27", ground="#303747", faint=0.55,
 )  # fmt: skip
 THEMES = {"light": LIGHT, "dark": DARK}
 
@@ -75,6 +76,10 @@ QComboBox { background: $field; border: 1px solid $line; border-radius: 5px; pad
 QComboBox:hover, QComboBox:focus { border-color: $accent; }
 QComboBox::drop-down { border: none; width: 16px; }
 QComboBox QAbstractItemView { background: $card; border: 1px solid $line; }
+QCheckBox::indicator { width: 12px; height: 12px; border: 1px solid $muted; border-radius: 3px; }
+QCheckBox::indicator:checked { background: $accent; border-color: $accent; }
+QCheckBox::indicator:disabled { border-color: $line; }
+QCheckBox::indicator:checked:disabled { background: $line; }
 QScrollBar { background: transparent; width: 8px; height: 8px; }
 QScrollBar::handle { background: $line; border-radius: 4px; min-height: 24px; min-width: 8px; }
 QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
@@ -129,6 +134,11 @@ def mixed(colour: str | QColor, ground: str | QColor, share: float) -> QColor:
     a, b = QColor(colour), QColor(ground)
     channels = (a.red(), b.red()), (a.green(), b.green()), (a.blue(), b.blue())
     return QColor(*(round(share * x + (1 - share) * y) for x, y in channels))
+
+
+def legible(colour: str) -> str:
+    """A curve's colour, brightened where the ground is dark."""
+    return QColor(colour).lighter(122).name() if current() is DARK else colour
 
 
 def see_through(colour: str | QColor, opacity: float) -> QColor:

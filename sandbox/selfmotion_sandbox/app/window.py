@@ -36,6 +36,7 @@ class Window(QMainWindow):
         self.setWindowTitle("selfmotion")
         self.setAcceptDrops(True)
         theme.apply(session.options.theme)
+        session.restyled.connect(lambda: theme.apply(session.options.theme))  # before any panel
         self.session = session
         self.planner, self.mapper = Planner(session), Mapper(session)
         self.files = Files(self, session, self.planner)
@@ -48,7 +49,6 @@ class Window(QMainWindow):
         build_menus(self)
         self.transport.scrubber.setFocus()
         self.files.reported.connect(lambda text: self.status.showMessage(text, REPORT_MILLISECONDS))
-        session.restyled.connect(lambda: theme.apply(session.options.theme))
         session.opened.connect(self._suit_robot)
 
     def go_back(self) -> None:

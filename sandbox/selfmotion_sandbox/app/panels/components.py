@@ -1,12 +1,12 @@
 """The list of components."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtGui import QBrush, QColor, QIcon, QPixmap
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from selfmotion import Component
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot
+from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, smooth_painter
 from selfmotion_sandbox.app.panels.fields import check_box
 from selfmotion_sandbox.app.panels.layouts import (
     Card,
@@ -19,13 +19,14 @@ from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.wording import checked_collisions, headline, length_text, share
 
+# Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {
-    "Curve": "Each component is one smooth curve of postures",
-    "Length": "Its length in joint space",
-    "Usable": "The share of it that is within joint limits",
-    "Free": "The share of it that is within limits and collides with nothing",
-    "Limited by": "The joint whose limits rule out the most of it",
-    "Winding": "The joints that make whole turns in one lap",
+    "Curve": (84, "Each component is one smooth curve of postures"),
+    "Length": (62, "Its length in joint space"),
+    "Usable": (56, "The share of it that is within joint limits"),
+    "Free": (50, "The share of it that is within limits and collides with nothing"),
+    "Limited by": (76, "The joint whose limits rule out the most of it"),
+    "Winding": (80, "The joints that make whole turns in one lap"),
 }
 FREE_COLUMN = list(COLUMNS).index("Free")
 ROW_HEIGHT = 20
@@ -46,9 +47,9 @@ class ComponentList(Card):
         self.table.setRootIsDecorated(False)
         self.table.setAccessibleName("Components")
         self.table.setHeaderLabels(list(COLUMNS))
-        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.header().setSectionsMovable(False)
-        for place, tip in enumerate(COLUMNS.values()):
+        for place, (width, tip) in enumerate(COLUMNS.values()):
+            self.table.setColumnWidth(place, width)
             self.table.headerItem().setToolTip(place, tip)
             self.table.headerItem().setTextAlignment(place, _alignment(place))
         self.table.itemSelectionChanged.connect(self._select)
@@ -91,6 +92,7 @@ class ComponentList(Card):
         item.setData(0, INDEX, index)
         for place, text in enumerate(cells(index, component)):
             item.setText(place, text)
+            item.setToolTip(place, text)
             item.setForeground(place, ink)
             item.setTextAlignment(place, _alignment(place))
 
@@ -98,8 +100,7 @@ class ComponentList(Card):
         if colour not in self._icons:
             pixmap = QPixmap(48, 48)
             pixmap.fill(Qt.GlobalColor.transparent)
-            with QPainter(pixmap) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            with smooth_painter(pixmap) as painter:
                 dot(painter, QPointF(24, 24), 16, colour, NO_PEN)
             self._icons[colour] = icon = QIcon(pixmap)
             icon.addPixmap(pixmap, QIcon.Mode.Selected)

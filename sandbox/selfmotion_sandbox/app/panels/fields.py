@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from selfmotion.errors import SelfMotionError
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pen
+from selfmotion_sandbox.app.drawing import pen, smooth_painter
 from selfmotion_sandbox.app.panels.layouts import plain_label, row
 
 SLIDER_STEPS = 2000
@@ -106,8 +106,9 @@ class Choice(QComboBox):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        with QPainter(self) as painter:  # a style sheet can draw an arrow only from an image file
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with smooth_painter(
+            self
+        ) as painter:  # a style sheet can draw an arrow only from an image file
             painter.setPen(pen(theme.current().muted, 1.4))
             painter.translate(self.width() - 11, self.height() / 2)
             painter.drawPolyline([QPointF(-3.5, -1.5), QPointF(0, 2), QPointF(3.5, -1.5)])

@@ -35,7 +35,7 @@ class Form(QFormLayout):
 
 def plain_label(text: str = "", style: str = "", wrap: bool = False) -> QLabel:
     """A label that never takes a name from a file for markup."""
-    label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap, indent=0)
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap, indent=1)
     label.setObjectName(style)
     return label
 

@@ -23,7 +23,7 @@ OBJECTIVES = {
     "most clearance": "clearance",
     "nearest the present posture": NEAREST,
 }
-BY_HEADER = "by header"
+BY_HEADER = "header"
 
 
 class PlanPanel(QWidget):
@@ -66,8 +66,13 @@ class PlanPanel(QWidget):
         self.joint_step = Number(
             "The most that a joint may move from one target to the next (rad, m)"
         )
-        self.length_unit = Choice("The file's unit of length", (BY_HEADER, "m", "cm", "mm", "in"))
-        self.angle_unit = Choice("The file's unit of angle", (BY_HEADER, "rad", "deg"))
+        self.length_unit = Choice(
+            "The unit of length, if the file's header names none",
+            (BY_HEADER, "m", "cm", "mm", "in"),
+        )
+        self.angle_unit = Choice(
+            "The unit of angle, if the file's header names none", (BY_HEADER, "rad", "deg")
+        )
         self.joint_step.edited.connect(lambda step: planner.configure(max_joint_step=step))
         self.length_unit.textActivated.connect(
             lambda unit: planner.configure(length_unit=_unit(unit))

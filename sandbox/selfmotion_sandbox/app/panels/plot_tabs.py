@@ -38,12 +38,13 @@ class MapPage(QWidget):
     def _show(self) -> None:
         if sheet := self._mapper.map:
             self.plane.show_choice(sheet.plane)
+            self.plane.setEnabled(not sheet.only_plane)
             unsure = (
                 f" {counted(sheet.unsure, 'square')} may be miscounted." if sheet.unsure else ""
             )
             self.hint.setText(
-                "Each square moves the target without turning it, and ignores obstacles. "
-                f"Click or drag to go there.{unsure}"
+                "The target, moved but not turned. Obstacles are ignored. "
+                f"Click to go there.{unsure}"
             )
 
 

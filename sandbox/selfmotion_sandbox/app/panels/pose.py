@@ -37,7 +37,8 @@ class PosePanel(QWidget):
         super().__init__()
         self._session, form = session, Form(self)
         self._coordinates = np.zeros(6)
-        self._windows = self._scales = np.empty(0)
+        self._windows: Array = np.empty((0, 2))
+        self._scales: Array = np.empty(0)
         self._target_heading = form.heading("TARGET")
         self.target = [Dial(name, f"The target's {name}") for name in COORDINATES]
         for index, dial in enumerate(self.target):

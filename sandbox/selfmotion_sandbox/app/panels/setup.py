@@ -134,8 +134,8 @@ class SetupPanel(QWidget):
         self.seeding.show_choice(scene.seeding)
         self.seeds.show_number(scene.seeds or 0)
         self.search.setText(
-            f"{counted(search.drawn, 'start')} gave {counted(search.solved, 'solution')}."
-            + (f" Hits on each component: {listed(search.hits)}." if search.hits else "")
+            f"{counted(search.drawn, 'start')} drawn, {counted(search.solved, 'seed')} in Q*."
+            + (f" On each component: {listed(search.hits)}." if search.hits else "")
         )
         if self._checked != (scene.robot, scene.task):
             self._session.background.cancel("check")

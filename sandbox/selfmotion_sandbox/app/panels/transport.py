@@ -2,20 +2,19 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, label, pen, polygon
+from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, label, pen, polygon, smooth_painter
 from selfmotion_sandbox.app.panels.fields import Choice, button, check_box, explain
 from selfmotion_sandbox.app.panels.layouts import (
     Card,
     row,
 )
-from selfmotion_sandbox.app.plots.styles import component_colour, draw_marker
+from selfmotion_sandbox.app.plots.styles import blocked_colour, component_colour, draw_markers
 from selfmotion_sandbox.app.state.playhead import switched
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.palette import WARNING
 from selfmotion_sandbox.wording import length_text
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
@@ -32,8 +31,7 @@ class PlayButton(QAbstractButton):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look = theme.current()
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with smooth_painter(self) as painter:
             painter.translate(16, 16)
             dot(painter, QPointF(), 15.5, look.accent, NO_PEN)
             painter.setBrush(QColor(look.card))
@@ -61,8 +59,7 @@ class Scrubber(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         solution, player, look = self._session.solution, self._session.player, theme.current()
         (s, length), y = player.progress, self.height() / 2
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with smooth_painter(self) as painter:
             painter.setPen(pen(look.line, 3))
             painter.drawLine(QLineF(MARGIN, y, MARGIN + self._track, y))
             if not (solution and player.head):
@@ -78,7 +75,7 @@ class Scrubber(QWidget):
                 painter.drawLines(
                     [QLineF(x - 4, y - 4, x + 4, y + 4), QLineF(x - 4, y + 4, x + 4, y - 4)]
                 )
-            draw_marker(painter, QPointF(self.x_of(s), y), tint, 7)
+            draw_markers(painter, (self.x_of(s), y), tint, 7)
             painter.setPen(QColor(look.muted))
             reading = QRectF(self.width() - READING, 0, READING, self.height())
             label(painter, reading, f"{length_text(s)} / {length_text(length)}", Align.AlignHCenter)
@@ -110,7 +107,7 @@ class Scrubber(QWidget):
             return [(0, player.progress[1], QColor(tint), 8)]
         colours = {
             "usable": QColor(tint),
-            "blocked": theme.mixed(WARNING, theme.current().card, 0.42),
+            "blocked": blocked_colour(),
         }
         return [
             (stretch.s[0], stretch.s[-1], colours[stretch.state], 8)

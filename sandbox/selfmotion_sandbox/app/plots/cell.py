@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,22 +45,26 @@ class Cell:
     def rect(self) -> QRectF:
         return QRectF(self.left, self.top, self.width, self.height)
 
-    @property
+    @cached_property
     def scale(self) -> Array:
         """Pixels to a unit, across and down."""
         (x0, x1), (y0, y1) = self.x.span, self.y.span
         return np.array([self.width / (x1 - x0), self.height / (y0 - y1)])
 
+    @cached_property
+    def origin(self) -> Array:
+        """The pixel at which both values are zero."""
+        return (self.left, self.top) - self.scale * (self.x.span[0], self.y.span[1])
+
     def pixels(self, pairs: ArrayLike) -> Array:
-        corner = self.x.span[0], self.y.span[1]
-        return np.subtract(pairs, corner) * self.scale + (self.left, self.top)
+        return self.origin + np.multiply(pairs, self.scale)
 
     def place(self, rows: Array) -> Array:
         """The pixels of rows of values."""
         return self.pixels(rows[..., self.columns])
 
     def values(self, pixel: Array) -> Array:
-        return (pixel - (self.left, self.top)) / self.scale + (self.x.span[0], self.y.span[1])
+        return (pixel - self.origin) / self.scale
 
     def draw(self, painter: QPainter) -> None:
         look, box = theme.current(), self.rect
@@ -109,6 +114,12 @@ class Cell:
             painter.rotate(-90)
             label(painter, QRectF(-2, 0, box.height() + 4, 16), self.y.title)
             painter.restore()
+
+
+def place_all(cells: Sequence[Cell], rows: Array) -> Array:
+    """The pixels of `rows` in the first cell, then in the second, and so on."""
+    pixels = rows[:, [cell.columns for cell in cells]] * [cell.scale for cell in cells]
+    return (pixels + np.array([cell.origin for cell in cells])).swapaxes(0, 1).reshape(-1, 2)
 
 
 def number_ticks(span: Sequence[float], most: float, scale: float = 1.0) -> tuple[Tick, ...]:

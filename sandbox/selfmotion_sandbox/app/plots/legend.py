@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import Align, label, pen
-from selfmotion_sandbox.app.plots.styles import Landmark, draw_marker, landmarks, pens
+from selfmotion_sandbox.app.drawing import Align, label, pen, smooth_painter
+from selfmotion_sandbox.app.plots.styles import Landmark, draw_markers, landmarks, pens
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.curves import State
@@ -42,7 +42,7 @@ class Legend(QWidget):
             return {}
         states = {stretch.state for each in solution.stretches for stretch in each}
         entries: dict[str, Swatch] = {
-            "the arm": lambda p: draw_marker(p, QPointF(), colour(0), 3.8)
+            "the arm": lambda p: draw_markers(p, (0, 0), theme.legible(colour(0)))
         }
         entries |= {name: _line(state) for state, name in STATE_NAMES.items() if state in states}
         if "outside" in states:
@@ -53,8 +53,7 @@ class Legend(QWidget):
         return entries
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with smooth_painter(self) as painter:
             painter.setFont(theme.font(theme.SMALL))
             x, y = 12.0, ROW / 2
             for name, swatch in self.entries().items():
@@ -72,7 +71,7 @@ class Legend(QWidget):
 
 def _line(state: State) -> Swatch:
     def paint(painter: QPainter) -> None:
-        for stroke in pens(state, colour(0), chosen=state == "usable"):
+        for stroke in pens(state, theme.legible(colour(0)), chosen=state == "usable"):
             painter.setPen(stroke)
             painter.drawLine(QLineF(-7, 0, 7, 0))
 

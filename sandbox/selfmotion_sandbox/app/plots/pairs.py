@@ -1,6 +1,6 @@
 """Every joint against every other."""
 
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 from PySide6.QtCore import QRectF, Signal
@@ -8,14 +8,14 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pen, pixel_of, point, wheel_zoom
-from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Cell
+from selfmotion_sandbox.app.drawing import pen, pixel_of, wheel_zoom
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Cell, place_all
 from selfmotion_sandbox.app.plots.picking import crossing_at, curve_at
 from selfmotion_sandbox.app.plots.sheet import Sheet
 from selfmotion_sandbox.app.plots.styles import (
     STATES,
     component_colour,
-    draw_marker,
+    draw_markers,
     joined,
     joint_axis,
     landmarks,
@@ -30,7 +30,7 @@ GAP = 5
 # A curve that spans fewer pixels than this gets a dot, or it could not be seen.
 SPECK_PIXELS = 4
 # Samples closer than this, in pixels, add nothing to a line.
-FINEST_PIXELS = 1.5
+FINEST_PIXELS = 3.5
 DEEPEST_ZOOM = 1e-5
 
 
@@ -76,7 +76,7 @@ class PairPlots(Sheet):
             side = across // 2
             left = area.left() + (across - side) * width
             corner = QRectF(left, area.top(), side * width - GAP, side * height - GAP)
-            cells.append(self._cell(self.pair, corner.adjusted(2 * GAP, 0, 0, -BELOW)))
+            cells.append(self._cell(self.pair, corner.adjusted(LEFT / 2, 0, 0, -BELOW)))
         return cells
 
     def plot(self) -> None:
@@ -88,8 +88,8 @@ class PairPlots(Sheet):
                 paths = [
                     self._path(part.q) for part in solution.stretches[index] if part.state == state
                 ]
-                for stroke in pens(state, component_colour(solution, index), index == chosen):
-                    if paths:
+                if paths:
+                    for stroke in pens(state, component_colour(solution, index), index == chosen):
                         self.line(self.cells, joined(paths), stroke)
         for index in order:
             self._plot_speck(index)
@@ -103,8 +103,9 @@ class PairPlots(Sheet):
         if self.cells and player.head:
             q = self._wrapped(player.posture)
             tint = component_colour(self._solution, player.head.component)
-            for cell in self.cells:
-                draw_marker(painter, point(cell.place(q)), tint, 5.5 if cell.width > 200 else 3.8)
+            draw_markers(
+                painter, place_all(self.cells, q[None]), tint, 5 if len(self.cells) < 6 else 3.8
+            )
 
     def pick(self, cell: Cell, pixel: Array, dragging: bool) -> None:
         player, manifold = self._session.player, self._solution.manifold
@@ -165,7 +166,11 @@ class PairPlots(Sheet):
         return wrap_points(q, self._windows, self._solution.manifold.robot.revolute)
 
     def _path(self, q: Array) -> Array:
-        steps = np.linalg.norm(np.diff(q, axis=0), axis=1) * np.abs(self.cells[-1].scale).max()
+        cell = self.cells[-1]
+        per_unit = max(cell.width, cell.height) / np.ptp(self._windows, axis=1)
+        if self._zoom is not None:
+            per_unit = np.abs(cell.scale).max()
+        steps = np.abs(np.diff(q, axis=0) * per_unit).max(axis=1)
         keep = np.ones(len(q), dtype=bool)
         keep[1:-1] = np.diff(np.concatenate([[0], steps]).cumsum() // FINEST_PIXELS)[:-1] > 0
         return wrap_path(q[keep], self._windows, self._solution.manifold.robot.revolute)
@@ -173,10 +178,9 @@ class PairPlots(Sheet):
     def _plot_speck(self, index: int) -> None:
         """A dot in each plot where a component is seen end on, or is too small to see."""
         q = self._solution.manifold.components[index].q
-        extent = np.ptp(q, axis=0)
-        cells = [
-            c for c in self.cells if np.abs(extent[list(c.columns)] * c.scale).max() < SPECK_PIXELS
-        ]
+        corners = place_all(self.cells, np.array([q.min(axis=0), q.max(axis=0)]))
+        spans = np.abs(corners[::2] - corners[1::2])
+        cells = list(compress(self.cells, spans.max(axis=1) < SPECK_PIXELS))
         if cells:
             tint = QColor(component_colour(self._solution, index))
             self.dots(cells, self._wrapped(q[:1]), symbol="o", size=6, brush=tint, pen=None)

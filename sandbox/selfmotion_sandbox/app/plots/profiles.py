@@ -9,13 +9,13 @@ from PySide6.QtGui import QPainter
 from selfmotion import Component
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import Align, label, pen, point
-from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
+from selfmotion_sandbox.app.drawing import Align, label, pen
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks, place_all
 from selfmotion_sandbox.app.plots.sheet import Sheet
 from selfmotion_sandbox.app.plots.styles import (
     PIXELS_A_TICK,
     component_colour,
-    draw_marker,
+    draw_markers,
     joint_axis,
     pens,
 )
@@ -84,8 +84,7 @@ class Profiles(Sheet):
         painter.setPen(pen(theme.see_through(look.text, 0.3)))
         painter.drawLines([QLineF(x, cell.top, x, cell.top + cell.height) for cell in self.cells])
         tint = component_colour(solution, player.head.component)
-        for cell in self.cells:
-            draw_marker(painter, point(cell.place(row)), tint, 3.8)
+        draw_markers(painter, place_all(self.cells, row[None]), tint)
         painter.setFont(theme.font(theme.SMALL))
         painter.setPen(pen(look.text))
         captions = f"Manipulability  {row[-3]:.4g}", f"Task error (m, rad)  {10 ** row[-2]:.0e}"

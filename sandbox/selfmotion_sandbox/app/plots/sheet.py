@@ -21,8 +21,8 @@ from PySide6.QtGui import (
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import blank_image, pixel_of, point
-from selfmotion_sandbox.app.plots.cell import Cell
+from selfmotion_sandbox.app.drawing import Remembered, blank_image, pixel_of, point, smooth_painter
+from selfmotion_sandbox.app.plots.cell import Cell, place_all
 
 
 class Sheet(pg.GraphicsView):
@@ -32,8 +32,7 @@ class Sheet(pg.GraphicsView):
         self.cells: list[Cell] = []
         self._image: QImage | None = None
         super().__init__(background=None)
-        self._frames = QImage()
-        self._frames_show: tuple = ()
+        self._frames = Remembered(self._empty_frames)
         self._curves: list[pg.PlotCurveItem] = []
         self._scatters: list[pg.ScatterPlotItem] = []
         self._curves_used = self._scatters_used = 0
@@ -68,7 +67,7 @@ class Sheet(pg.GraphicsView):
             self._curves[-1].setSegmentedLineMode("on")  # ten times as fast for wide lines
             self.addItem(self._curves[-1])
         broken = np.vstack([rows, np.full(rows.shape[1], np.nan)])
-        x, y = np.concatenate([cell.place(broken) for cell in cells]).T
+        x, y = place_all(cells, broken).T
         self._curves[self._curves_used].setData(x, y, pen=pen, connect="finite", antialias=True)
         self._stack(self._curves[self._curves_used])
         self._curves_used += 1
@@ -78,7 +77,7 @@ class Sheet(pg.GraphicsView):
         if self._scatters_used == len(self._scatters):
             self._scatters.append(pg.ScatterPlotItem(antialias=True))
             self.addItem(self._scatters[-1])
-        x, y = np.concatenate([cell.place(rows) for cell in cells]).T
+        x, y = place_all(cells, rows).T
         self._scatters[self._scatters_used].setData(x=x, y=y, **style)
         self._stack(self._scatters[self._scatters_used])
         self._scatters_used += 1
@@ -89,9 +88,8 @@ class Sheet(pg.GraphicsView):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._image is None:
             self._image = self._rendered()
-        with QPainter(self.viewport()) as painter:
+        with smooth_painter(self.viewport()) as painter:
             painter.drawImage(0, 0, self._image)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._clip(painter)
             self.paint_markers(painter)
 
@@ -135,20 +133,15 @@ class Sheet(pg.GraphicsView):
             self.plot()
         for spare in self._curves[self._curves_used :] + self._scatters[self._scatters_used :]:
             spare.hide()
-        image = self._empty_frames().copy()
+        image = self._frames(self, self.cells).copy()
         with QPainter(image) as painter:
             self._clip(painter)
             self.scene().render(painter, area, area)
         return image
 
-    def _empty_frames(self) -> QImage:
-        shows = (self.cells, theme.current(), self.size(), self.devicePixelRatioF())
-        if shows != self._frames_show:
-            self._frames, self._frames_show = (
-                blank_image(self.viewport(), theme.current().card),
-                shows,
-            )
-            with QPainter(self._frames) as painter:
-                for cell in self.cells:
-                    cell.draw(painter)
-        return self._frames
+    def _empty_frames(self, cells: list[Cell]) -> QImage:
+        image = blank_image(self.viewport(), theme.current().card)
+        with QPainter(image) as painter:
+            for cell in cells:
+                cell.draw(painter)
+        return image

@@ -1,17 +1,19 @@
 """How curves and joint axes look, the same in every plot."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from selfmotion import Robot
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import dot, pen
+from selfmotion_sandbox.app.drawing import NO_PEN, pen
 from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
@@ -35,7 +37,7 @@ def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list
     manifold, best, look = solution.manifold, solution.outcome.best, theme.current()
     ink, paper = look.text, look.card
     kinds = (
-        ("seed", manifold.search.seeds[: MOST_SEEDS_SHOWN * show_seeds], "o", 5, ink, paper),
+        ("seed", manifold.search.seeds[: MOST_SEEDS_SHOWN * show_seeds], "o", 3, ink, None),
         ("singular", [each.q for each in manifold.singular_points], "x", 12, ink, paper),
         ("start", [] if start is None else [start], "s", 9, paper, ink),
         ("best", [] if best is None else [best], "star", 19, theme.STAR, ink),
@@ -54,7 +56,11 @@ def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list
 def component_colour(solution: Solution, index: int) -> str:
     """Its own colour, or grey if no posture on it is usable."""
     usable = any(stretch.state != "outside" for stretch in solution.stretches[index])
-    return colour(solution.tags[index]) if usable else UNUSABLE
+    return theme.legible(colour(solution.tags[index]) if usable else UNUSABLE)
+
+
+def blocked_colour() -> QColor:
+    return theme.mixed(WARNING, theme.current().card, theme.current().faint)
 
 
 def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
@@ -63,21 +69,25 @@ def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
     if state == "usable":
         strokes = [pen(tint, 3 if chosen else 1.8)]
     elif state == "blocked":
-        strokes = [pen(theme.mixed(WARNING, card, 0.42), 5), pen(tint)]
+        strokes = [pen(blocked_colour(), 5), pen(tint)]
     else:
-        strokes = [pen(theme.mixed(tint, card, 0.85 if chosen else 0.42))]
+        strokes = [pen(theme.mixed(tint, card, 0.85 if chosen else theme.current().faint))]
     for stroke in strokes:
         stroke.setCapStyle(Qt.PenCapStyle.SquareCap)  # round ones take twice as long
     return strokes
 
 
-def draw_marker(painter: QPainter, at: QPointF, tint: str | QColor, radius: float = 4.5) -> None:
-    """Where the arm is."""
-    look = theme.current()
-    dot(painter, at, radius + 1.4, look.card, pen(look.card))
-    dot(painter, at, radius, tint, pen(look.text, 1.6))
+def draw_markers(painter: QPainter, pixels: ArrayLike, tint: str, radius: float = 3.8) -> None:
+    """Where the arm is, at one pixel or several."""
+    look, places = theme.current(), [QPointF(x, y) for x, y in np.reshape(pixels, (-1, 2)).tolist()]
+    painter.setPen(NO_PEN)
+    for fill, size in ((look.card, radius + 1.9), (look.text, radius + 0.8), (tint, radius - 0.8)):
+        painter.setBrush(QColor(fill))
+        for place in places:
+            painter.drawEllipse(place, size, size)
 
 
+@lru_cache(maxsize=256)
 def joint_axis(
     robot: Robot, joint: int, span: Arc, pixels: float, degrees: bool, labelled: bool = True
 ) -> Axis:

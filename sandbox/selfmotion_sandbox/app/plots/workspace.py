@@ -11,7 +11,7 @@ from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Align, dot, label, pen, point, polygon
 from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
 from selfmotion_sandbox.app.plots.sheet import Sheet
-from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_marker
+from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_markers
 from selfmotion_sandbox.app.state.mapper import MEASURES, Mapper
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.view.outlines import skeleton
@@ -80,7 +80,7 @@ class WorkspacePlot(Sheet):
         for stroke in (pen(QColor(0, 0, 0, 150), 6), pen("white", 3)):
             painter.setPen(stroke)
             painter.drawPolyline(polygon(joints))
-        draw_marker(painter, point(cell.pixels(solution.manifold.target[axes, 3])), look.accent, 6)
+        draw_markers(painter, cell.pixels(solution.manifold.target[axes, 3]), look.accent, 6)
         painter.setClipping(False)
         self._paint_key(painter, cell)
 

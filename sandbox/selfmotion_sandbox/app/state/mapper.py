@@ -25,6 +25,7 @@ MEASURES = {
 class WorkspaceMap:
     scene: Scene
     plane: str
+    only_plane: bool  # whether no other plane means anything for this task
     extent: tuple[float, float, float, float]
     targets: Array  # (up, across, 4, 4)
     values: dict[str, Array] = field(default_factory=dict)  # by measure; NaN where out of reach
@@ -79,11 +80,12 @@ class Mapper(QObject):
         if not (self._wanted and solution):
             return
         manifold = solution.manifold
-        plane = "xy" if manifold.robot.planar or manifold.task.space == "xy" else self._plane
+        flat = manifold.robot.planar or manifold.task.space == "xy"
+        plane = "xy" if flat else self._plane
         extent, side = reach_extent(manifold.robot, plane), self.side
         anchor = manifold.target if manifold.task.space == "pose" else manifold.target[:3, 3]
         targets = grid(anchor, plane, extent, side).reshape(side, side, 4, 4)
-        fresh = WorkspaceMap(solution.scene, plane, extent, targets)
+        fresh = WorkspaceMap(solution.scene, plane, flat, extent, targets)
         if self.map is None or not self.map.serves(fresh):
             self._session.background.cancel("map")
             fresh.values = {name: np.full((side, side), np.nan) for name in MEASURES}

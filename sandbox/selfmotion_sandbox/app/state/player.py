@@ -54,6 +54,7 @@ class Player(QObject):
         self.posture: Array = np.empty(0)
         self.tour: Tour | None = None
         self.speed = 1.0  # joint-space distance a second
+        self.held = False  # while the scene is dragged, the arm keeps to its posture
         self.bounded = True  # turn back at limits and obstacles
         self._tour_s, self._tour_direction = 0.0, 1
         self._clock = QElapsedTimer()
@@ -157,7 +158,9 @@ class Player(QObject):
         return self.head.direction * self.component.heading[sample]
 
     def _tick(self) -> None:
-        self.advance(self.speed * min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS))
+        seconds = min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS)
+        if not self.held:
+            self.advance(self.speed * seconds)
 
 
 def _nearest(manifold: Manifold, q: Array) -> Playhead:

@@ -61,7 +61,7 @@ class Session(QObject):
         self.drift: float | None = None
         self._solver = Solver()
         self._wanted: Scene | None = None
-        self._opening = self._dragging = False
+        self._opening = False
         self._past: list[Scene] = []
         self._future: list[Scene] = []
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
@@ -109,7 +109,7 @@ class Session(QObject):
     def open(self, make: Callable[[], Scene]) -> None:
         """Show another scene. `make` runs off this thread, as it may read files."""
         self.worker.cancel("solve")
-        self._opening, self._dragging = True, False
+        self._opening, self.player.held = True, False
         self._submit(make, "open", remember=True)
 
     def edit(self, change: Callable[[Scene], Scene], live: bool = False) -> None:
@@ -123,8 +123,8 @@ class Session(QObject):
             return
         self.player.end_tour()
         if scene != self._wanted:
-            self._request(scene, "live" if live else "edit", remember=not self._dragging)
-            self._dragging = live
+            self._request(scene, "live" if live else "edit", remember=not self.player.held)
+            self.player.held = live
 
     def accompany(self, q: Array) -> None:
         """Bring the target along with a tour that has moved the tool to where `q` puts it."""
@@ -132,7 +132,7 @@ class Session(QObject):
             self._request(scene, "live", remember=False)
 
     def release(self) -> None:
-        self._dragging = self.missed = False
+        self.player.held = self.missed = False
         self.noticed.emit()
 
     def undo(self) -> None:
@@ -196,7 +196,7 @@ class Session(QObject):
     def _accept(self, solution: Solution, kind: Kind) -> None:
         earlier = None if kind == "open" else self.solution
         if earlier and earlier.manifold.components and not solution.manifold.components:
-            self.missed = self._dragging
+            self.missed = self.player.held
             self._refuse(SelfMotionError(OUT_OF_REACH))
             return
         if earlier and earlier.manifold.robot.joint_names != solution.manifold.robot.joint_names:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +20,8 @@ def joint_scales(robot: Robot, degrees: bool) -> Array:
     return np.where(robot.revolute, angle_scale(degrees), 1.0)
 
 
-def short_names(robot: Robot) -> list[str]:
+@lru_cache(maxsize=4)
+def short_names(robot: Robot) -> tuple[str, ...]:
     """The joints' names less what they share, such as J3 for lbr_iiwa_joint_3."""
     names = [plain_text(name) for name in robot.joint_names]
     cuts = [match.end() for match in re.finditer("_", names[0])]
@@ -28,4 +30,4 @@ def short_names(robot: Robot) -> list[str]:
         re.sub(r".*joint_?(?=\d+$)|^(?=\d+$)", "J", name[shared:].removesuffix("_joint"))
         for name in names
     ]
-    return short if all(short) and len(set(short)) == len(short) else names
+    return tuple(short if all(short) and len(set(short)) == len(short) else names)

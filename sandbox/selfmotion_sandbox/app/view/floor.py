@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, pen, polygon
+from selfmotion_sandbox.app.drawing import NO_PEN, pen, polygon, smooth_painter
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR
 from selfmotion_sandbox.app.view.camera import Camera
 
@@ -69,8 +69,7 @@ def draw_shadow(painter: QPainter, camera: Camera, joints: Array, size: float) -
     across, down = (side // SHADOW_BLUR + 1 for side in camera.size)
     small = QImage(across, down, QImage.Format.Format_ARGB32_Premultiplied)
     small.fill(0)
-    with QPainter(small) as shadow:
-        shadow.setRenderHint(QPainter.RenderHint.Antialiasing)
+    with smooth_painter(small) as shadow:
         width = 0.05 * size * float(camera.scale(below[0])) / SHADOW_BLUR
         for share in (1.0, 0.5):
             shadow.setPen(pen(QColor(0, 0, 10, 22), share * width))

@@ -14,7 +14,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QMatrix4x4, QOffscreenSurface, QOpenGLContext, QVector4D
 from PySide6.QtOpenGL import QOpenGLBuffer as Buffer
 from PySide6.QtOpenGL import QOpenGLFramebufferObject as Framebuffer
-from PySide6.QtOpenGL import QOpenGLFramebufferObjectFormat, QOpenGLShader, QOpenGLShaderProgram
+from PySide6.QtOpenGL import QOpenGLShader, QOpenGLShaderProgram
 from shiboken6 import VoidPtr
 
 from selfmotion.arrays import Array
@@ -26,7 +26,11 @@ from selfmotion_sandbox.palette import WARNING
 
 GL_TRIANGLES, GL_UNSIGNED_INT, GL_FLOAT = 0x0004, 0x1405, 0x1406
 GL_DEPTH_TEST, GL_BLEND, GL_ONE, GL_ONE_MINUS_SRC_ALPHA = 0x0B71, 0x0BE2, 1, 0x0303
-GL_CULL_FACE, GL_COLOUR_AND_DEPTH_BITS = 0x0B44, 0x4100
+GL_CULL_FACE, GL_LINEAR, GL_COLOUR_BIT, GL_DEPTH_BIT = 0x0B44, 0x2601, 0x4000, 0x0100
+
+# Edges are smoothed by drawing twice as large, which beats multisampling on emulated OpenGL.
+# Past this many pixels a side, that could exceed the largest buffer that a driver allows.
+LARGEST_DOUBLED = 2048
 
 # The lights ride with the camera, so no side of the robot is ever dark.
 VERTEX_SHADER = """
@@ -88,19 +92,19 @@ class OpenGLArtist:
         size = QSize(*camera.size) * ratio
         gl = self._gl
         self._context.makeCurrent(self._surface)
-        smooth, plain = self._frames_of(size)
-        smooth.bind()
-        gl.glViewport(0, 0, size.width(), size.height())
+        fine, final = self._frames_of(size)
+        fine.bind()
+        gl.glViewport(0, 0, fine.width(), fine.height())
         gl.glClearColor(0, 0, 0, 0)
-        gl.glClear(GL_COLOUR_AND_DEPTH_BITS)
+        gl.glClear(GL_COLOUR_BIT | GL_DEPTH_BIT)
         gl.glEnable(GL_DEPTH_TEST)
         gl.glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA)
         self._program.bind()
         self._set_matrix("projection", camera.projection)
         for piece in _pieces(subject):
             self._draw(piece, camera)
-        Framebuffer.blitFramebuffer(plain, smooth)
-        return plain.toImage()
+        Framebuffer.blitFramebuffer(final, fine, GL_COLOUR_BIT, GL_LINEAR)
+        return final.toImage()
 
     def _draw(self, piece: Piece, camera: Camera) -> None:
         gl, program, buffers = self._gl, self._program, self._upload(piece.solid)
@@ -130,11 +134,9 @@ class OpenGLArtist:
         return self._uploaded[solid]
 
     def _frames_of(self, size: QSize) -> tuple[Framebuffer, Framebuffer]:
-        if self._frames is None or self._frames[0].size() != size:
-            smooth = QOpenGLFramebufferObjectFormat()
-            smooth.setAttachment(Framebuffer.Attachment.Depth)
-            smooth.setSamples(4)
-            self._frames = Framebuffer(size, smooth), Framebuffer(size)
+        if self._frames is None or self._frames[1].size() != size:
+            fine = size * (2 if max(size.width(), size.height()) <= LARGEST_DOUBLED else 1)
+            self._frames = Framebuffer(fine, Framebuffer.Attachment.Depth), Framebuffer(size)
         return self._frames
 
 

@@ -1,13 +1,21 @@
 """Painting the view: the floor, the ghosts, the arm and a planned path, back to front."""
 
-import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_BRUSH, blank_image, dot, pen, point, polygon
+from selfmotion_sandbox.app.drawing import (
+    NO_BRUSH,
+    Remembered,
+    blank_image,
+    dot,
+    pen,
+    point,
+    polygon,
+    smooth_painter,
+)
 from selfmotion_sandbox.app.plots.styles import component_colour
 from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.session import Session
@@ -19,12 +27,12 @@ from selfmotion_sandbox.app.view.opengl import NoOpenGL, OpenGLArtist
 from selfmotion_sandbox.app.view.outlines import skeleton, spread
 from selfmotion_sandbox.app.view.planar import PlanarArtist
 from selfmotion_sandbox.app.view.software import SoftwareArtist
+from selfmotion_sandbox.app.view.trails import draw_trails
 from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import WARNING, colour
+from selfmotion_sandbox.palette import WARNING
 
 # In a drag, where they are redrawn for every frame, there are fewer ghosts.
 GHOSTS, HURRIED_GHOSTS = 12, 3
-TRAIL_POINTS = 120
 
 
 def best_artist() -> Artist:
@@ -50,8 +58,7 @@ class Picture:
     def __init__(self, session: Session, widget: QWidget) -> None:
         self._session, self._widget = session, widget
         self.spatial_artist = best_artist()
-        self._backdrop = QImage()
-        self._backdrop_shows: tuple = ()
+        self._floors, self._backdrops = Remembered(self._floor), Remembered(self._backdrop)
 
     def paint(
         self, painter: QPainter, camera: Camera, hurried: bool, carried: dict[int, Obstacle]
@@ -61,7 +68,10 @@ class Picture:
         if solution is None:
             draw_sky(painter, camera)
             return
-        painter.drawImage(0, 0, self._still_parts(solution, camera, hurried))
+        index = player.head.component if player.head and not player.tour else None
+        ghosts = HURRIED_GHOSTS if hurried and not camera.flat else GHOSTS
+        ghosts *= self._session.options.ghosts
+        painter.drawImage(0, 0, self._backdrops(self._widget, solution, camera, index, ghosts))
         q, size = player.posture, solution.manifold.robot.size
         if not camera.flat:
             draw_shadow(painter, camera, skeleton(solution.puppet.world, q), size)
@@ -75,27 +85,25 @@ class Picture:
         artist = PlanarArtist() if camera.flat else self.spatial_artist
         return artist.draw(subject, camera, self._widget.devicePixelRatioF())
 
-    def _still_parts(self, solution: Solution, camera: Camera, hurried: bool) -> QImage:
-        head, look = self._session.player.head, theme.current()
+    def _floor(self, camera: Camera, size: float, solid_at: float | None) -> QImage:
+        image = blank_image(self._widget, theme.current().window)
+        with smooth_painter(image) as painter:
+            draw_sky(painter, camera)
+            draw_grid(painter, camera, size, solid_at)
+        return image
+
+    def _backdrop(
+        self, solution: Solution, camera: Camera, index: int | None, ghosts: int
+    ) -> QImage:
         floors = [each.position[2] for each in solution.scene.obstacles if each.kind == "floor"]
-        floor, size = max(floors, default=None), solution.manifold.robot.size
-        count = (
-            HURRIED_GHOSTS if hurried and not camera.flat else GHOSTS
-        ) * self._session.options.ghosts
-        index = head.component if head and not self._session.player.tour else None
-        curve = None if index is None else (solution, index, count)
-        shows = (camera, look, floor, size, curve, self._widget.devicePixelRatioF())
-        if shows != self._backdrop_shows:
-            self._backdrop, self._backdrop_shows = blank_image(self._widget, look.window), shows
-            with QPainter(self._backdrop) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                draw_sky(painter, camera)
-                draw_grid(painter, camera, size, floor)
-                if index is not None:
-                    _draw_trails(painter, camera, solution, index)
-                if index is not None and count:
-                    self._draw_ghosts(painter, camera, solution, index, count)
-        return self._backdrop
+        size, height = solution.manifold.robot.size, max(floors, default=None)
+        image = self._floors(self._widget, camera, size, height).copy()
+        if index is not None:
+            with smooth_painter(image) as painter:
+                draw_trails(painter, camera, solution, index)
+                if ghosts:
+                    self._draw_ghosts(painter, camera, solution, index, ghosts)
+        return image
 
     def _draw_ghosts(
         self, painter: QPainter, camera: Camera, solution: Solution, index: int, count: int
@@ -105,34 +113,12 @@ class Picture:
         for q in spread(solution.manifold.components[index], count):
             usable = not out_of_range(robot, q).any()
             ghost = self._draw(Subject(solution.puppet, q), camera)
-            tint = QColor(colour(solution.tags[index]) if usable else theme.current().muted)
+            tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
             with QPainter(ghost) as tinter:
                 tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
                 tinter.fillRect(ghost.rect(), theme.see_through(tint, 0.8 if camera.flat else 0.4))
             painter.setOpacity(0.26 if usable else 0.12)
             painter.drawImage(QRectF(0, 0, *camera.size), ghost)
-
-
-def _draw_trails(painter: QPainter, camera: Camera, solution: Solution, index: int) -> None:
-    """Where the joints go along a component: all in 2D, or else the one that goes farthest."""
-    robot, component = solution.manifold.robot, solution.manifold.components[index]
-    parts = solution.stretches[index]
-    counts = [2 + int(TRAIL_POINTS * np.ptp(part.s) / (component.length or 1)) for part in parts]
-    trails = [
-        np.array(
-            [robot.frames(q)[:, :3, 3] for q in component.at(np.linspace(*part.s[[0, -1]], count))]
-        )
-        for part, count in zip(parts, counts, strict=True)
-    ]
-    farthest = np.ptp(np.concatenate(trails), axis=0).sum(axis=1).argmax()
-    tint = component_colour(solution, index)
-    for part, trail in zip(parts, trails, strict=True):
-        usable = part.state == "usable"
-        painter.setPen(
-            pen(theme.see_through(tint, 0.85 if usable else 0.45), 2 if usable else 1, not usable)
-        )
-        for joint in range(trail.shape[1]) if camera.flat else [farthest]:
-            painter.drawPolyline(polygon(camera.pixels(trail[:, joint])))
 
 
 def _draw_path(painter: QPainter, pixels: Array, reached: int) -> None:

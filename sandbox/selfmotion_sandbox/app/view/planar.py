@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, dot, pen, point, polygon
+from selfmotion_sandbox.app.drawing import NO_PEN, dot, pen, point, polygon, smooth_painter
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.app.view.outlines import obstacle_outline, skeleton
@@ -25,8 +25,7 @@ class PlanarArtist:
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
         image = QImage(QSize(*camera.size) * ratio, QImage.Format.Format_ARGB32_Premultiplied)
         image.fill(0)
-        with QPainter(image) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with smooth_painter(image) as painter:
             painter.scale(ratio, ratio)
             _draw_obstacles(painter, subject, camera)
             _draw_arm(painter, subject, camera)

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pixel_of, point, polygon, wheel_zoom
+from selfmotion_sandbox.app.drawing import pixel_of, point, polygon, smooth_painter, wheel_zoom
 from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.session import SETTLE_MILLISECONDS, Session
 from selfmotion_sandbox.app.view.camera import Camera
@@ -23,6 +23,8 @@ from selfmotion_sandbox.obstacles import Obstacle
 
 # What a drag does, given how far the mouse has come since the press.
 Drag = Callable[[Array], None]
+
+PREVIEW_MILLISECONDS = 50
 
 
 class Viewport(QWidget):
@@ -40,7 +42,10 @@ class Viewport(QWidget):
         self._framed: Array | None = None  # what to keep in view, until the user moves the camera
         self._fit_due = False
         self._hurry = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
+        self._preview = QTimer(self, singleShot=True, interval=PREVIEW_MILLISECONDS)
         self._hurry.timeout.connect(self.update)
+        self._preview.timeout.connect(self.update)
+        session.solved.connect(self._preview.stop)
         self.setMouseTracking(True)
         self.setMinimumSize(320, 240)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -74,10 +79,8 @@ class Viewport(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._fit_due and self._framed is not None:  # only now is the layout known
             self.camera, self._fit_due = self.camera.fitted(self._framed, *self.clear_rows()), False
-        with QPainter(self) as painter:
+        with smooth_painter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.current().window))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             self.picture.paint(painter, self.camera, self._hurry.isActive(), self._carried)
             if gizmo := self.gizmo:
                 gizmo.draw(painter, self._hot, missed=self._session.missed)
@@ -130,14 +133,19 @@ class Viewport(QWidget):
     def _carry_target(self, target: Array) -> None:
         self._aim = target
         self._session.edit(lambda scene: scene.at_target(target), live=True)
-        self.update()
+        self._preview_soon()
 
     def _carry_obstacle(self, index: int, obstacle: Obstacle, pixels: Array) -> None:
         place = obstacle.position + self.camera.shift(obstacle.position, pixels)
         moved = replace(obstacle, position=tuple(place.round(4)))
         self._carried = {index: moved}
         self._session.edit(lambda scene: with_obstacle(scene, index, moved), live=True)
-        self.update()
+        self._preview_soon()
+
+    def _preview_soon(self) -> None:
+        """Painting would only slow a solve that is about to answer."""
+        if not self._preview.isActive():
+            self._preview.start()
 
     def _put_down(self) -> None:
         if self._drag is None and not self._session.worker.has("solve"):
