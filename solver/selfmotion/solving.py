@@ -1,6 +1,7 @@
 """The two entry points: every curve for a target, or only the curve through a posture."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from selfmotion.arrays import Array, as_count, as_number
 from selfmotion.component import Component
 from selfmotion.errors import SelfMotionError, unknown_name
+from selfmotion.loading import load_robot
 from selfmotion.manifold import Manifold
 from selfmotion.problem import Problem, checked_task
 from selfmotion.robot import Robot
@@ -53,6 +55,7 @@ def solve(
     problem, posture = _question(robot, task, target, q)
     if seeding == "toggle":
         check_toggling(problem)
+    warm_up()
     sampler = Sampler(Atlas(problem, float(step)), seeding, random_generator(rng))
     return _search(sampler, method, posture, seeds)
 
@@ -68,6 +71,7 @@ def trace(
     """Only the curve through `q`. Anything the solver is unsure of comes as a warning."""
     check_settings(method, step, None)
     problem, posture = _question(robot, task, None, q)
+    warm_up()
     manifold = _search(
         Sampler(Atlas(problem, float(step)), "native", random_generator(0)),
         method,
@@ -78,6 +82,15 @@ def trace(
         if doubt != report.UNSETTLED:
             warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return manifold.components[0]
+
+
+@cache
+def warm_up() -> None:
+    """Compile every kernel or load it from the cache, so that there is one wait and not several."""
+    problem, _ = _question(load_robot("prr"), None, (1.0, 0.5), None)
+    sampler = Sampler(Atlas(problem, 0.05), "native", random_generator(0))
+    for component in _search(sampler, "fixed", None, seeds=8).components:  # it runs both tracers
+        component.at(component.usable_length)
 
 
 def check_settings(

@@ -95,6 +95,7 @@ def test_a_trace_from_a_crossing_goes_straight_through():
         ("xarm7", (0, 0, 0, 0, 0, 0, 0), 9),
         ("xarm7", (0, 0, -1, 0, 0, 0, 0.5), 9),
         ("xarm6-rail", (0, 0, 0, 0, 0, 0, 0), 4),
+        ("xarm6-rail", (-1, 1e-8, 1e-8, 0, -1e-8, 1e-8, 0), 4),
         ("iiwa", (0, 0.5, 0, -1, 0, 0, 0), 8),
     ],
 )

@@ -20,6 +20,7 @@ from selfmotion.limits import Arc
 from selfmotion.manifold import Manifold, SingularPoint, Status
 from selfmotion.problem import Problem
 from selfmotion.search.seeding import Search
+from selfmotion.search.tracing import MOST_SAMPLES
 from selfmotion.tolerances import GRAZING
 
 FORMAT = 1
@@ -154,6 +155,8 @@ def _manifold_from(fields: Fields) -> Manifold:
 def _component_from(fields: Fields, problem: Problem) -> Component:
     """Lengths, windings and usable arcs follow from the samples, so they are worked out anew."""
     kind, s = fields.choice("kind", get_args(Kind)), fields.numbers("s", -1)
+    if len(s) > MOST_SAMPLES:
+        raise fields.refuse("s", f"at most {MOST_SAMPLES:,} samples long")
     if not len(s) or s[0] != 0 or (np.diff(s) < 0).any() or (kind == "loop" and s[-1] == 0):
         raise fields.refuse("s", "arc lengths that rise from 0")
     shape = (len(s), len(problem.robot.joints))

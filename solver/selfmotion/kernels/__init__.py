@@ -3,9 +3,6 @@
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no later call has to wait."""
-    import selfmotion as sm
+    from selfmotion import solving
 
-    robot = sm.load_robot("prr")
-    for method in ("adaptive", "fixed"):
-        for component in sm.solve(robot, (1.0, 0.0), method=method).components:
-            component.at([0.0, component.usable_length])
+    solving.warm_up()

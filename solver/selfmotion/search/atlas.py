@@ -103,7 +103,7 @@ class Atlas:
     def _trace(self, start: Array, heading: Array, from_crossing: bool) -> None:
         route = Route(self.problem, self.step, self.crossings, self._look_around, from_crossing)
         curve, ending = follow(route, start, heading)
-        if ending is Ending.CROSSING:
+        if ending is Ending.CROSSING or (not from_crossing and self._in_a_crossing(start)):
             return  # the crossing's exits are better places to start from
         if ending is Ending.CLOSED:
             curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
