@@ -1,16 +1,14 @@
 """The one function that the app, the command line and the demos run a scene through."""
 
-import json
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import selfmotion as sm
 from selfmotion.arrays import Array
+from selfmotion.files import results
 from selfmotion.files.reading import FilePath
-from selfmotion.files.writing import write_text
 from selfmotion.problem import checked_task
 from selfmotion_sandbox.bullet.check import drift
 from selfmotion_sandbox.bullet.collisions import Collisions
@@ -43,18 +41,18 @@ class Outcome:
 
     def to_dict(self) -> dict[str, Any]:
         """The saved result, with what the scene adds to it."""
-        result = self.manifold.to_dict() | {"drift": self.drift, "notes": list(self.notes)}
-        if self.scene.best is not None:
-            q = None if self.best is None else self.best.tolist()
-            result["best"] = {"objective": self.scene.best, "q": q}
-        return result
+        return self.manifold.to_dict() | self._additions()
 
     def save(self, path: FilePath) -> None:
         """Write the result to a .json file, or its samples to a .csv file."""
-        if Path(path).suffix.lower() == ".json":
-            write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
-        else:
-            self.manifold.save(path)
+        results.save(self.manifold, path, self._additions())
+
+    def _additions(self) -> dict[str, Any]:
+        added: dict[str, Any] = {"drift": self.drift, "notes": list(self.notes)}
+        if self.scene.best is not None:
+            q = None if self.best is None else self.best.tolist()
+            added["best"] = {"objective": self.scene.best, "q": q}
+        return added
 
 
 def run(scene: Scene, world: World | None = None) -> Outcome:

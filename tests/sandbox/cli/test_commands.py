@@ -13,6 +13,7 @@ from selfmotion_assets.examples import EXAMPLES
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.cli import app
 from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene_format import ROBOT_KEYS, SCENE_KEYS, TARGET_KEYS, TASK_KEYS
 
 DOCS = Path(__file__).parents[3] / "docs"
 COMMANDS = typer.main.get_command(app).commands
@@ -39,6 +40,19 @@ def test_every_flag_is_in_the_manual(name):
     flags = {flag for each in COMMANDS[name].params for flag in each.opts if flag[0] == "-"}
     assert f"selfmotion {name}" in manual
     assert flags <= set(re.findall(r"--[a-z-]+", manual))
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def test_every_key_of_a_result_and_a_scene_is_in_the_manual():
+    result = as_json("solve prr-b --collisions --best limit-margin")
+    keys = keys_in(result).union(SCENE_KEYS, ROBOT_KEYS, TASK_KEYS, TARGET_KEYS)
+    page = (DOCS / "formats.md").read_text(encoding="utf-8")
+    assert keys <= set(re.findall(r"`(?:robot\.)?(\w+)`", page))
 
 
 def test_robots_lists_every_robot_and_example():
