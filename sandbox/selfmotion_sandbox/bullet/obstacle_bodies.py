@@ -52,7 +52,16 @@ def _shapes(client: Client, obstacle: Obstacle) -> tuple[int, int]:
     if obstacle.kind == "floor":
         return client.createCollisionShape(client.GEOM_PLANE), -1
     if obstacle.kind == "sphere":
-        return _both(client, client.GEOM_SPHERE, radius=obstacle.size[0])
+        # PyBullet's own sphere is drawn with so few faces that it looks like a rock.
+        ball = obstacle_mesh(obstacle)
+        look = client.createVisualShape(
+            client.GEOM_MESH,
+            vertices=ball.vertices.tolist(),
+            normals=(ball.vertices / obstacle.size[0]).tolist(),
+            indices=ball.faces.ravel().tolist(),
+            rgbaColor=COLOUR,
+        )
+        return client.createCollisionShape(client.GEOM_SPHERE, radius=obstacle.size[0]), look
     if obstacle.kind == "box":
         return _both(client, client.GEOM_BOX, halfExtents=[side / 2 for side in obstacle.size])
     # PyBullet takes only small meshes as arrays, and can crash on a file that we did not write.

@@ -11,7 +11,9 @@ import typer
 
 from selfmotion_sandbox.cli.check import check
 from selfmotion_sandbox.cli.flags import with_groups_spread
+from selfmotion_sandbox.cli.follow import follow
 from selfmotion_sandbox.cli.gui import gui
+from selfmotion_sandbox.cli.move import move
 from selfmotion_sandbox.cli.robots import robots
 from selfmotion_sandbox.cli.solve import solve
 from selfmotion_sandbox.cli.survey import survey
@@ -23,6 +25,8 @@ COMMANDS: list[Callable[..., Any]] = [
     check,
     robots,
     survey,
+    follow,
+    move,
 ]
 
 app = typer.Typer(

@@ -11,7 +11,6 @@ from selfmotion.planning.constraint import Conditions, as_conditions
 from selfmotion.planning.paths.joint_path import JointPath
 from selfmotion.planning.paths.planner import Plan, Planner
 from selfmotion.planning.paths.stations import (
-    Progress,
     Station,
     pin_start,
     sample_sheets,
@@ -20,6 +19,7 @@ from selfmotion.planning.paths.stations import (
 from selfmotion.planning.turns import passed_limit
 from selfmotion.problem import checked_task
 from selfmotion.robot import Robot
+from selfmotion.surveying.progress import Report, reporting
 from selfmotion.task import Task
 
 # Every target's curves stay in memory, at about a quarter of a megabyte for seven joints.
@@ -38,7 +38,7 @@ def follow(
     max_joint_step: float = _USUAL_STEP,
     start: ArrayLike | None = None,
     constraint: Conditions | Sequence[Conditions] | None = None,
-    progress: Progress | None = None,
+    progress: Report | bool | None = None,
 ) -> JointPath:
     """The joint path of least length that is exact at every target, or why there is none.
 
@@ -50,7 +50,8 @@ def follow(
         start: Where the arm is. If that is on the first target, it is the path's first row.
             If not, the first row is within `max_joint_step` of it.
         constraint: What must hold at the targets and on straight joint moves between them.
-        progress: Called with how many targets are solved, and how many there are.
+        progress: True for a bar, or a function of how many targets are solved and of how many
+            there are, which may stop the work by raising.
     """
     task = checked_task(robot, task)
     poses, step = _checked_targets(task, targets), as_number(max_joint_step, "The joint step")
@@ -61,7 +62,8 @@ def follow(
     first = None if start is None else _checked_start(robot, start)
     conditions = None if constraint is None else as_conditions(constraint)
 
-    stations = solve_targets(robot, task, poses, _PRECISION * min(step, _USUAL_STEP), progress)
+    with reporting(progress) as report:
+        stations = solve_targets(robot, task, poses, _PRECISION * min(step, _USUAL_STEP), report)
     if first is not None:
         pin_start(stations[0], first)
     sample_sheets(stations, first, step)

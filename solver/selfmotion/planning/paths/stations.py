@@ -1,6 +1,6 @@
 """The postures that a path may take at each of its targets."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,10 +14,9 @@ from selfmotion.problem import Problem
 from selfmotion.robot import Robot
 from selfmotion.samples import single
 from selfmotion.solving import solve
+from selfmotion.surveying.progress import Report
 from selfmotion.task import Task
 from selfmotion.tolerances import TOUCHING
-
-Progress = Callable[[int, int], object]
 
 _STEP = 0.05
 # No two samples of a strand are farther apart along it.
@@ -70,7 +69,7 @@ class Station:
 
 
 def solve_targets(
-    robot: Robot, task: Task, targets: Array, precision: float, progress: Progress | None
+    robot: Robot, task: Task, targets: Array, precision: float, report: Report
 ) -> list[Station]:
     """A station for each target, up to the first that has no usable posture at all."""
     stations: list[Station] = []
@@ -79,8 +78,7 @@ def solve_targets(
         station = Station(manifold.problem, manifold.status, manifold.doubts, precision)
         station.offer(manifold.components)
         stations.append(station)
-        if progress is not None:
-            progress(len(stations), len(targets))
+        report(len(stations), len(targets))
         if not station.components and station.status != "degenerate":
             break
     return stations

@@ -1,0 +1,159 @@
+"""A joint path as a figure or a GIF: the arm, and each joint against the targets."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from selfmotion import JointPath, SelfMotionError
+from selfmotion.arrays import Array
+from selfmotion.errors import counted
+from selfmotion.files.reading import FilePath
+from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.figures import canvas
+from selfmotion_sandbox.figures.canvas import INK, SOFT_INK, literal
+from selfmotion_sandbox.figures.path_arm import PlanarArm, SpatialArm, spread
+from selfmotion_sandbox.figures.saving import GIF_DPI, GIF_FRAMES
+from selfmotion_sandbox.figures.styles import FORBIDDEN
+from selfmotion_sandbox.obstacles import Obstacle
+from selfmotion_sandbox.palette import WARNING, colour
+from selfmotion_sandbox.wording import task_phrase
+
+WIDTH, HEIGHT = 12.0, 7.0
+_LEAST_RANGE = 0.02  # of a joint's axis, so that rounding error is not drawn as motion
+_PAUSE_FRAMES = 8
+
+
+class _Drawing(NamedTuple):
+    figure: Figure
+    arm: PlanarArm | SpatialArm
+    rows: list[Axes]
+
+
+def save_path_figure(
+    path: JointPath,
+    file: FilePath,
+    world: World | None = None,
+    *,
+    obstacles: Sequence[Obstacle] = (),
+    rivals: Mapping[str, Array] | None = None,
+) -> None:
+    """Draw a path as far as it goes. `rivals` are other joint paths to compare, by name."""
+    with _drawing(path, world, obstacles, rivals or {}, canvas.DPI) as drawn:
+        drawn.arm.superpose()
+    canvas.write_figure(drawn.figure, file)
+
+
+def save_path_animation(
+    path: JointPath,
+    file: FilePath,
+    world: World | None = None,
+    *,
+    obstacles: Sequence[Obstacle] = (),
+) -> None:
+    """Write a GIF of the arm following the path, with a cursor that moves through the plots."""
+    with _drawing(path, world, obstacles, {}, GIF_DPI) as (figure, arm, rows):
+        cursors = [row.axvline(0, color=INK, linewidth=1) for row in rows]
+        moving = [*arm.moving, *cursors]
+        for artist in moving:
+            artist.set_visible(False)
+        agg: Any = figure.canvas
+        agg.draw()
+        still, frames = agg.copy_from_bbox(figure.bbox), []
+        indices = spread(np.arange(len(path.partial), dtype=float), GIF_FRAMES)
+        for _, index in zip(arm.posing(path.partial[indices.astype(int)]), indices, strict=True):
+            agg.restore_region(still)
+            for cursor in cursors:
+                cursor.set_xdata([index, index])
+            for artist in moving:
+                artist.set_visible(True)
+                figure.draw_artist(artist)
+            frames.append(canvas.drawn_pixels(figure))
+    canvas.write_gif(frames + frames[-1:] * _PAUSE_FRAMES, file)
+
+
+@contextmanager
+def _drawing(
+    path: JointPath,
+    world: World | None,
+    obstacles: Sequence[Obstacle],
+    rivals: Mapping[str, Array],
+    dpi: float,
+) -> Iterator[_Drawing]:
+    if not len(path.partial):
+        raise SelfMotionError(f"There is nothing to draw. {path.reason}")
+    figure = canvas.new_figure(WIDTH, HEIGHT, dpi)
+    _write_title(figure, path)
+    layout = {"left": 0.595, "right": 0.98, "bottom": 0.08, "top": 0.83, "hspace": 0.16}
+    rows = list(figure.subplots(len(path.robot.joints) + 1, sharex=True, gridspec_kw=layout))
+    _plot_joints(rows, path, {"shortest path": path.partial, **rivals})
+    with ExitStack() as stack:
+        if path.robot.planar:
+            yield _Drawing(
+                figure, PlanarArm(figure.add_axes((0.06, 0.08, 0.43, 0.75)), path, obstacles), rows
+            )
+        else:
+            stage = world or stack.enter_context(World(path.robot))
+            axes = figure.add_axes((0.01, 0.02, 0.49, 0.84))
+            yield _Drawing(figure, SpatialArm(axes, path, obstacles, stage), rows)
+
+
+def _write_title(figure: Figure, path: JointPath) -> None:
+    targets = counted(len(path.targets), "target")
+    title = f"{path.robot.name}: {'a' if path else 'no'} path through {targets}"
+    detail = (
+        path.reason or f"Length {path.cost:.4g} in joint space. Task: {task_phrase(path.task)}."
+    )
+    figure.text(0.02, 0.97, literal(title), size=15, weight="bold", color=INK, va="top")
+    lines = "\n".join(textwrap.wrap(literal(detail), 150))
+    figure.text(0.02, 0.925, lines, size=10, color=SOFT_INK if path else WARNING, va="top")
+
+
+def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) -> None:
+    """A row for each joint, and one for the largest step of any."""
+    key: list[Any] = []
+    for number, (name, q) in enumerate(paths.items()):
+        style: dict[str, Any] = {
+            "color": colour(number),
+            "linewidth": 1.8,
+            "zorder": 4 - 0.1 * number,
+        }
+        for row, values in zip(rows, q.T, strict=False):
+            row.plot(values, marker="o" if len(q) == 1 else "", **style)
+        rows[-1].plot(range(1, len(q)), np.abs(np.diff(q, axis=0)).max(axis=1), **style)
+        key.append(Line2D([], [], label=literal(name), **style))
+    for row, joint in zip(rows, path.robot.joints, strict=False):
+        unit = "rad" if joint.kind == "revolute" else "m"
+        _finish_row(row, path, f"{literal(joint.name[-16:])}\n({unit})", joint.lower, joint.upper)
+    rows[-1].update_datalim([(0, 0)])
+    _finish_row(rows[-1], path, "largest\nstep", -np.inf, path.max_joint_step)
+    rows[-1].set_xlabel("target", color=INK)
+    rows[-1].set_xlim(0, max(len(path.targets) - 1, 1))
+    rows[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    if any(row.patches for row in rows):
+        key.append(Patch(color=FORBIDDEN, label="beyond the limit"))
+    rows[0].legend(
+        handles=key, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=9
+    )
+
+
+def _finish_row(row: Axes, path: JointPath, label: str, lower: float, upper: float) -> None:
+    canvas.style_axes(row, label_size=8)
+    row.set_ylabel(label, color=INK, size=8.5, rotation=0, ha="right", va="center")
+    row.yaxis.set_label_coords(-0.11, 0.5)
+    row.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
+    least, most = row.dataLim.intervaly
+    room = 0.2 * max(most - least, _LEAST_RANGE)
+    bottom, top = row.set_ylim(least - room, most + room)
+    for start, end in ((bottom, lower), (upper, top)):
+        if start < end:
+            row.axhspan(start, end, color=FORBIDDEN, linewidth=0)
+    if path.blocked is not None:
+        row.axvline(path.blocked, color=WARNING, linewidth=1, linestyle=":")
