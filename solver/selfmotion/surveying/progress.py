@@ -1,4 +1,4 @@
-"""Telling the caller how far a survey has come."""
+"""Telling the caller how far a long job has come."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -32,7 +32,7 @@ def _bar() -> Iterator[Report]:
 
     console = Console(stderr=True)
     with progress.Progress(
-        progress.TextColumn("Surveying"),
+        progress.TextColumn("Solving"),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
