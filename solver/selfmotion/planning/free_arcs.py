@@ -9,11 +9,14 @@ import numpy as np
 from selfmotion.component import Component
 from selfmotion.limits import Arc, merged
 from selfmotion.planning.constraint import Conditions, as_conditions
-from selfmotion.planning.stepping import blocked_spans, travel_along
+from selfmotion.planning.stepping import CONTACT, blocked_spans, travel_along
 from selfmotion.planning.stretch import Stretch
 
 if TYPE_CHECKING:
     from selfmotion.manifold import Manifold
+
+# Margins are taken on an interpolant so close to the curve that they are off by about this.
+_INTERPOLATION = CONTACT / 20
 
 
 class Block(NamedTuple):
@@ -28,8 +31,12 @@ class Block(NamedTuple):
 class Restriction:
     """What a manifold remembers of the constraint that was applied to it."""
 
-    conditions: Conditions
+    conditions: Conditions | None
     blocks: tuple[list[Block], ...]  # for each component
+
+    def __reduce__(self) -> tuple[type, tuple[None, tuple[list[Block], ...]]]:
+        """A simulation or a lambda cannot be pickled, so the constraint stays behind."""
+        return Restriction, (None, self.blocks)
 
 
 def constrained(manifold: "Manifold", constraint: Conditions | Sequence[Conditions]) -> "Manifold":
@@ -66,11 +73,12 @@ def _split(
     """Each margin is followed only along what the ones before it left free."""
     rates = conditions.rates(stretch.q, stretch.heading)
     travel = travel_along(np.diff(stretch.s), rates[:-1], rates[1:])
+    posture = stretch.accurate_to(_INTERPOLATION / rates.max(initial=1.0)).interpolant()
     free, blocks = [stretch.arc], []
     for index, failure in enumerate(conditions.failures):
 
         def margin(s: float, index: int = index) -> float:
-            return conditions.margin_of(index, stretch.at(s)) - extra.get(index, 0.0)
+            return conditions.margin_of(index, posture(s)) - extra.get(index, 0.0)
 
         remaining: list[Arc] = []
         for arc in free:

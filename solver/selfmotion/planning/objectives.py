@@ -41,7 +41,8 @@ def scorer(manifold: "Manifold", objective: Objective) -> Scorer:
         return _nearest(robot, robot.posture(objective))
     if objective not in NAMES:
         raise unknown_name("objective", objective, NAMES)
-    if objective == "clearance" and manifold.restriction is None:
+    conditions = manifold.restriction.conditions if manifold.restriction else None
+    if objective == "clearance" and conditions is None:
         raise SelfMotionError(
             "Clearance needs something to keep clear of. Call manifold.constrained(...) first."
         )
@@ -50,8 +51,8 @@ def scorer(manifold: "Manifold", objective: Objective) -> Scorer:
         q = _turned(robot, postures, roomiest(robot, postures))
         if objective == "manipulability":
             return q, np.linalg.svd(manifold.problem.jacobians(q), compute_uv=False).prod(axis=1)
-        if objective == "clearance" and manifold.restriction is not None:
-            return q, np.array([manifold.restriction.conditions.clearance(each) for each in q])
+        if objective == "clearance" and conditions is not None:
+            return q, np.array([conditions.clearance(each) for each in q])
         return q, -beyond_limits(robot, q).max(axis=1)
 
     return score

@@ -1,5 +1,7 @@
 """A stretch of one component, unrolled past the seam into a curve of its own."""
 
+from bisect import bisect
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,6 +78,24 @@ class Stretch:
     def at(self, s: float | Array) -> Array:
         """Postures on the true curve."""
         return self.component.at(s) + self.shift
+
+    def interpolant(self) -> Callable[[float], Array]:
+        """The cubic interpolant, as a function that is quick for one arc length at a time."""
+        if len(self.s) == 1:
+            return lambda _: self.q[0]
+        knots, lengths = self.s.tolist(), np.diff(self.s)[:, None]
+        start, end = lengths * self.heading[:-1], lengths * self.heading[1:]
+        rise = np.diff(self.q, axis=0)
+        terms = np.stack(
+            [self.q[:-1], start, 3 * rise - 2 * start - end, start + end - 2 * rise], 1
+        )
+
+        def posture(s: float) -> Array:
+            index = bisect(knots, s, 1, len(knots) - 1) - 1
+            t = (s - knots[index]) / (knots[index + 1] - knots[index])
+            return np.dot((1.0, t, t * t, t * t * t), terms[index])
+
+        return posture
 
     def shifted(self, shift: Array) -> "Stretch":
         return replace(self, q=self.q + shift, shift=self.shift + shift)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -82,12 +84,12 @@ def test_a_second_constraint_replaces_the_first_and_the_original_is_unchanged():
     assert manifold.components[0].free_arcs is None
 
 
-def test_free_arcs_survive_saving(tmp_path):
+def test_free_arcs_survive_saving_and_pickling(tmp_path):
     manifold = sm.solve(rrr(), (2, 0.5)).constrained(post((1, 0), 0.3))
     manifold.save(tmp_path / "free.json")
-    loaded = sm.load(tmp_path / "free.json")
-    assert loaded.components[0].free_arcs == manifold.components[0].free_arcs
-    assert loaded.best([0, 0, 0]) == pytest.approx(manifold.best([0, 0, 0]), abs=1e-6)
+    for loaded in (sm.load(tmp_path / "free.json"), pickle.loads(pickle.dumps(manifold))):
+        assert loaded.components[0].free_arcs == manifold.components[0].free_arcs
+        assert loaded.best([0, 0, 0]) == pytest.approx(manifold.best([0, 0, 0]), abs=1e-6)
 
 
 @pytest.mark.parametrize(
