@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from selfmotion_sandbox.cli.check import check
-from selfmotion_sandbox.cli.flags import with_groups_spread
+from selfmotion_sandbox.cli.flags import NO_VALUE, Command, Group, with_groups_spread
 from selfmotion_sandbox.cli.follow import follow
 from selfmotion_sandbox.cli.gui import gui
 from selfmotion_sandbox.cli.move import move
@@ -30,20 +30,21 @@ COMMANDS: list[Callable[..., Any]] = [
 ]
 
 app = typer.Typer(
+    cls=Group,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
     epilog="Exit status: 0 solved, 1 a valid question with no solution, 2 bad input.",
 )
 for command in COMMANDS:
-    app.command()(with_exit_statuses(with_groups_spread(command)))
+    app.command(cls=Command)(with_exit_statuses(with_groups_spread(command)))
 
 
 @app.callback(invoke_without_command=True)
 def selfmotion(
     context: typer.Context,
     version: Annotated[
-        bool, typer.Option("--version", metavar=" ", help="Show the version and exit.")
+        bool, typer.Option("--version", metavar=NO_VALUE, help="Show the version and exit.")
     ] = False,
 ) -> None:
     """Every self-motion curve of a robot arm with one spare degree of freedom.

@@ -7,13 +7,33 @@ from dataclasses import dataclass, fields, is_dataclass
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
+
+NO_VALUE = " "  # what `--help` shows beside a flag that takes no value
 
 
 def flag(name: str, metavar: str | None, text: str, panel: str) -> Any:
     """An option that `--help` lists under `panel`."""
     return typer.Option(
-        name, metavar=metavar or " ", help=text, rich_help_panel=panel, show_default=False
+        name, metavar=metavar or NO_VALUE, help=text, rich_help_panel=panel, show_default=False
     )
+
+
+class _BareHelp:
+    """Typer would list `--help` as taking a <bool>."""
+
+    def get_help_option(self, context: Any) -> Any:
+        option = super().get_help_option(context)  # type: ignore[misc]
+        option.metavar = NO_VALUE
+        return option
+
+
+class Command(_BareHelp, TyperCommand):
+    pass
+
+
+class Group(_BareHelp, TyperGroup):
+    pass
 
 
 def argument(metavar: str, text: str) -> Any:

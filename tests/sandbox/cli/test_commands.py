@@ -31,6 +31,7 @@ def test_help_loads_nothing_heavy():
     finished = in_new_process("solve --help", "-X", "importtime")
     imported = set(re.findall(r"\| +(\w+)$", finished.stderr, re.MULTILINE))
     assert "typer" in imported
+    assert "<bool>" not in finished.stdout
     assert not imported & {"numpy", "numba", "pybullet", "matplotlib", "PySide6", "selfmotion"}
 
 
