@@ -12,6 +12,8 @@ from selfmotion import Robot
 from selfmotion.arrays import Array
 from selfmotion_sandbox.bullet.world import Link, World
 
+_GENERATORS = np.cross(np.eye(3)[None], np.eye(3)[:, None]).reshape(3, 9)
+
 
 def enclosing_corners(world: World, links: list[Link]) -> Array:
     """The corners (links x 8 x 3) of a box around each link, in the frame of its joint."""
@@ -74,4 +76,6 @@ def _crossing(vectors: Array) -> Array:
     return (vectors @ _GENERATORS).reshape(*vectors.shape, 3)
 
 
-_GENERATORS = np.cross(np.eye(3)[None], np.eye(3)[:, None]).reshape(3, 9)
+def fastest(velocities: Array) -> Array:
+    """The speed of each box's fastest corner, which no point inside it exceeds."""
+    return np.sqrt(np.einsum("...i,...i", velocities, velocities).max(axis=2))

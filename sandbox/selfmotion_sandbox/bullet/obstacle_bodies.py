@@ -7,8 +7,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from selfmotion.files.writing import write_text
 from selfmotion.loading.model import Shape
 from selfmotion_sandbox.bullet.client import Client, silenced
+from selfmotion_sandbox.bullet.mesh_tree import SKIN
 from selfmotion_sandbox.bullet.meshes import Mesh, read_mesh, shape_meshes
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.obstacles import Obstacle
@@ -38,8 +40,11 @@ def placed(world: World, obstacles: Iterable[Obstacle]) -> Iterator[list[int]]:
 
 @contextmanager
 def _body(client: Client, obstacle: Obstacle) -> Iterator[int]:
-    solid, look = _shapes(client, obstacle)
-    body = client.createMultiBody(0, solid, look, obstacle.position)
+    with ExitStack() as loading:
+        solid, look = _shapes(client, obstacle, loading)
+        body = client.createMultiBody(0, solid, look, obstacle.position)
+    if obstacle.kind == "box" and min(obstacle.size) < 2 * SKIN:  # its core would be inside out
+        client.changeDynamics(body, -1, collisionMargin=min(obstacle.size) / 4)
     try:
         yield body
     finally:
@@ -47,7 +52,7 @@ def _body(client: Client, obstacle: Obstacle) -> Iterator[int]:
             client.removeBody(body)
 
 
-def _shapes(client: Client, obstacle: Obstacle) -> tuple[int, int]:
+def _shapes(client: Client, obstacle: Obstacle, loading: ExitStack) -> tuple[int, int]:
     """The ids of its collision shape and of its visual one. The floor has no look."""
     if obstacle.kind == "floor":
         return client.createCollisionShape(client.GEOM_PLANE), -1
@@ -65,11 +70,13 @@ def _shapes(client: Client, obstacle: Obstacle) -> tuple[int, int]:
     if obstacle.kind == "box":
         return _both(client, client.GEOM_BOX, halfExtents=[side / 2 for side in obstacle.size])
     # PyBullet takes only small meshes as arrays, and can crash on a file that we did not write.
-    with TemporaryDirectory(prefix="selfmotion-") as folder, silenced():
-        file = Path(folder, "obstacle.obj")
-        file.write_text(_wavefront(obstacle_mesh(obstacle)), encoding="ascii")
-        concave = client.GEOM_FORCE_CONCAVE_TRIMESH
-        return _both(client, client.GEOM_MESH, fileName=str(file), flags=concave)
+    # It reads the file again when the body is made, so that lasts as long as `loading`.
+    file = Path(loading.enter_context(TemporaryDirectory(prefix="selfmotion-")), "obstacle.obj")
+    write_text(file, _wavefront(obstacle_mesh(obstacle)))
+    loading.enter_context(silenced())
+    return _both(
+        client, client.GEOM_MESH, fileName=str(file), flags=client.GEOM_FORCE_CONCAVE_TRIMESH
+    )
 
 
 def _both(client: Client, kind: int, **shape: object) -> tuple[int, int]:

@@ -125,8 +125,10 @@ def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) 
             "linewidth": 1.8,
             "zorder": 4 - 0.1 * number,
         }
-        for row, values in zip(rows, q.T, strict=False):
+        outside = np.where((q < path.robot.lower) | (q > path.robot.upper), q, np.nan)
+        for row, values, faults in zip(rows, q.T, outside.T, strict=False):
             row.plot(values, marker="o" if len(q) == 1 else "", **style)
+            row.plot(faults, ".", color=WARNING, markersize=4, zorder=5)
         rows[-1].plot(range(1, len(q)), np.abs(np.diff(q, axis=0)).max(axis=1), **style)
         key.append(Line2D([], [], label=literal(name), **style))
     for row, joint in zip(rows, path.robot.joints, strict=False):

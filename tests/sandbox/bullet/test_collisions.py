@@ -114,6 +114,8 @@ def test_distances_agree_with_closed_forms(planar):
     thickness = 1 - 0.25 - gap("sphere:1.5,1,0,0.25")
     assert 0 < thickness < 0.1
     assert gap("sphere:2.5,0,-3,0.5") == pytest.approx(2.5 - thickness, abs=1e-6)
+    assert gap("box:1.5,1,0,0.2,1e-4,0.6") == pytest.approx(1 - 5e-5 - thickness, abs=1e-6)
+    assert gap("box:1.5,1,0,1e-4,0.4,0.6") == pytest.approx(0.8 - thickness, abs=1e-6)
     assert gap("box:1.5,1,0,0.2,0.4,0.6") == pytest.approx(0.8 - thickness, abs=1e-6)
 
 
@@ -123,6 +125,23 @@ def test_a_concave_mesh_leaves_its_hollow_free(planar, tmp_path):
         assert collisions.clearance(np.zeros(3)) == pytest.approx(0.45, abs=0.05)
     with Collisions(planar, [f"mesh:-1,0,0,{tmp_path / 'fence.obj'}"]) as collisions:
         assert collisions.colliding_links(np.zeros(3)) == ["link3"]
+
+
+def test_distances_to_a_mesh_are_those_of_its_nearest_triangle(arm, tmp_path, capfd):
+    world, _ = arm
+    trimesh.creation.torus(0.35, 0.04, 24, 8).export(tmp_path / "ring.stl")
+    ring = Obstacle("mesh", (0.25, 0, 0.5), path=tmp_path / "ring.stl")
+    moving = {link.index for link in world.links if link.joint is not None}
+    with Collisions(world, [ring]) as collisions, placed(world, [ring]) as [body]:
+        apart = []
+        for q in world.robot.random_postures(8, np.random.default_rng(0)):
+            ours = collisions.clearance(q)
+            points = world.client.getClosestPoints(world.body, body, max(ours, 0) + 0.01)
+            theirs = min(point[8] for point in points if point[3] in moving)
+            assert max(ours, 0) == pytest.approx(max(theirs, 0), abs=1e-6)
+            apart.append(theirs > 0)
+    assert set(apart) == {True, False}
+    assert capfd.readouterr() == ("", "")
 
 
 def test_the_floor_is_where_it_is_put(arm):
