@@ -39,6 +39,8 @@ POSES_WORTH_A_PROCESS = 500
 # An executor does not say how many workers it has. Unless told, keep this many busy.
 ASSUMED_WORKERS = 32
 MOST_WORKERS = 10_000
+# More would be no faster, and a slip of the finger could fill the machine's memory.
+MOST_PROCESSES_A_CORE = 2
 
 
 def survey(
@@ -126,6 +128,7 @@ def _spread(
         return on_executor(job, chunks, executor, workers or ASSUMED_WORKERS)
     if workers is None:
         workers = min(core_count(), 1 + len(left) // POSES_WORTH_A_PROCESS)
+    workers = min(workers, MOST_PROCESSES_A_CORE * core_count())
     if workers > 1:
         warm_up()  # once, here, so that the other processes find the kernels compiled
     return on_cores(job, chunks, workers)

@@ -11,6 +11,7 @@ import pytest
 
 import selfmotion as sm
 from known_answers import built_in
+from selfmotion.surveying import running
 from selfmotion.surveying.spreading import PIECES_A_WORKER, on_cores, on_executor
 
 PATIENCE = 300  # seconds, only ever spent if something hangs
@@ -100,6 +101,17 @@ def test_no_process_is_left_behind():
     assert len(set(multiprocessing.active_children()) - before) == 2
     results.close()
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_far_too_many_workers_are_not_all_started(monkeypatch):
+    monkeypatch.setattr(running, "core_count", lambda: 1)
+    before, started = set(multiprocessing.active_children()), set()
+
+    def watch(done, total):
+        started.update(set(multiprocessing.active_children()) - before)
+
+    sm.survey(built_in("rrr"), 200, workers=500, progress=watch)
+    assert len(started) == 1
 
 
 def test_an_executor_gets_a_few_pieces_at_a_time():
