@@ -11,7 +11,7 @@ from typing import NamedTuple
 import psutil
 
 import selfmotion as sm
-from selfmotion.kernels import warm_up
+from selfmotion.solving import warm_up
 from selfmotion.surveying.spreading import core_count
 
 SAMPLING_SECONDS = 0.1

@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from selfmotion.arrays import as_count
 from selfmotion.errors import SelfMotionError
-from selfmotion.kernels import warm_up
 from selfmotion.problem import checked_task
 from selfmotion.robot import Robot
-from selfmotion.solving import check_settings
+from selfmotion.solving import check_settings, warm_up
 from selfmotion.surveying.job import Job
 from selfmotion.surveying.poses import Poses, checked_poses
 from selfmotion.surveying.progress import Report, reporting
