@@ -130,16 +130,17 @@ def test_a_concave_mesh_leaves_its_hollow_free(planar, tmp_path):
 def test_distances_to_a_mesh_are_those_of_its_nearest_triangle(arm, tmp_path, capfd):
     world, _ = arm
     trimesh.creation.torus(0.35, 0.04, 24, 8).export(tmp_path / "ring.stl")
-    ring = Obstacle("mesh", (0.25, 0, 0.5), path=tmp_path / "ring.stl")
-    moving = {link.index for link in world.links if link.joint is not None}
-    with Collisions(world, [ring]) as collisions, placed(world, [ring]) as [body]:
-        apart = []
-        for q in world.robot.random_postures(8, np.random.default_rng(0)):
+    moving, apart = {link.index for link in world.links if link.joint is not None}, []
+    for x, q in zip(
+        [0.1, 0.35] * 5, world.robot.random_postures(10, np.random.default_rng(0)), strict=True
+    ):
+        ring = Obstacle("mesh", (x, 0, 0.3), path=tmp_path / "ring.stl")
+        with Collisions(world, [ring]) as collisions, placed(world, [ring]) as [body]:
             ours = collisions.clearance(q)
             points = world.client.getClosestPoints(world.body, body, max(ours, 0) + 0.01)
-            theirs = min(point[8] for point in points if point[3] in moving)
-            assert max(ours, 0) == pytest.approx(max(theirs, 0), abs=1e-6)
-            apart.append(theirs > 0)
+        theirs = min(point[8] for point in points if point[3] in moving)
+        assert max(ours, 0) == pytest.approx(max(theirs, 0), abs=1e-6)
+        apart.append(theirs > 0)
     assert set(apart) == {True, False}
     assert capfd.readouterr() == ("", "")
 

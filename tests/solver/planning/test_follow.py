@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import selfmotion as sm
-from planar_scenes import TURN, assert_on_target, joints_of, post, rrr, solutions
+from planar_scenes import TURN, assert_on_target, joints_of, post, rrr, solutions, wrapped
 
 SAMPLES = Path(__file__).parents[2] / "data"
 
@@ -193,6 +193,29 @@ def test_it_keeps_clear_at_the_targets_and_between_them():
         assert_sound(path, start)
         assert min(map(disc.margin, between(direct.q))) < 0 < min(map(disc.margin, between(path.q)))
         assert path.cost < 1.2 * direct.cost
+
+
+@pytest.mark.parametrize("y", [0.8, 1.1, 1.3])
+def test_the_shadow_of_an_obstacle_may_lie_between_two_samples(y):
+    points = np.linspace((2, y), (2.006, y), 5)
+    direct = sm.follow(rrr(), points, max_joint_step=0.003)
+    along = sm.trace(rrr(), direct.q[0]).heading[0]
+
+    def margin(q):
+        """A sliver along the first target's curve, which the second's is clear of."""
+        away = wrapped(q - direct.q[0])
+        return max(abs(away @ along) - 0.015, np.linalg.norm(np.cross(away, along)) - 5e-4)
+
+    path = sm.follow(rrr(), points, max_joint_step=0.003, constraint=sm.Constraint(margin, 1))
+    assert_sound(path)
+    assert margin(path.q[0]) > 0
+    assert path.cost < 1.001 * direct.cost
+
+
+def test_progress_hears_of_each_target():
+    heard = []
+    sm.follow(rrr(), [(2, 0), (2, 0.1)], progress=lambda *counts: heard.append(counts))
+    assert heard == [(1, 2), (2, 2)]
 
 
 def test_an_obstacle_that_cannot_be_passed_is_named():
