@@ -47,4 +47,4 @@ def post(centre, radius, joint=0, name="the post"):
 
 def assert_on_target(q, points):
     reached = joints_of(q)[..., -1]
-    assert np.abs(reached - np.asarray(points) @ (1, 1j)).max() < 1e-9
+    assert np.abs(reached - np.asarray(points) @ (1, 1j)).max(initial=0) < 1e-9
