@@ -9,10 +9,10 @@ import numpy as np
 
 import selfmotion as sm
 from selfmotion.arrays import Array
-from selfmotion.kernels import warm_up
 from selfmotion.kernels.kinematics import pose_and_jacobian
 from selfmotion.plain import trace_plain
 from selfmotion.problem import Problem
+from selfmotion.solving import warm_up
 
 Row = tuple[str, str, str]
 

@@ -5,24 +5,22 @@ import numpy as np
 from selfmotion import samples
 from selfmotion.arrays import Array
 from selfmotion.kernels.adaptive import CLOSED, Course
-from selfmotion.kernels.curves import Samples
+from selfmotion.kernels.curves import NOWHERE, Samples
 from selfmotion.kernels.fixed import march
 from selfmotion.plain import LONGEST_MARCH
 from selfmotion.problem import Problem
 from selfmotion.search.atlas import MOST_CURVES
-from selfmotion.search.curve import Curve
+from selfmotion.search.curve import Curve, unclaimed
 
 
 def search(problem: Problem, seeds: Array, step: float) -> list[Curve]:
     """Trace from each seed that is more than a step from every trace so far."""
     curves: list[Curve] = []
-    while len(seeds) and len(curves) < MOST_CURVES:
-        curve = trace(problem, seeds[0], step)
-        near = np.array(
-            [samples.distances(problem, curve.samples.q, q).min() <= step for q in seeds]
-        )
-        curve.hits, seeds = int(near.sum()), seeds[~near]
-        curves.append(curve)
+    s = unclaimed(len(seeds))
+    for index, seed in enumerate(seeds):
+        if s[index] == NOWHERE and len(curves) < MOST_CURVES:
+            curves.append(trace(problem, seed, step))
+            curves[-1].claim(seeds, s)
     return curves
 
 

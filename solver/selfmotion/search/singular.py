@@ -102,7 +102,7 @@ def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
 
 
 def _probe(problem: Problem, centre: Array, radius: float, enough: float) -> tuple[Array, Array]:
-    """Postures projected in turn onto a sphere and onto the target, best first, and their misses."""
+    """Postures projected by turns onto a sphere and the target, best first, and their misses."""
     _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
     # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
     weights = radius / (radius + np.append(strengths, 0.0))

@@ -8,7 +8,7 @@ from scipy.linalg import null_space
 import selfmotion as sm
 from arms import random_arm
 from known_answers import solve_case
-from selfmotion.kernels import adaptive, curves, fixed, kinematics, limits, postures, warm_up
+from selfmotion.kernels import adaptive, curves, fixed, kinematics, limits, postures
 from selfmotion.plain import trace_plain
 from selfmotion.problem import Problem
 
@@ -58,7 +58,6 @@ def test_the_compiled_fixed_step_matches_the_plain_one():
 
 
 def test_no_input_makes_a_kernel_compile_a_second_time():
-    warm_up()
     for name in ("xarm7", "iiwa", "xarm6-rail"):
         sm.solve(sm.load_robot(name), q=np.zeros((7, 2))[:, 0], step=1).to_dict()
     target = np.asfortranarray(np.eye(4, dtype=np.float32))
