@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass, replace
 
 from selfmotion import Manifold
-from selfmotion.kernels import warm_up
+from selfmotion.solving import warm_up
 from selfmotion_sandbox.app.state.continuity import matched_tags, reordered
 from selfmotion_sandbox.app.state.puppet import Puppet
 from selfmotion_sandbox.bullet.world import World
