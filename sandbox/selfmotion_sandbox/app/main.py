@@ -65,6 +65,7 @@ def run_window(scene: Scene, screenshot: str | os.PathLike[str] | None) -> int:
 def wait_until_idle(session: Session) -> None:
     while not session.idle:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    QApplication.processEvents()  # the layout that the last answer asked for
 
 
 def save_screenshot(window: Window, path: str | os.PathLike[str]) -> None:

@@ -67,7 +67,9 @@ QPushButton { background: $field; border: 1px solid $line; border-radius: 5px;
 QPushButton:hover, QPushButton:focus { border-color: $accent; }
 QPushButton:checked, QPushButton:default {
     background: $accent; border-color: $accent; color: $card; }
-QPushButton:disabled { background: $card; border-color: $line; }
+QPushButton:disabled { background: $card; border-color: $line; color: $disabled; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
+QDialogButtonBox QPushButton { min-width: 56px; }
 QLineEdit { background: $field; border: 1px solid $line; border-radius: 4px;
                               padding: 2px 3px; }
 QLineEdit:focus { border-color: $accent; }
@@ -114,7 +116,7 @@ def apply(name: str) -> None:
     theme, application = THEMES[name], QApplication.instance()
     assert isinstance(application, QApplication)
     selection = mixed(theme.accent, theme.card, 0.16).name()
-    style = STYLE.substitute(asdict(theme), selection=selection)
+    style = STYLE.substitute(asdict(theme), selection=selection, disabled=_disabled(theme).name())
     if application.styleSheet() != style:
         application.setStyleSheet("")
         application.setStyle("Fusion")
@@ -147,6 +149,10 @@ def see_through(colour: str | QColor, opacity: float) -> QColor:
     return thinned
 
 
+def _disabled(theme: Theme) -> QColor:
+    return mixed(theme.muted, theme.card, 0.6)
+
+
 def _palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.field), QColor(theme.window))
@@ -160,5 +166,5 @@ def _palette(theme: Theme) -> QPalette:
         palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(each, QColor(theme.text))
-        palette.setColor(QPalette.ColorGroup.Disabled, each, mixed(theme.muted, theme.card, 0.6))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, _disabled(theme))
     return palette

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from selfmotion.errors import SelfMotionError
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pen, smooth_painter
+from selfmotion_sandbox.app.drawing import pen, polygon, smooth_painter
 from selfmotion_sandbox.app.panels.layouts import plain_label, row
 
 SLIDER_STEPS = 2000
@@ -106,15 +106,25 @@ class Choice(QComboBox):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        with smooth_painter(
-            self
-        ) as painter:  # a style sheet can draw an arrow only from an image file
-            painter.setPen(pen(theme.current().muted, 1.4))
-            painter.translate(self.width() - 11, self.height() / 2)
-            painter.drawPolyline([QPointF(-3.5, -1.5), QPointF(0, 2), QPointF(3.5, -1.5)])
+        _stroke(self, theme.current().muted, self.width() - 11, [(-3.5, -1.5), (0, 2), (3.5, -1.5)])
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling the panel must not change the scene
+
+
+class CheckBox(QCheckBox):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked():
+            _stroke(self, theme.current().card, 7, [(-3, 0), (-1, 2.5), (3.2, -2.5)])
+
+
+def _stroke(widget: QWidget, colour: str, x: float, corners: list[tuple[float, float]]) -> None:
+    """A small mark, halfway down a widget. A style sheet could draw one only from an image file."""
+    with smooth_painter(widget) as painter:
+        painter.setPen(pen(colour, 1.5))
+        painter.translate(x, widget.height() / 2)
+        painter.drawPolyline(polygon(corners))
 
 
 class Dial(QWidget):
@@ -159,7 +169,7 @@ def explain(widget: QWidget, tip: str) -> None:
 
 
 def check_box(text: str, tip: str, act: Callable[[bool], object]) -> QCheckBox:
-    made = QCheckBox(text)
+    made = CheckBox(text)
     made.setToolTip(tip)
     made.clicked.connect(lambda: act(made.isChecked()))
     return made

@@ -98,7 +98,7 @@ class ObstacleControls:
         self.self_collision.setChecked(scene.checks_collisions)
         self.self_collision.setEnabled(not replace(scene, collisions=False).checks_collisions)
         checked = f"Checked with {geometry}. " if geometry else ""
-        self.hint.setText(checked + "Drag an obstacle in the view to move it.")
+        self.hint.setText(checked + "Drag obstacles in the view.")
 
 
 def _retyped(index: int, text: str, scene: Scene) -> Scene:

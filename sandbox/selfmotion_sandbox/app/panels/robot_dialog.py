@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from selfmotion import SelfMotionError
 from selfmotion.errors import counted
 from selfmotion.files.reading import plain_text
 from selfmotion.loading import Description
 from selfmotion.problem import checked_task
-from selfmotion_sandbox.app.panels.fields import Choice, Text, parse_numbers
+from selfmotion_sandbox.app.panels.fields import CheckBox, Choice, Text, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import (
     Form,
     column,
@@ -45,9 +45,7 @@ def try_out(spec: RobotSpec) -> Trial:
         task = checked_task(robot, scene.task)
     except SelfMotionError as error:
         return Trial(chain, None, str(error))
-    return Trial(
-        chain, scene, f"{counted(len(robot.joints), 'joint')}, on the {task_phrase(task)}."
-    )
+    return Trial(chain, scene, f"{counted(len(robot.joints), 'joint')}. Task: {task_phrase(task)}.")
 
 
 class RobotDialog(QDialog):
@@ -131,9 +129,10 @@ class RobotDialog(QDialog):
     def _lock_page(self, description: Description) -> QWidget:
         page, locked = QWidget(), dict(self._spec.lock)
         self._lock_form = Form(page)
-        self.locks: dict[str, tuple[QCheckBox, Text]] = {}
+        self.locks: dict[str, tuple[CheckBox, Text]] = {}
         for joint in description.joints:
-            box = QCheckBox(plain_text(joint.name).replace("&", "&&"))
+            box = CheckBox(plain_text(joint.name).replace("&", "&&"))
+            box.setMinimumHeight(22)
             box.setChecked(joint.name in locked)
             value = Text("The value to hold it at")
             value.setText(

@@ -68,7 +68,8 @@ class Stage(Viewport):
         assert self._session.solution
         scene, manifold = self._session.solution.scene, self._session.solution.manifold
         self.title.setText(plain_text(scene.title or manifold.robot.name))
-        self.description.setText(plain_text(scene.description) or task_phrase(manifold.task))
+        plain = f"{len(manifold.robot.joints)} joints. Task: {task_phrase(manifold.task)}."
+        self.description.setText(plain_text(scene.description) or plain)
         self.ghosts.setChecked(self._session.options.ghosts)
 
     def _show_fault(self) -> None:

@@ -128,6 +128,7 @@ class Planner(QObject):
 
     def _play(self, tour: Tour) -> None:
         self._session.player.start_tour(tour)
+        self._session.player.set_playing(self._session.autoplay)
         self._session.tell(None)
 
     def _bring_target(self) -> None:

@@ -21,6 +21,8 @@ from selfmotion_sandbox.defaults import default_posture
 FRAME_MILLISECONDS = 16
 # After a stall, the arm goes on from where it was and does not leap.
 LONGEST_FRAME_SECONDS = 0.15
+# A short curve or tour is slowed to take this long, or the arm would only shiver.
+SHORTEST_LAP_SECONDS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +129,8 @@ class Player(QObject):
         if self.tour and self.manifold:
             self._tour_s, self.posture, before = s, self.tour.at(s), self.head
             self.head = _nearest(self.manifold, self.posture) if before else None
+            if self.head and self.component and self.tour.targets is None:
+                self.posture = self.component.at(self.head.s)  # exact between the samples too
             if before and self.head and before.component != self.head.component:
                 self.changed.emit()
             self.moved.emit()
@@ -144,7 +148,7 @@ class Player(QObject):
     def start_tour(self, tour: Tour) -> None:
         self.tour, self._tour_direction = tour, 1
         self.seek(0)
-        self.set_playing(True)
+        self.changed.emit()
 
     def end_tour(self) -> None:
         if self.tour and self.head:
@@ -160,7 +164,7 @@ class Player(QObject):
     def _tick(self) -> None:
         seconds = min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS)
         if not self.held:
-            self.advance(self.speed * seconds)
+            self.advance(self.speed * seconds * min(1, self.progress[1] / SHORTEST_LAP_SECONDS))
 
 
 def _nearest(manifold: Manifold, q: Array) -> Playhead:

@@ -51,7 +51,7 @@ class Session(QObject):
         super().__init__()
         self.options = options or Options()
         self.player = Player()
-        self.autoplay = True  # whether a scene starts moving once it is open
+        self.autoplay = True  # whether a scene or a planned motion starts moving by itself
         self.worker = Worker()  # for everything that uses the solver's PyBullet world
         self.background = Worker()  # for long jobs, which must not hold up a drag
         self.saving = Worker()  # for writing files, which closing waits for

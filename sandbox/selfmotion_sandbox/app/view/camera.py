@@ -12,7 +12,7 @@ from selfmotion.arrays import Array
 # Half the view's shorter side, over the distance: a long lens, which distorts little.
 HALF_ANGLE_TANGENT = 0.27
 RADIANS_PER_PIXEL = 0.008
-MARGIN_PIXELS = 26
+MARGINS = (56, 24)  # pixels at the sides, where the target's arrows need room, and above and below
 NEAREST, FARTHEST = 1e-3, 1e5
 
 
@@ -101,7 +101,7 @@ class Camera:
         seen = points @ self.axes.T
         middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
         offsets = seen - middle
-        room = np.maximum(np.array([self.size[0], bottom - top]) / 2 - MARGIN_PIXELS, MARGIN_PIXELS)
+        room = np.maximum(np.array([self.size[0], bottom - top]) / 2 - MARGINS, MARGINS)
         needed = (np.abs(offsets[:, :2]) * self.focal / room).max(axis=1)
         distance = max(float((needed + offsets[:, 2] * (not self.flat)).max()), NEAREST)
         centred = replace(self, centre=tuple(middle @ self.axes), distance=distance)

@@ -31,6 +31,8 @@ GL_CULL_FACE, GL_LINEAR, GL_COLOUR_BIT, GL_DEPTH_BIT = 0x0B44, 0x2601, 0x4000, 0
 # Edges are smoothed by drawing twice as large, which beats multisampling on emulated OpenGL.
 # Past this many pixels a side, that could exceed the largest buffer that a driver allows.
 LARGEST_DOUBLED = 2048
+# A link that is darker than this shows no shape, and vanishes on the dark theme.
+DARKEST = 0.4
 
 # The lights ride with the camera, so no side of the robot is ever dark.
 VERTEX_SHADER = """
@@ -104,7 +106,9 @@ class OpenGLArtist:
         for piece in _pieces(subject):
             self._draw(piece, camera)
         Framebuffer.blitFramebuffer(final, fine, GL_COLOUR_BIT, GL_LINEAR)
-        return final.toImage()
+        image = final.toImage()
+        self._context.doneCurrent()
+        return image
 
     def _draw(self, piece: Piece, camera: Camera) -> None:
         gl, program, buffers = self._gl, self._program, self._upload(piece.solid)
@@ -148,7 +152,9 @@ def _pieces(subject: Subject) -> Iterator[Piece]:
             yield Piece(
                 solid,
                 pose,
-                _channels(WARNING, 1) if red else (*muted(np.array(colour[:3])).tolist(), 1),
+                _channels(WARNING, 1)
+                if red
+                else (*muted(np.maximum(colour[:3], DARKEST)).tolist(), 1),
             )
     for obstacle in subject.obstacles:
         if obstacle.kind != "floor":

@@ -3,10 +3,12 @@
 from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QImage
 
-from selfmotion_sandbox.app.view.artist import Subject, muted
+from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
 from selfmotion_sandbox.app.view.camera import Camera
+from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.palette import WARNING
 
 
@@ -15,7 +17,7 @@ class SoftwareArtist:
 
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
         """Shows the obstacles in the puppet's world. Ignores `ratio`, being slow as it is."""
-        world, marked = subject.puppet.world, subject.marked
+        world = subject.puppet.world
         world.set_posture(subject.q)
         width, height = camera.size
         *_, colours, _, owners = world.client.getCameraImage(
@@ -31,13 +33,33 @@ class SoftwareArtist:
             renderer=world.client.ER_TINY_RENDERER,
         )
         pixels = np.array(colours, dtype=np.uint8).reshape(height, width, 4)
-        owners = np.reshape(owners, (height, width))
-        # The mask holds a pixel's body in its low 24 bits, and its link, plus one, above them.
-        red = [world.body + (link.index + 1 << 24) for link in compress(world.links, marked)]
-        robot, tinted = owners & 0xFFFFFF == world.body, np.isin(owners, red)
-        pixels[robot, :3] = muted(pixels[robot, :3].astype(float))
-        brightness = pixels[tinted, :3].max(axis=1, keepdims=True)
-        pixels[tinted, :3] = (90 + 0.64 * brightness) * np.array(QColor(WARNING).getRgbF())[:3]
-        pixels[..., 3] = 255
-        pixels[owners < 0] = 0
+        _recolour(pixels, np.reshape(owners, (height, width)), subject)
         return QImage(pixels.data, width, height, QImage.Format.Format_RGBA8888).copy()
+
+
+def _recolour(pixels: NDArray[np.uint8], owners: NDArray[np.int_], subject: Subject) -> None:
+    """Give the picture the app's colours, and clear its background and PyBullet's own floor."""
+    world = subject.puppet.world
+    # An owner is a body in its low 24 bits and a link, plus one, above them. The background is -1.
+    bodies = np.where(owners < 0, -1, owners & 0xFFFFFF)
+    red = [world.body + (link.index + 1 << 24) for link in compress(world.links, subject.marked)]
+    others = [body for body in np.unique(bodies).tolist() if body not in (-1, world.body)]
+    obstacles = [body for body in others if not _is_floor(world, body)]
+    shown = np.isin(bodies, [world.body, *obstacles])
+    pixels[shown, :3] = muted(pixels[shown, :3].astype(float))
+    for area, colour in (
+        (np.isin(owners, red), WARNING),
+        (np.isin(bodies, obstacles), OBSTACLE_COLOUR),
+    ):
+        tint = QColor(colour)
+        pixels[area, :3] = (90 + 0.64 * pixels[area, 2:3]) * (
+            tint.redF(),
+            tint.greenF(),
+            tint.blueF(),
+        )
+    pixels[..., 3] = 255
+    pixels[~shown] = 0
+
+
+def _is_floor(world: World, body: int) -> bool:
+    return world.client.getCollisionShapeData(body, -1)[0][2] == world.client.GEOM_PLANE

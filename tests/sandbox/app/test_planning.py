@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+import trimesh
+
+from app_driver import gap, red_pixels
+from selfmotion_sandbox.app.state.playhead import Playhead
+from selfmotion_sandbox.obstacles import parse_obstacle
+
+
+def write_path(folder, points, header="x,y"):
+    file = folder / "seam.csv"
+    np.savetxt(file, points, delimiter=",", header=header, comments="")
+    return file
+
+
+def test_an_obstacle_blocks_a_stretch_marks_a_link_and_can_be_dragged_away(app):
+    app.open("rrr-loop")
+    controls, calm = app.sidebar.plan.obstacles, red_pixels(app.stage)
+    app.click(controls.add["sphere"])
+    assert app.rows()[0][2] == "100%" != app.rows()[0][3]
+    assert "collides" in app.window.plots.legend.entries()
+
+    blocked = next(part for part in app.session.solution.stretches[0] if part.state == "blocked")
+    app.player.seek(blocked.s.mean())
+    assert app.stage.fault.text().startswith("Colliding: link")
+    assert red_pixels(app.stage) > calm + 500
+
+    [sphere], free = app.session.scene.obstacles, app.manifold.components[0].free_arcs
+    start = app.stage.camera.pixels(sphere.position)
+    app.drag(app.stage, start, (0, -30))
+    [moved] = app.session.scene.obstacles
+    assert app.stage.camera.pixels(moved.position) - start == pytest.approx((0, -30), abs=0.1)
+    assert app.manifold.components[0].free_arcs != free
+
+    app.type(controls.rows[0].numbers, "5, 5, 0, -1")
+    assert "above zero" in app.message
+    app.type(controls.rows[0].numbers, "5, 5, 0, 0.1")
+    assert app.session.scene.obstacles == (parse_obstacle("sphere:5,5,0,0.1"),)
+    app.click(controls.rows[0].remove)
+    assert app.manifold.components[0].free_arcs is None
+
+
+def test_a_mesh_becomes_an_obstacle_and_a_broken_one_is_refused(app, tmp_path):
+    app.open("rrr-loop")
+    (tmp_path / "broken.stl").write_bytes(b"solid nothing")
+    trimesh.creation.box((0.3, 0.3, 0.3)).export(tmp_path / "crate.stl")
+    controls = app.sidebar.plan.obstacles
+    app.answer(tmp_path / "broken.stl")
+    app.click(controls.add["mesh"])
+    assert "broken.stl" in app.message and app.session.scene.obstacles == ()
+    app.answer(tmp_path / "crate.stl")
+    app.click(controls.add["mesh"])
+    assert app.rows()[0][3] == "0%" and "collides" in app.message
+
+
+def test_the_arm_goes_to_the_best_posture_and_keeps_to_it(app):
+    app.open("rrr-loop")
+
+    def manipulability(q):
+        return np.linalg.svd(app.manifold.robot.jacobian(q)[:2], compute_uv=False).prod()
+
+    def is_at_best():
+        scan = max(map(manipulability, app.manifold.components[0].q))
+        return manipulability(app.player.posture) >= scan - 1e-9
+
+    assert not is_at_best()
+    app.choose(app.sidebar.plan.objective, "most manipulability")
+    assert is_at_best()
+    app.type(app.sidebar.pose.target[0].number, "-1.2")
+    assert is_at_best()
+    app.player.advance(1)
+    assert not is_at_best()
+    app.choose(app.sidebar.plan.objective, "most manipulability")
+    assert is_at_best()
+
+
+def test_a_self_motion_is_played_or_its_absence_explained(app):
+    app.open("rrr-winding")
+    plan, robot, start = app.sidebar.plan, app.manifold.robot, app.player.posture
+    assert not plan.travel.isEnabled()
+    app.click(plan.mark)
+    app.player.go_to(Playhead(1, 1.0))
+    app.click(plan.travel)
+    assert "no self-motion" in app.message and "component" in app.message
+
+    app.player.go_to(Playhead(0, 2.0))
+    goal, app.session.autoplay = app.player.posture, True
+    app.click(plan.travel)
+    assert app.player.playing and "length 2.000" in app.message
+    for s, expected in ((0, start), (2, goal)):
+        app.player.seek(s)
+        assert gap(robot, app.player.posture, expected) < 1e-6
+    app.player.seek(0.777)
+    assert app.tool[:2, 3] == pytest.approx(app.manifold.target[:2, 3], abs=1e-9)
+    app.click(app.window.transport.leave)
+    assert app.player.tour is None and app.message == ""
+    app.type(app.sidebar.pose.target[0].number, "0.5")
+    assert not plan.travel.isEnabled()
+
+
+def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
+    app.open("rrr-loop")
+    points = np.linspace((2, -0.5), (1.5, 1), 20)
+    app.choose(app.sidebar.plan.length_unit, "mm")
+    app.window.files.open_any(write_path(tmp_path, 1000 * points))
+    app.settle()
+    assert "20 targets" in app.message
+    for index in (0, 7, 19):
+        app.player.seek(app.player.tour.s[index])
+        app.settle()
+        assert app.tool[:2, 3] == pytest.approx(points[index], abs=1e-9)
+        assert app.manifold.target[:2, 3] == pytest.approx(points[index], abs=1e-9)
+    app.menu("Export joint path…", tmp_path / "joints.csv")
+    assert len((tmp_path / "joints.csv").read_text().splitlines()) == 21
+    app.type(app.sidebar.setup.links[0], "1.1")
+    assert app.player.tour is None and app.window.planner.path is None
+
+
+def test_a_blocked_path_plays_up_to_the_block_and_names_it(app, tmp_path):
+    app.open("rrr-loop")
+    app.window.files.open_any(write_path(tmp_path, [(2, 0), (2.02, 0), (2.04, 0), (3.5, 0)]))
+    app.settle()
+    assert len(app.player.tour.q) == 3 and "reach" in app.message
+    app.window.files.open_any(write_path(tmp_path, [(2, 0)], header="a,b"))
+    app.settle()
+    assert "header" in app.message
