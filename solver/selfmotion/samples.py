@@ -78,11 +78,9 @@ def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, 
         return postures, headings
     interpolate_all(samples, s, postures, headings)
     # Where the samples cannot reach the target, chasing it would only send a posture astray.
-    worst = 1.01 * float(samples.error.max())
-    effort = PROJECTION._replace(enough=worst / problem.system.units.min())
-    return problem.settle(postures, effort if effort.enough > 10 * SOLVED else PROJECTION)[
-        0
-    ], headings
+    worst = 1.01 * float(samples.error.max() / problem.system.units.min())
+    effort = PROJECTION._replace(enough=worst) if worst > 10 * SOLVED else PROJECTION
+    return problem.settle(postures, effort)[0], headings
 
 
 def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:

@@ -115,7 +115,9 @@ def _question(
     task = checked_task(robot, task)
     if q is not None and target is None:
         posture = robot.posture(q)
-        return Problem(robot, task, robot.fk(posture)), posture
+        problem = Problem(robot, task, robot.fk(posture))
+        problem.escape = max(problem.escape, 2 * np.abs(posture[~robot.revolute]).max(initial=0))
+        return problem, posture
     if target is not None and q is None:
         return Problem(robot, task, task.target(target)), None
     raise SelfMotionError("Give either a target or a posture q to take it from, but not both.")

@@ -155,13 +155,14 @@ def test_parallel_slides_give_open_curves_that_end_at_their_limits(method):
     assert manifold.components[0].s[0] == 0
 
 
-def test_an_open_curve_reaches_a_start_that_is_past_the_limits():
-    q = (3.0, -3.0, 1.0)
+@pytest.mark.parametrize("far", [3.0, 100.0])
+def test_an_open_curve_reaches_a_start_that_is_past_the_limits(far):
+    q = (far, -far, 1.0)
     manifold = sm.solve(PARALLEL_SLIDES, q=q)
     index, s = manifold.locate(q)
-    assert index == 0
+    assert (index, len(manifold.components)) == (0, 2)
     assert manifold.components[0].at(s) == pytest.approx(q)
-    assert manifold.components[0].length == pytest.approx(4 * 2**0.5)
+    assert manifold.components[0].length == pytest.approx((far + 1) * 2**0.5)
 
 
 def test_a_curve_with_an_asymptote_is_open():

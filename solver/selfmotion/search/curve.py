@@ -71,11 +71,9 @@ class Curve:
         limits = np.where(robot.revolute[:, None], [-np.inf, np.inf], robot.limits)
         inside = [piece for piece in split(self.problem, curve, limits) if not piece.blocked]
         if inside and len(curve.s) > 1:
-            ends = [
-                inside[0].start,
-                inside[-1].end,
-                *([] if q is None else [self._arc_length_near(q)]),
-            ]
+            ends = [inside[0].start, inside[-1].end]
+            if q is not None:
+                ends.append(self._arc_length_near(q))
             curve = samples.stretch(self.problem, curve, min(ends), max(ends), step)
         if q is not None:
             nearest = curve.q[np.argmin(samples.distances(self.problem, curve.q, q))]

@@ -83,11 +83,8 @@ def _in_order(found: list[Curve], q: Array | None) -> list[Curve]:
     """The curve through `q`, then the longest first: an order that no seed has a say in."""
     ordered = sorted(found, key=Curve.rank)
     if q is not None and len(ordered) > 1:
-        first = (
-            found[0]
-            if np.array_equal(found[0].samples.q[0], q)
-            else min(ordered, key=lambda c: c.gap(q))
-        )
+        traced_from_q = np.array_equal(found[0].samples.q[0], q)
+        first = found[0] if traced_from_q else min(ordered, key=lambda curve: curve.gap(q))
         ordered.remove(first)
         ordered.insert(0, first)
     return ordered
@@ -145,7 +142,7 @@ def _message(sampler: Sampler, count: int) -> str:
     kinds = [curve.kind for curve in atlas.curves]
     ridges = len(atlas.singular) - kinds.count("point")
     details = [
-        f"{counted(len(atlas.crossings), 'crossing')}" if atlas.crossings else "",
+        counted(len(atlas.crossings), "crossing") if atlas.crossings else "",
         f"{kinds.count('point')} shrunk to a point" if "point" in kinds else "",
         f"{ridges} singular throughout" if ridges else "",
         f"{kinds.count('open')} open" if "open" in kinds else "",
