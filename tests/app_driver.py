@@ -32,7 +32,7 @@ def settle(session):
 def open_scene(session, scene):
     session.open(lambda: load_scene(scene) if isinstance(scene, str) else scene)
     settle(session)
-    assert session.notice is None, session.notice
+    assert session.notice is None or session.notice.tone == "plain", session.notice
     return session.solution
 
 

@@ -56,9 +56,12 @@ def test_a_click_far_from_every_curve_leaves_the_arm(app):
 
 def test_a_double_click_enlarges_a_plot_and_the_wheel_zooms_it(app):
     app.open("rrr-loop")
-    cell = app.pairs.cells[2]
-    QTest.mouseDClick(app.pairs.viewport(), LEFT, pos=cell.rect.center().toPoint())
+    cell, head = app.pairs.cells[2], app.player.head
+    on_the_curve = pixel_of(app, cell, app.player.component.at(4.0))
+    app.click(app.pairs.viewport(), on_the_curve)
+    QTest.mouseDClick(app.pairs.viewport(), LEFT, pos=at(on_the_curve))
     app.settle()
+    assert app.player.head == head
     [large] = app.pairs.cells
     assert large.columns == cell.columns and large.width > 1.8 * cell.width
 

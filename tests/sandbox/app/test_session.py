@@ -1,8 +1,11 @@
 """The state, with no widget."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pybullet_data
 import pytest
 
 import selfmotion as sm
@@ -13,6 +16,7 @@ from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.remarks import remark
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.curves import covers
+from selfmotion_sandbox.running import run
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene_file import load_scene
 
@@ -201,3 +205,19 @@ def test_out_of_range_agrees_with_the_solver(name):
 def test_joint_names_are_shortened():
     assert short_names(sm.load_robot("iiwa"))[2] == "J3"
     assert short_names(sm.load_robot("xarm6-rail"))[:2] == ("rail", "J1")
+
+
+def test_the_search_for_clearance_waits_until_a_drag_rests(session):
+    open_scene(session, "rrr-obstacle")
+    session.edit(lambda scene: scene.at_target((2.0, 0.2)), live=True)
+    wait_for(lambda: not session.worker.has("solve"))
+    assert session.solution.outcome.best is None and session.player.component.free_arcs
+    wait_for(lambda: session.idle)
+    robot = session.solution.manifold.robot
+    assert gap(robot, session.player.posture, run(session.scene).best) < 1e-6
+
+
+def test_missing_meshes_are_mentioned_on_opening(session, tmp_path):
+    moved = shutil.copy(Path(pybullet_data.getDataPath()) / "kuka_iiwa" / "model.urdf", tmp_path)
+    assert open_scene(session, str(moved)).manifold.components
+    assert "Capsules stand in" in remark(session).text

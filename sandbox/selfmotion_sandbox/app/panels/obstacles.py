@@ -86,7 +86,8 @@ class ObstacleControls:
 
     def _show(self) -> None:
         assert self._session.solution
-        scene, geometry = self._session.solution.scene, self._session.solution.manifold.geometry
+        solution = self._session.solution
+        scene, geometry = solution.scene, solution.manifold.geometry
         while len(self.rows) < len(scene.obstacles):
             self.rows.append(ObstacleRow(self._session, len(self.rows)))
             self._rows.addWidget(self.rows[-1])
@@ -98,7 +99,9 @@ class ObstacleControls:
         self.self_collision.setChecked(scene.checks_collisions)
         self.self_collision.setEnabled(not replace(scene, collisions=False).checks_collisions)
         checked = f"Checked with {geometry}. " if geometry else ""
-        self.hint.setText(checked + "Drag obstacles in the view.")
+        self.hint.setText(
+            " ".join([checked + "Drag obstacles in the view.", *solution.puppet.collision_notes])
+        )
 
 
 def _retyped(index: int, text: str, scene: Scene) -> Scene:

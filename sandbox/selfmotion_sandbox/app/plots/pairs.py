@@ -22,6 +22,7 @@ from selfmotion_sandbox.app.plots.styles import (
     pens,
 )
 from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
@@ -45,6 +46,7 @@ class PairPlots(Sheet):
         self.pair, self.enlarged = (0, 1), False
         self._zoom: Array | None = None  # the spans of the two joints, if not their windows
         self._windows = np.empty((0, 2))
+        self._before_click: tuple[Solution, Playhead, bool] | None = None
         self.setAccessibleName("Joint-pair plots")
         session.opened.connect(self._start_afresh)
         session.player.moved.connect(self.move_markers)
@@ -76,7 +78,7 @@ class PairPlots(Sheet):
             side = across // 2
             left = area.left() + (across - side) * width
             corner = QRectF(left, area.top(), side * width - GAP, side * height - GAP)
-            cells.append(self._cell(self.pair, corner.adjusted(LEFT / 2, 0, 0, -BELOW)))
+            cells.append(self._cell(self.pair, corner.adjusted(0.75 * LEFT, 0, 0, -BELOW)))
         return cells
 
     def plot(self) -> None:
@@ -114,6 +116,8 @@ class PairPlots(Sheet):
             self.replot()
         if player.head is None:
             return
+        if not dragging:
+            self._before_click = self._solution, player.head, player.playing
         head = None if dragging else crossing_at(manifold, player.head, cell, self._windows, pixel)
         among = [player.head.component] if dragging else self._session.listed_components()
         head = head or curve_at(manifold, player.head, among, cell, self._windows, pixel)
@@ -123,6 +127,10 @@ class PairPlots(Sheet):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if cell := self.cell_at(pixel_of(event)):
+            if self._before_click and self._before_click[0] is self._solution:
+                _, head, playing = self._before_click  # its first click was not meant for the arm
+                self._session.player.go_to(head)
+                self._session.player.set_playing(playing)
             self.pair = cell.columns
             self.set_enlarged(not self.enlarged and len(self._windows) > 2)
 

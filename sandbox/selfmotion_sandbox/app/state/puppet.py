@@ -47,6 +47,10 @@ class Puppet:
             self._collisions.close()
             self._collisions = furnished
 
+    @property
+    def collision_notes(self) -> tuple[str, ...]:
+        return self._collisions.notes
+
     def colliding_links(self, q: Array) -> list[str]:
         return self._collisions.colliding_links(q) if self._checking else []
 

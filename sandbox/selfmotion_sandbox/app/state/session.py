@@ -61,7 +61,7 @@ class Session(QObject):
         self.drift: float | None = None
         self._solver = Solver()
         self._wanted: Scene | None = None
-        self._opening = False
+        self._opening = self._holds_best = False
         self._past: list[Scene] = []
         self._future: list[Scene] = []
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
@@ -210,6 +210,8 @@ class Session(QObject):
         solution.puppet.furnish(solution.scene)
         self.player.load(solution.manifold, self._posture_for(solution, earlier))
         if earlier is None:
+            notes = solution.puppet.world.notes  # of meshes that are missing
+            self.notice = Notice(" ".join(notes)) if notes else None
             self.opened.emit()
         self.solved.emit()
         self.player.moved.emit()
@@ -221,9 +223,11 @@ class Session(QObject):
     def _posture_for(self, solution: Solution, earlier: Solution | None) -> Array | None:
         """The best posture if the arm was holding it, else one that was asked for, else its own."""
         scene, best, here = solution.scene, solution.outcome.best, self.player.posture
-        if best is not None and (
-            earlier is None or earlier.scene.best != scene.best or _at_best(earlier, here)
-        ):
+        if earlier is None or earlier.scene.best != scene.best:
+            self._holds_best = True
+        elif not earlier.owes_best:
+            self._holds_best = _at_best(earlier, here)
+        if best is not None and self._holds_best:
             return best
         if scene.q is not None and (earlier is None or earlier.scene.q != scene.q):
             return np.array(scene.q)
@@ -241,7 +245,9 @@ class Session(QObject):
     def _settle(self) -> None:
         if self.worker.has("solve"):
             return
-        if self.solution and self.drift is None:
+        if self.solution and self.solution.owes_best:
+            self._request(self.scene, "edit", remember=False)
+        elif self.solution and self.drift is None:
             outcome = self.solution.outcome
             self.worker.submit("drift", lambda: outcome.drift, self._show_drift, self.complain)
         self.settled.emit()

@@ -26,6 +26,11 @@ class Solution:
     def manifold(self) -> Manifold:
         return self.outcome.manifold
 
+    @property
+    def owes_best(self) -> bool:
+        """Whether the search for the best posture was put off."""
+        return self.outcome.scene.best != self.scene.best
+
     def following(self, earlier: "Solution") -> "Solution":
         """This solution, with its components coloured and ordered as in an `earlier` one."""
         tags = matched_tags(earlier.manifold, earlier.tags, self.manifold)
@@ -45,18 +50,23 @@ class Solver:
         self._world: World | None = None
 
     def solve(self, scene: Scene, live: bool, puppet: Puppet | None) -> Solution:
-        """A `live` solve is one of many in a drag, and uses the compiled seeder for speed."""
-        if self._world is None:
-            warm_up()
+        """A `live` solve is one of the many in a drag."""
+        warm_up()  # so that the time shown is the solve's alone
         robot = scene.robot.load()
         if self._world is None or self._world.robot is not robot:
             self._world = World(robot)
         if puppet is None or not puppet.fits(scene.robot):
             puppet = Puppet(scene.robot)
-        quick = live and scene.seeding == "pybullet"
         started = time.perf_counter()
-        outcome = run(replace(scene, seeding="native") if quick else scene, self._world)
+        outcome = run(_hurried(scene) if live else scene, self._world)
         seconds = time.perf_counter() - started
         components = outcome.manifold.components
         tags = list(range(len(components)))
         return Solution(scene, outcome, tags, list(map(stretches, components)), puppet, seconds)
+
+
+def _hurried(scene: Scene) -> Scene:
+    """The same curves, sooner: compiled seeds, and no search for clearance, which is slow."""
+    if scene.best == "clearance":
+        scene = replace(scene, best=None, collisions=True)
+    return replace(scene, seeding="native") if scene.seeding == "pybullet" else scene
