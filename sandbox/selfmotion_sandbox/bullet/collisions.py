@@ -15,6 +15,9 @@ from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.obstacles import Obstacle, parse_obstacle
 
+# An obstacle this many times as far away as the arm reaches was not given in metres.
+_FAR = 10
+
 
 class Collisions:
     """The distances, in metres, between the links of `world`'s robot and from them to obstacles.
@@ -110,6 +113,12 @@ class Collisions:
             for pair in left_out
             if not pair.with_floor and pair.distance(self.world) < 0
         ]
+        far = _FAR * (self.world.robot.size + self.world.robot.travel)
+        for pair in {pair.other: pair for pair in self._outer}.values():
+            if (gap := pair.distance(self.world, exact_below=far)) > far:
+                notes.append(
+                    f"The arm is about {gap:.0f} m from {pair.names[1]}. Obstacles are in metres."
+                )
         if any(pair.with_floor for pair in left_out) and not self._arm.rising:
             notes.append("The floor is ignored, as every link moves level with it.")
         return tuple(notes)

@@ -46,7 +46,7 @@ class PathFlags:
         flag(
             "--max-joint-step",
             "ANGLE",
-            "The most a joint moves a target. Default: 0.2 rad.",
+            "The most a joint moves between targets. Default: 0.2 rad.",
             "Path",
         ),
     ] = None
@@ -112,15 +112,18 @@ def follow(
 
 
 def _options(arm: "Robot", flags: PathFlags, degrees: bool) -> dict:
-    import math
+    import numpy as np
 
+    from selfmotion_sandbox.cli.hints import LARGEST_RADIANS
     from selfmotion_sandbox.cli.request import posture
 
     options: dict = {}
     if flags.start is not None:
         options["start"] = posture(arm, flags.start, "--start", degrees)
+        if not degrees and (np.abs(options["start"])[arm.revolute] > LARGEST_RADIANS).any():
+            show_notes(["--start was read as radians. If it is in degrees, add --degrees."])
     if (step := flags.max_joint_step) is not None:
-        options["max_joint_step"] = math.radians(step) if degrees else step
+        options["max_joint_step"] = np.radians(step) if degrees else step
     return options
 
 

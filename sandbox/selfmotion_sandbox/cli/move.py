@@ -28,7 +28,7 @@ Goal = Annotated[
     flag(
         "--to",
         "A,B,...|NAME",
-        "The posture to end in, or the best by manipulability, limit-margin or clearance.",
+        "The posture to end in, or the best by an objective that solve's --best takes.",
         "Motion",
     ),
 ]
@@ -53,17 +53,22 @@ def move(
     import selfmotion as sm
     from selfmotion.planning.paths.joint_path import write_postures
     from selfmotion_sandbox.cli import request
+    from selfmotion_sandbox.cli.hints import hints
     from selfmotion_sandbox.running import run
+    from selfmotion_sandbox.scene import NEAREST
     from selfmotion_sandbox.wording import listed
 
     check_output(out, "--out", ".csv", inputs=[source])
     scene = request.scene_from(source, robot, task, obstacles, TargetFlags(q=q), degrees=degrees)
     if scene.q is None:
         raise sm.SelfMotionError("This scene has no posture to start from. Add --q A,B,...")
-    arm, named = scene.robot.load(), to[:1].isalpha() and "," not in to
+    arm = scene.robot.load()
+    named = to.startswith(NEAREST) or (to[:1].isalpha() and "," not in to)
     goal = None if named else request.posture(arm, to, "--to", degrees)
-    outcome = run(replace(scene, best=to if named else None))
-    show_notes([*outcome.notes, *outcome.manifold.doubts])
+    best = request.objective_in_radians(arm, to, degrees) if named else None
+    outcome = run(replace(scene, best=best))
+    advice = hints(outcome, source, TargetFlags(q=q), degrees) if q else ()
+    show_notes([*outcome.notes, *advice, *outcome.manifold.doubts])
     # With no best posture, the start is not allowed either, and the motion says why.
     end = goal or (scene.q if outcome.best is None else outcome.best)
     motion = outcome.manifold.motion(scene.q, end)

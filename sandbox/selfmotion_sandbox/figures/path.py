@@ -27,7 +27,7 @@ from selfmotion_sandbox.palette import WARNING, colour
 from selfmotion_sandbox.wording import task_phrase
 
 WIDTH, HEIGHT = 12.0, 7.0
-_LEAST_RANGE = 0.02  # of a joint's axis, so that rounding error is not drawn as motion
+_LEAST_RANGE = 0.1  # of a joint's axis, so that rounding error is not drawn as motion
 _PAUSE_FRAMES = 8
 
 
@@ -137,7 +137,8 @@ def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) 
     rows[-1].update_datalim([(0, 0)])
     _finish_row(rows[-1], path, "largest\nstep", -np.inf, path.max_joint_step)
     rows[-1].set_xlabel("target", color=INK)
-    rows[-1].set_xlim(0, max(len(path.targets) - 1, 1))
+    last = max(len(path.targets) - 1, 1)
+    rows[-1].set_xlim(-0.015 * last, 1.015 * last)  # so that the frame hides no mark at either end
     rows[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if any(row.patches for row in rows):
         key.append(Patch(color=FORBIDDEN, label="beyond the limit"))
@@ -149,7 +150,7 @@ def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) 
 def _finish_row(row: Axes, path: JointPath, label: str, lower: float, upper: float) -> None:
     canvas.style_axes(row, label_size=8)
     row.set_ylabel(label, color=INK, size=8.5, rotation=0, ha="right", va="center")
-    row.yaxis.set_label_coords(-0.11, 0.5)
+    row.yaxis.set_label_coords(-0.115, 0.5)
     row.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
     least, most = row.dataLim.intervaly
     room = 0.2 * max(most - least, _LEAST_RANGE)

@@ -77,3 +77,15 @@ def test_bad_input_is_exit_2(line, message):
     result = selfmotion(line)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "hint"),
+    [
+        ("--start 60,-60,-60", "add --degrees"),
+        ("--obstacle sphere:400,0,0,50", "Obstacles are in metres"),
+    ],
+)
+def test_a_likely_mix_up_of_units_gets_a_note(flags, hint):
+    assert hint in selfmotion(f"follow rrr line.csv {flags}").stderr
+    assert not selfmotion("follow rrr line.csv --start 1,-1,-1 --obstacle sphere:4,0,0,0.5").stderr

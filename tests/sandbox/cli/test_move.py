@@ -45,3 +45,13 @@ def test_bad_input_is_exit_2(flags, message):
     result = selfmotion(f"move rrr {flags}")
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_the_goal_may_be_the_posture_nearest_to_one_off_the_target():
+    motion = as_json("move rrr --degrees --q 60,-60,-60 --to nearest:-61,60,60")
+    assert_on_target(np.array(motion["q"]), (2, 0))
+    assert np.degrees(motion["q"][-1]) == pytest.approx([-60, 60, 60], abs=1)
+
+
+def test_a_start_in_degrees_gets_a_note():
+    assert "add --degrees" in selfmotion("move rrr --q 60,-60,-60 --to manipulability").stderr
