@@ -11,11 +11,15 @@ from selfmotion.component import Component
 from selfmotion.limits import Arc
 from selfmotion.planning.turns import roomiest
 from selfmotion.samples import whole_turns
+from selfmotion.tolerances import ON_LIMIT
 
 # Samples closer than this add rounding error to an interpolant, and nothing else.
 _SAME_SAMPLE = 1e-7
 # Each halving gains a factor of 16. What is left after these is noise at a singular posture.
 _MOST_HALVINGS = 5
+# Where a curve only grazes a limit, each slide back to it gains a factor of 4, and they add up to
+# the square root of the excess.
+_MOST_SLIDES, _FARTHEST_BACK = 12, 0.05
 
 
 def hermite(knots: Array, q: Array, heading: Array, s: Array) -> tuple[Array, Array, Array]:
@@ -45,7 +49,7 @@ class Stretch:
     @classmethod
     def of(cls, component: Component, arc: Arc) -> "Stretch":
         """On a loop, `arc` may start before the seam and run past it any number of times."""
-        knots, q, heading = _unrolled(component, arc)
+        knots, q, heading = _unrolled(component, component, arc)
         shift = np.zeros(q.shape[1])
         if len(knots) == 1:
             return cls(component, knots, q, np.zeros_like(q), shift)
@@ -79,6 +83,23 @@ class Stretch:
         """Postures on the true curve."""
         return self.component.at(s) + self.shift
 
+    def within_limits(self, s: float) -> Array:
+        """The posture at `s`. If it is a hair past a limit, it slides back to it if it can."""
+        robot, start = self.component.problem.robot, s
+        q = given = self.at(s)
+        for _ in range(_MOST_SLIDES):
+            past = q - q.clip(robot.lower, robot.upper)
+            joint = np.abs(past).argmax()
+            if abs(past[joint]) <= ON_LIMIT:
+                break
+            slope = Stretch.of(self.component, (s, s)).heading[0, joint]
+            if abs(past[joint]) > abs(slope) * (_FARTHEST_BACK - abs(s - start)):
+                return given
+            s -= past[joint] / slope
+            s = s if self.component.kind == "loop" else np.clip(s, 0, self.component.length)
+            q = self.at(s)
+        return q
+
     def interpolant(self) -> Callable[[float], Array]:
         """The cubic interpolant, as a function that is quick for one arc length at a time."""
         if len(self.s) == 1:
@@ -100,33 +121,45 @@ class Stretch:
     def shifted(self, shift: Array) -> "Stretch":
         return replace(self, q=self.q + shift, shift=self.shift + shift)
 
+    def around(self, s: float, reach: float) -> "Stretch":
+        """A closed stretch unrolled to either side of `s`, so that its seam is not in the way."""
+        reach = min(reach, self.component.length)
+        knots, q, heading = _unrolled(self.component, self, (s - reach, s + reach))
+        near = np.abs(knots - s) <= reach
+        return replace(self, s=knots[near], q=q[near], heading=heading[near])
+
     def with_samples(self, s: Array) -> "Stretch":
         """This stretch with more samples, taken from the true curve."""
         s = np.setdiff1d(s, self.s)
         if not len(s):
             return self
-        heading = hermite(self.s, self.q, self.heading, s)[1]
-        order = np.argsort(np.concatenate([self.s, s]))
-        return replace(
-            self,
-            s=np.concatenate([self.s, s])[order],
-            q=np.vstack([self.q, self.at(s)])[order],
-            heading=np.vstack([self.heading, heading])[order],
-        )
+        return self._with(s, self.at(s), hermite(self.s, self.q, self.heading, s)[1])
 
     def accurate_to(self, tolerance: float) -> "Stretch":
         """This stretch with enough samples that its interpolant is that close to the curve."""
         stretch = replace(self, q=self.q.copy())
         stretch.q[[0, -1]] = self.at(self.s[[0, -1]])
+        halves = np.diff(self.s) / 2
+        middles = self.s[:-1] + halves
         for _ in range(_MOST_HALVINGS if len(self.s) > 1 else 0):
-            s, q, heading = stretch.s, stretch.q, stretch.heading
-            middles, lengths = (s[:-1] + s[1:]) / 2, np.diff(s)[:, None]
-            guesses = (q[:-1] + q[1:]) / 2 + lengths / 8 * (heading[:-1] - heading[1:])
-            rough = (np.abs(guesses - stretch.at(middles)) > tolerance).any(axis=1)
+            guesses, heading, _ = hermite(stretch.s, stretch.q, stretch.heading, middles)
+            exact = self.at(middles)
+            rough = (np.abs(guesses - exact) > tolerance).any(axis=1)
             if not rough.any():
                 break
-            stretch = stretch.with_samples(middles[rough])
+            middles, halves = middles[rough], halves[rough] / 2
+            stretch = stretch._with(middles, exact[rough], heading[rough])
+            middles = np.concatenate([middles - halves, middles + halves])
+            halves = np.concatenate([halves, halves])
         return stretch
+
+    def _with(self, s: Array, q: Array, heading: Array) -> "Stretch":
+        order = np.argsort(np.concatenate([self.s, s]))
+        s, q, heading = (
+            np.concatenate(both)[order]
+            for both in ((self.s, s), (self.q, q), (self.heading, heading))
+        )
+        return replace(self, s=s, q=q, heading=heading)
 
 
 def open_arcs(component: Component) -> list[Arc]:
@@ -134,9 +167,11 @@ def open_arcs(component: Component) -> list[Arc]:
     return list(component.usable_arcs if component.free_arcs is None else component.free_arcs)
 
 
-def _unrolled(component: Component, arc: Arc) -> tuple[Array, Array, Array]:
-    """The component's samples over as many laps as `arc` touches."""
-    s, q, heading = component.s, component.q, component.heading
+def _unrolled(
+    component: Component, lap: Component | Stretch, arc: Arc
+) -> tuple[Array, Array, Array]:
+    """The samples of one whole `lap` of a component, repeated for each lap that `arc` touches."""
+    s, q, heading = lap.s, lap.q, lap.heading
     if component.kind != "loop" or (arc[0] >= 0 and arc[1] <= component.length):
         return s, q, heading
     laps = np.arange(arc[0] // component.length, arc[1] // component.length + 2)

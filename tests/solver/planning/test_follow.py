@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -272,3 +273,59 @@ def test_a_blocked_path_leaves_an_old_file_alone(tmp_path):
 def test_bad_input_is_refused(options, message):
     with pytest.raises(sm.SelfMotionError, match=message):
         sm.follow(rrr((-1.0, 1.0)), **{"targets": [(2, 0)], **options})
+
+
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [
+        ((TURN, 0, 0, 0, 0, 0, 0), (5.9, 0.3, 0.2, 0.4, -0.3, 0.2, 0.1)),
+        ((0, 0, -TURN, 0, 0, 0, TURN), (0.2, 0.3, -TURN, 0.4, 0.3, -0.2, TURN)),
+        ((3.6, -0.4, 4.1, 3.927, TURN, 2.3, -TURN), (4.0, -0.1, 4.1, 3.927, TURN, 2.0, -TURN)),
+        ((-6.2, 1.2, 6.2, 0.2, 6.1, -1.6, -6.1), (-TURN, 2, TURN, 0.1, TURN, -1.5, -TURN)),
+    ],
+)
+def test_a_joint_with_whole_turns_of_range_may_touch_its_limit_and_stay_there(first, last):
+    robot = sm.load_robot("xarm7")
+    line = np.linspace(first, last, 12).clip(robot.lower, robot.upper)
+    path = follow_line(robot, line, start=line[0])
+    assert_sound(path, line[0])
+    assert path.cost <= 1.001 * np.linalg.norm(line[-1] - line[0])
+
+
+@pytest.mark.parametrize(("beyond", "blocked"), [(0, None), (2e-6, 20)])
+def test_a_limit_may_be_reached_but_not_passed_by_a_hair(beyond, blocked):
+    angles = np.linspace(3, 4 + beyond, 21)
+    stretched = 3 * np.column_stack([np.cos(angles), np.sin(angles)])
+    path = sm.follow(rrr((-4.0, 4.0)), stretched, start=(3, 0, 0))
+    assert path.blocked == blocked
+    assert_on_target(path.partial, stretched[:blocked])
+    assert_within_bounds(path)
+
+
+def test_the_step_that_the_reason_offers_is_enough():
+    points = circle(3.0, 0.1234 / TURN, 2)
+    reason = sm.follow(rrr(), points, max_joint_step=0.1).reason
+    radians, degrees = map(float, re.search(r"step of (\S+) \((\S+) degrees", reason).groups())
+    for step in (radians, np.radians(degrees)):
+        assert step < 0.125
+        assert_sound(sm.follow(rrr(), points, max_joint_step=step))
+
+
+def test_the_move_from_a_start_to_the_first_target_keeps_clear_too():
+    points, start = [3 * np.array([np.cos(0.1), np.sin(0.1)])], np.zeros(3)
+    assert sm.follow(rrr(), points, start=start, constraint=post((1, 0.5), 0.01))
+    for centre, clause in (((1, 0.05), "straight move"), ((1, 0), "at the start")):
+        path = sm.follow(rrr(), points, start=start, constraint=post(centre, 0.01))
+        assert (path.blocked, path.cause) == (0, "obstacle")
+        assert clause in path.reason
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_of_two_equally_short_paths_the_one_farther_from_the_limits_is_chosen(seed):
+    robot = sm.load_robot("xarm7")
+    first = robot.random_postures(1, np.random.default_rng(seed))[0] / 2
+    q = follow_line(robot, np.linspace(first, first + 0.2, 6)).q
+    flipped_shoulder = q * (1, -1, 1, 1, 1, 1, 1) - np.pi * np.sign(q[0]) * (1, 0, 1, 0, 0, 0, 0)
+    assert robot.fk(flipped_shoulder[0]) == pytest.approx(robot.fk(q[0]), abs=1e-4)
+    middle = robot.limits.mean(axis=1)
+    assert np.linalg.norm(q - middle) < np.linalg.norm(flipped_shoulder - middle)

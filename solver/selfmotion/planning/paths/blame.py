@@ -1,5 +1,6 @@
 """Why a path gets no further: lift one restriction after another, and see which it was."""
 
+from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +84,8 @@ def _failure(station: Station, attempt: _Attempt, conditions: Conditions) -> str
     )
     if margins.min() <= 2 * CONTACT or not extra:
         failure = conditions.failures[int(margins.argmin())]
+        if station.status == "start":
+            return f"at the start, {failure}"
         return f"no posture that the arm can get to is free: {failure}"
     worst = min(extra, key=lambda index: margins[index] - extra[index])
     return f"on the straight move to or from it, {conditions.failures[worst]}"
@@ -103,10 +106,18 @@ def _too_far(reached: Layer, station: Station, rules: Rules) -> Blame:
         attempt = _attempt(reached, strands, rules._replace(step=middle))
         fails, works, best = (fails, middle, attempt) if attempt else (middle, works, best)
     moves = np.abs(best.q - best.origin)
-    joint = station.problem.robot.joint_names[moves.argmax()]
+    joint = station.problem.robot.joints[moves.argmax()]
+    enough = works * (1 + _STEP_PRECISION)  # the search holds back less than this share
+    unit, needed = "m", _rounded_up(enough)
+    if joint.kind == "revolute":
+        unit, needed = "rad", f"{needed} ({_rounded_up(np.degrees(enough))} degrees)"
     return Blame(
         "step",
-        f"{joint} would have to move {moves.max():.3g} in one step. "
-        "Put more targets before it, or allow a larger joint step",
+        f"{joint.name} would have to move {moves.max():.3g} {unit} in one step. "
+        f"Put more targets before it, or allow a joint step of {needed}",
         best.place,
     )
+
+
+def _rounded_up(value: float) -> str:
+    return f"{float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(value)):g}"

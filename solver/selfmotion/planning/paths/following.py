@@ -10,19 +10,14 @@ from selfmotion.errors import SelfMotionError
 from selfmotion.planning.constraint import Conditions, as_conditions
 from selfmotion.planning.paths.joint_path import JointPath
 from selfmotion.planning.paths.planner import Plan, Planner
-from selfmotion.planning.paths.stations import (
-    Station,
-    pin_start,
-    sample_sheets,
-    solve_targets,
-)
+from selfmotion.planning.paths.stations import Station, from_start, sample_sheets, solve_targets
 from selfmotion.planning.turns import passed_limit
 from selfmotion.problem import checked_task
 from selfmotion.robot import Robot
 from selfmotion.surveying.progress import Report, reporting
 from selfmotion.task import Task
 
-# Every target's curves stay in memory, at about a quarter of a megabyte for seven joints.
+# Every target's curves stay in memory, at about a fifth of a megabyte for seven joints.
 MOST_TARGETS = 20_000
 SMALLEST_STEP = 1e-5
 # The search works to this share of the step limit, or of the usual one if that is less.
@@ -48,7 +43,7 @@ def follow(
         task: What the tool must hold at each. The default is as for `solve`.
         max_joint_step: The most that any joint may move from one target to the next.
         start: Where the arm is. If that is on the first target, it is the path's first row.
-            If not, the first row is within `max_joint_step` of it.
+            If not, the move to the first row keeps to `max_joint_step` and the constraint too.
         constraint: What must hold at the targets and on straight joint moves between them.
         progress: True for a bar, or a function of how many targets are solved and of how many
             there are, which may stop the work by raising.
@@ -57,17 +52,18 @@ def follow(
     poses, step = _checked_targets(task, targets), as_number(max_joint_step, "The joint step")
     if step < SMALLEST_STEP:
         raise SelfMotionError(
-            f"The joint step must be at least {SMALLEST_STEP:g}, not {step:g}. 0.2 is usual."
+            f"The joint step must be at least {SMALLEST_STEP:g} rad, not {step:g} rad. Try 0.2."
         )
     first = None if start is None else _checked_start(robot, start)
     conditions = None if constraint is None else as_conditions(constraint)
 
     with reporting(progress) as report:
         stations = solve_targets(robot, task, poses, _PRECISION * min(step, _USUAL_STEP), report)
-    if first is not None:
-        pin_start(stations[0], first)
-    sample_sheets(stations, first, step)
-    plan = Planner(list(stations), first, step, conditions).plan()
+    stops = stations if first is None else from_start(stations, first)
+    sample_sheets(stops, step)
+    plan = Planner(list(stops), first, step, conditions).plan()
+    lead_in = len(stops) - len(stations)  # a start that is off the first target is not a row
+    plan = plan._replace(q=plan.q[lead_in:])
     return JointPath(
         robot,
         task,
@@ -76,7 +72,7 @@ def follow(
         partial=plan.q,
         cause=plan.blame.cause if plan.blame else None,
         reason=_reason(plan),
-        doubts=_doubts(stations[: len(plan.q) + 1], plan),
+        doubts=_doubts(stops[lead_in:][: len(plan.q) + 1], plan),
         geometry=conditions.geometry if conditions else None,
     )
 

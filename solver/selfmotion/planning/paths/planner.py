@@ -18,12 +18,17 @@ from selfmotion.planning.paths.layers import Hole, Layer, Route, trace_back
 from selfmotion.planning.paths.reach import Rules
 from selfmotion.planning.paths.smoothing import Bounds, smoothed
 from selfmotion.planning.paths.stations import SPACING, Station
+from selfmotion.planning.stretch import Stretch
 from selfmotion.planning.turns import beyond_limits, roomiest, wide_joints
 from selfmotion.tolerances import LIMIT_SLACK
 
-# What the search holds back from each limit, in units of its precision: the interpolants at both
+# What the search holds back from each bound, in units of its precision: the interpolants at both
 # ends of a move, the ends of reachable intervals and the smoothing may each be off by one.
 _SEARCH_RESERVE, _SMOOTHING_RESERVE = 6, 4
+# A path may have to touch a joint limit, so at first that is taken to be this much farther out.
+_LEEWAY = 8
+# Smoothing finds a route's length to better than this share.
+_SAME_LENGTH = 1e-6
 _MOST_ROUNDS = 100
 _UNDECIDED = Blame("undecided", f"no path past it held up in {_MOST_ROUNDS} rounds of refinement")
 
@@ -45,6 +50,7 @@ class Planner:
         self.robot = stations[0].problem.robot
         self.precision = self.reserve = stations[0].precision
         self.uncounted = wide_joints(self.robot)
+        self.may_touch = wide_joints(self.robot)  # until one cannot be brought back to its limit
         self.layers = [Layer.before_start(len(self.robot.joints), start)]
         self.farthest = Plan(np.empty((0, len(self.robot.joints))), None)
 
@@ -79,7 +85,11 @@ class Planner:
             *(r for r in rivals if isinstance(r, Route) and not self._overwound(r).any()),
         ]
         route = self._shortest(routes, held)
-        q = np.array([strand.at(s) for strand, s in zip(route.strands, route.s, strict=True)])
+        q = np.array(list(map(Stretch.within_limits, route.strands, route.s)))
+        outside = beyond_limits(self.robot, q).max(axis=0) > LIMIT_SLACK
+        if (outside & self.may_touch).any():
+            self.may_touch = self.may_touch & ~outside
+            return 0
         if (overshoot := self._overshoot(q)) > 0:
             self.reserve = 2 * self.reserve + overshoot / _SMOOTHING_RESERVE
             return 0
@@ -109,8 +119,9 @@ class Planner:
     def _bounds(self, reserve: int) -> Bounds:
         """The limits, less a reserve. Strands keep to those of all but the wide joints already."""
         room, wide = reserve * self.reserve, wide_joints(self.robot)
-        lower = np.where(wide, self.robot.lower + room, -np.inf)
-        upper = np.where(wide, self.robot.upper - room, np.inf)
+        inset = room - _LEEWAY * self.reserve * self.may_touch
+        lower = np.where(wide, self.robot.lower + inset, -np.inf)
+        upper = np.where(wide, self.robot.upper - inset, np.inf)
         if self.start is not None:  # it may be right on a limit
             play = LIMIT_SLACK / reserve
             lower, upper = (
@@ -138,9 +149,13 @@ class Planner:
         return self.uncounted & (fewest > most)
 
     def _shortest(self, routes: list[Route], hold_end: bool) -> Route:
+        """Of routes that are equally short, the one nearest the middle of the joints' ranges."""
         bounds = self._bounds(_SMOOTHING_RESERVE)
         results = [smoothed(self._centred(each), self.start, bounds, hold_end) for each in routes]
-        return min(results, key=lambda result: result[1])[0]
+        least = min(length for _, length in results)
+        tied = [route for route, length in results if length <= least * (1 + _SAME_LENGTH)]
+        middle = roomiest(self.robot, np.zeros(len(self.robot.joints)))
+        return min(tied, key=lambda route: float(np.square(route.q - middle).sum()))
 
     def _centred(self, route: Route) -> Route:
         """The route turned to keep as far from the limits as it can, or near zero without any."""

@@ -34,7 +34,10 @@ class _Chain:
 
     def __init__(self, route: Route, start: Array | None, bounds: Bounds, hold_end: bool) -> None:
         self.start, self.bounds = start, bounds
-        tracks = list(map(_track, route.strands, route.s))
+        tracks = [
+            strand.around(s, _LONGEST_SLIDE) if strand.closed else strand
+            for strand, s in zip(route.strands, route.s, strict=True)
+        ]
         self.arcs = np.array([track.arc for track in tracks])
         spans = np.cumsum(self.arcs[:, 1] - self.arcs[:, 0] + 3)
         self.offsets = spans - self.arcs[:, 1]
@@ -134,18 +137,6 @@ def _descent(gradient: Array, diagonal: Array, coupling: Array) -> Array:
             damping = max(4 * damping, np.abs(gradient).mean(), 1e-12)
         else:
             return -cho_solve_banded((factor, False), gradient)
-
-
-def _track(strand: Stretch, s: float) -> Stretch:
-    """Where a posture may slide. A whole loop is unrolled, so that its seam is not in the way."""
-    if not strand.closed:
-        return strand
-    laps, length = np.arange(-1, 2), strand.component.length
-    knots = (strand.s[:-1] + length * laps[:, None]).ravel()
-    q = np.concatenate([strand.q[:-1] + lap * (strand.q[-1] - strand.q[0]) for lap in laps])
-    near = np.abs(knots - s) <= _LONGEST_SLIDE
-    heading = np.tile(strand.heading[:-1], (len(laps), 1))
-    return Stretch(strand.component, knots[near], q[near], heading[near], strand.shift)
 
 
 def _table(track: Stretch, offset: float) -> tuple[Array, Array, Array]:

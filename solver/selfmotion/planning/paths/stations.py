@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from selfmotion.arrays import Array
 from selfmotion.component import Component
+from selfmotion.limits import Arc
 from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.free_arcs import split_component
 from selfmotion.planning.stretch import Stretch
@@ -18,7 +20,8 @@ from selfmotion.surveying.progress import Report
 from selfmotion.task import Task
 from selfmotion.tolerances import TOUCHING
 
-_STEP = 0.05
+# Twice the usual step, which halves the memory. Bends get the samples that the precision needs.
+_STEP = 0.1
 # No two samples of a strand are farther apart along it.
 SPACING = 1.02 * _STEP
 # Postures sampled from a degenerate target are kept about this far apart.
@@ -43,17 +46,13 @@ class Station:
         self.strands = self.usable_strands()
 
     def usable_strands(self) -> list[Stretch]:
-        return [
-            Stretch.usable(component, arc).accurate_to(self.precision)
-            for component in self.components
-            for arc in component.usable_arcs
-        ]
+        return [s for each in self.components for s in self._strands(each, each.usable_arcs)]
 
     def restrict(self, component: Component, conditions: Conditions) -> None:
         """Cut one component's strands down to its free arcs."""
         free, _ = split_component(component, conditions, self.extra.setdefault(component, {}))
         self.strands = [strand for strand in self.strands if strand.component is not component]
-        self.strands += [Stretch.usable(component, arc).accurate_to(self.precision) for arc in free]
+        self.strands += self._strands(component, free)
 
     def add_sample(self, component: Component, s: float) -> None:
         self.strands = [
@@ -66,6 +65,9 @@ class Station:
     @property
     def samples(self) -> list[Array]:
         return [strand.q for strand in self.strands]
+
+    def _strands(self, component: Component, arcs: list[Arc]) -> list[Stretch]:
+        return [Stretch.usable(component, arc).accurate_to(self.precision) for arc in arcs]
 
 
 def solve_targets(
@@ -84,26 +86,26 @@ def solve_targets(
     return stations
 
 
-def pin_start(station: Station, start: Array) -> bool:
-    """Make `start` the station's only posture, if it is one of them."""
-    on_target = bool(station.problem.errors(start)[0] <= TOUCHING)
-    if on_target:
-        station.status, station.doubts = "start", ()
-        station.offer(_points(station.problem, start[None]))
-    return on_target
+def from_start(stations: list[Station], start: Array) -> list[Station]:
+    """The stations after one that holds only `start`. It replaces the first if it is on that."""
+    problem = stations[0].problem
+    on_target = problem.errors(start)[0] <= TOUCHING
+    if not on_target:
+        problem = Problem(problem.robot, problem.task, problem.robot.fk(start))
+    pinned = Station(problem, "start", (), stations[0].precision)
+    pinned.offer(_points(problem, start[None]))
+    return [pinned, *(stations[1:] if on_target else stations)]
 
 
-def sample_sheets(stations: Sequence[Station], start: Array | None, step: float) -> None:
+def sample_sheets(stations: Sequence[Station], step: float) -> None:
     """Where the solutions are more than a curve, offer those nearest the neighbours' postures."""
     for order in (stations, stations[::-1]):
-        nearby = [start[None]] if start is not None and order is stations else []
-        for station in order:
-            if station.status == "degenerate" and nearby:
-                found = _projected(station.problem, np.vstack(nearby), step)
+        for neighbour, station in pairwise(order):
+            if station.status == "degenerate" and neighbour.strands:
+                found = _projected(station.problem, np.vstack(neighbour.samples), step)
                 postures = np.vstack([*station.samples, found])
                 cells = np.unique(np.rint(postures / _SHEET_SPACING), axis=0, return_index=True)[1]
                 station.offer(_points(station.problem, postures[cells]))
-            nearby = station.samples
 
 
 def _projected(problem: Problem, postures: Array, step: float) -> Array:
