@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 import selfmotion as sm
 from selfmotion.arrays import (
+    LARGEST_WHOLE,
     ROTATION_ROUNDING,
     Array,
     as_count,
@@ -112,7 +113,7 @@ class Scene:
             q=_numbers(self.q, "The posture"),
             target=_target(self.target),
             step=as_number(self.step, "The step"),
-            rng=as_count(self.rng, "The random seed (rng)", 0, 2**63 - 1),
+            rng=as_count(self.rng, "The random seed (rng)", 0, LARGEST_WHOLE),
             obstacles=tuple(self.obstacles),
         )
 

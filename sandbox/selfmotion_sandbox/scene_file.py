@@ -9,7 +9,7 @@ from pathlib import Path
 from selfmotion import SelfMotionError, Task
 from selfmotion.errors import unknown_name
 from selfmotion.files.reading import FilePath, read_json
-from selfmotion.files.writing import write_text
+from selfmotion.files.writing import checked_suffix, write_text
 from selfmotion.loading import BUILT_IN
 from selfmotion_assets.examples import EXAMPLES, STARTERS, example_path
 from selfmotion_sandbox.defaults import default_posture, fitting_task
@@ -68,8 +68,7 @@ def read_scene(path: FilePath) -> Scene:
 
 def save_scene(scene: Scene, path: FilePath) -> None:
     """Write `scene` as JSON. It names its files relative to itself, so they can move together."""
-    if Path(path).suffix.lower() != ".json":
-        raise SelfMotionError(f"Cannot save a scene as {path}. End its name in .json.")
+    checked_suffix(path, ".json")
     folder = Path(path).resolve().parent
     content = to_dict(_with_paths(scene, lambda file: _relative(file, folder)))
     lines = (f'  "{key}": {json.dumps(content[key], allow_nan=False)}' for key in content)

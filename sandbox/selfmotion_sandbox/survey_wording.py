@@ -17,9 +17,3 @@ def survey_statuses(survey: Survey) -> str:
     summary = survey.summary()
     statuses = ", ".join(f"{poses:,} {name}" for name, poses in summary["statuses"].items())
     return f"{statuses} ({summary['doubtful']:,} in doubt)" if summary["doubtful"] else statuses
-
-
-def percent(part: int, whole: int) -> str:
-    """A share to the nearest percent. Only none is 0%, and only all is 100%."""
-    share = 100 * part / whole
-    return "<1%" if 0 < share < 1 else ">99%" if 99 < share < 100 else f"{share:.0f}%"

@@ -4,12 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from selfmotion import Component, Manifold, Task
+from selfmotion import Component, Manifold, Robot, Task
+from selfmotion.arrays import Array
 from selfmotion.errors import counted
 from selfmotion.manifold import SingularPoint
 from selfmotion_sandbox.curves import Arc
 
 WITHOUT_CURVES = ("unreachable", "degenerate")
+# Enough that a posture copied from the terminal holds the tool to about a micrometre.
+POSTURE_DECIMALS = 6
 
 
 def headline(manifold: Manifold) -> str:
@@ -48,8 +51,23 @@ def share(component: Component, arcs: Iterable[Arc]) -> str:
         return "0%"
     if sum(lengths) >= component.length * (1 - 1e-12):
         return "100%"
-    percent = 100 * sum(lengths) / component.length
-    return "<1%" if percent < 1 else ">99%" if percent > 99 else f"{percent:.0f}%"
+    return percent(sum(lengths), component.length) if any(lengths) else "<1%"
+
+
+def percent(part: float, whole: float) -> str:
+    """A share to the nearest percent. Only none is 0%, and only all is 100%."""
+    value = 100 * part / whole
+    return "<1%" if 0 < value < 1 else ">99%" if 99 < value < 100 else f"{value:.0f}%"
+
+
+def collisions_phrase(obstacles: int, geometry: str | None) -> str:
+    return f"against itself and {counted(obstacles, 'obstacle')}, using {geometry}"
+
+
+def posture_text(robot: Robot, q: Array, degrees: bool) -> str:
+    """As `--q` takes it."""
+    shown = np.where(robot.revolute & degrees, np.degrees(q), q)
+    return listed(shown, POSTURE_DECIMALS, separator=",")
 
 
 def length_text(length: float) -> str:

@@ -14,6 +14,7 @@ Array: TypeAlias = NDArray[np.float64]
 TURN = 2 * math.pi
 # Beyond this, doubles are too coarse to hold a pose to a nanometre.
 LARGEST_VALUE = 1e6
+LARGEST_WHOLE = 2**63 - 1  # what a column of int64 holds
 # A rotation printed with two decimals is off by less than this. Anything more is a mistake.
 ROTATION_ROUNDING = 2e-2
 

@@ -25,7 +25,7 @@ class Surface:
 class Geometry:
     """The `surfaces` of a model's links. Whatever cannot be used is listed in `faults`."""
 
-    def __init__(self, model: Model, reach: float) -> None:
+    def __init__(self, model: Model, reach: float, collides: bool) -> None:
         self.faults: dict[str, str] = {}
         self._capsules = Capsules(model, reach)
         self._kinds: set[str] = set()
@@ -42,7 +42,8 @@ class Geometry:
             # Where the author drew a part of the arm but gave it no collision shape, it is solid.
             if link.solid and not link.collisions and (name in chain or not has_collisions):
                 link = replace(link, collisions=link.visuals)
-            self.surfaces[name] = Surface(self._visuals(link), self._collisions(link))
+            collisions = self._collisions(link) if collides else []
+            self.surfaces[name] = Surface(self._visuals(link), collisions)
 
     @property
     def kind(self) -> str:

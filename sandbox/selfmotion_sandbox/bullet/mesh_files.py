@@ -13,7 +13,13 @@ from selfmotion.arrays import LARGEST_VALUE
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import MEGABYTE, FilePath, plain_text
 from selfmotion.loading.model import Colour
-from selfmotion_sandbox.bullet.triangles import PLAIN_COLOUR, STL_HEADER, STL_TRIANGLE, Mesh
+from selfmotion_sandbox.bullet.triangles import (
+    PLAIN_COLOUR,
+    STL_HEADER,
+    STL_TRIANGLE,
+    Mesh,
+    from_binary_stl,
+)
 
 # A link's mesh is a few MB. Past this, reading and drawing it would take minutes.
 LARGEST_MESH = 128 * MEGABYTE
@@ -80,6 +86,10 @@ def _parsed(file: Path, data: bytes) -> tuple[Mesh, ...]:
 
 
 def _pieces(file: Path, data: bytes) -> tuple[Mesh, ...]:
+    # The commonest format needs no parser, and importing one takes longer than drawing the arm.
+    if file.suffix.lower() == ".stl" and _is_binary_stl(data):
+        return (from_binary_stl(data),)
+
     import trimesh
 
     scene = trimesh.load_scene(

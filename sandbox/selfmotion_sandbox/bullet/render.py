@@ -62,12 +62,12 @@ def superpose(world: World, postures: ArrayLike, camera: Camera, size: tuple[int
     """The first posture solid, and the others as ghosts that it shows through."""
     first, *others = np.atleast_2d(postures)
     solid, solid_depth, _ = _shoot(world, first, camera, size)
-    canvas = solid / 255  # with alpha 0 or 1 and black behind, this is premultiplied already
+    canvas = solid / np.float32(255)  # with alpha 0 or 1 and black behind, this is premultiplied
     for q in others:
         ghost, depth, is_robot = _shoot(world, q, camera, size)
-        shown = is_robot & (depth < solid_depth)
+        shown = np.nonzero(is_robot & (depth < solid_depth))
         # Where ghosts pass in front of the solid arm they are fainter, or they would bury it.
-        opacity = np.where(solid[shown, 3:] > 0, _GHOST_OPACITY / len(others), _GHOST_OPACITY)
+        opacity = np.where(solid[shown][:, 3:] > 0, _GHOST_OPACITY / len(others), _GHOST_OPACITY)
         canvas[shown] += opacity * (ghost[shown] / 255 - canvas[shown])
     canvas[..., :3] /= np.maximum(canvas[..., 3:], 1 / 255)
     return np.rint(255 * canvas.clip(0, 1)).astype(np.uint8)
@@ -77,7 +77,9 @@ def _outline(world: World, postures: Array) -> Array:
     """Points whose hull is close to the robot's, over all the postures."""
     directions = np.array([(x, y, z) for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1)])
     poses = np.array([world.link_poses(q) for q in postures])
-    points = [poses[..., :3, 3].reshape(-1, 3)]
+    # A bare frame that never moves, such as "world", may lie far from the arm.
+    moving = [link.joint is not None for link in world.links]
+    points = [poses[:, moving, :3, 3].reshape(-1, 3)]
     for index, link in enumerate(world.links):
         for mesh in link.visuals:
             extremes = mesh.vertices[(mesh.vertices @ directions.T).argmax(axis=0)]
@@ -114,5 +116,5 @@ def _shoot(
     owners = np.reshape(owners, (height, width))
     image = np.array(colours, dtype=np.uint8).reshape(height, width, 4)
     image[..., 3] = 255
-    image[owners < 0] = 0
+    image.view(np.uint32)[..., 0] *= owners >= 0  # a whole pixel at a time
     return image, np.reshape(depths, (height, width)), owners == world.body

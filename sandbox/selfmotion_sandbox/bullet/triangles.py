@@ -40,6 +40,12 @@ def convex_hull(mesh: Mesh) -> Mesh:
     return Mesh(mesh.vertices[corners], faces.reshape(-1, 3).astype(np.int64))
 
 
+def from_binary_stl(data: bytes) -> Mesh:
+    corners = np.frombuffer(data, STL_TRIANGLE, offset=STL_HEADER + 4)["corners"]
+    vertices = corners.reshape(-1, 3).astype(np.float64)
+    return Mesh(vertices, np.arange(len(vertices), dtype=np.int64).reshape(-1, 3))
+
+
 def binary_stl(mesh: Mesh) -> bytes:
     corners = mesh.vertices[mesh.faces]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])

@@ -31,11 +31,12 @@ class World:
     """The robot in a direct-mode client. Use it from one thread at a time.
 
     Reading meshes takes longer than a solve, so kinematics run on a `skeleton` with no shapes.
-    The `body` that is drawn and collides is loaded when first needed.
+    The `body` that is drawn and collides is loaded when first needed. A world that is only drawn
+    loads it sooner with `collides=False`.
     """
 
-    def __init__(self, robot: Robot) -> None:
-        self.robot = robot
+    def __init__(self, robot: Robot, *, collides: bool = True) -> None:
+        self.robot, self._collides = robot, collides
         self.client = Client()
         self._model = model_of(robot)
         self.skeleton = Body(self.client, parts_of(robot, self._model, {}), self._model.tip)
@@ -84,6 +85,8 @@ class World:
     @property
     def geometry(self) -> str:
         """What collides: "meshes", "capsules" or "meshes and capsules"."""
+        if not self._collides:
+            raise RuntimeError("This world was loaded without collision shapes.")
         return self._geometry.kind
 
     @property
@@ -97,7 +100,7 @@ class World:
 
     @cached_property
     def _geometry(self) -> Geometry:
-        geometry = Geometry(self._model, self.robot.reach)
+        geometry = Geometry(self._model, self.robot.reach, self._collides)
         self._faults.update(geometry.faults)
         return geometry
 

@@ -3,6 +3,7 @@
 A command's module imports the solver inside the command, so that `--help` answers at once.
 """
 
+import atexit
 import gc
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -61,7 +62,9 @@ def selfmotion(
 
 
 def main() -> None:
-    # Importing makes many objects and little garbage. Looking for it less often starts faster.
-    gc.set_threshold(50_000)
+    # Importing makes many objects and little garbage. Looking for it less often starts faster, and
+    # not looking at all on the way out stops faster.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     prepare_streams()
     app(prog_name="selfmotion")

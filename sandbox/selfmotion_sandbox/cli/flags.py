@@ -2,14 +2,17 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass
+from itertools import groupby
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 NO_VALUE = " "  # what `--help` shows beside a flag that takes no value
+_NUMBERS = re.compile(r"[\[(]?[-+−]?\.?\d[-+−\d.,eE]*[])]?")
 
 
 def flag(name: str, metavar: str | None, text: str, panel: str) -> Any:
@@ -29,7 +32,13 @@ class _BareHelp:
 
 
 class Command(_BareHelp, TyperCommand):
-    pass
+    def parse_args(self, context: Any, args: list[str]) -> list[str]:
+        """The shell splits `--q 0.4 -1.2` and `--q 0.4, -1.2`. Put such a list together again."""
+        words: list[str] = []
+        for numeric, run in groupby(args, lambda word: bool(_NUMBERS.fullmatch(word))):
+            pieces = list(run)
+            words += [" ".join(pieces)] if numeric else pieces
+        return super().parse_args(context, words)
 
 
 class Group(_BareHelp, TyperGroup):

@@ -1,6 +1,5 @@
 """`selfmotion follow`: the shortest joint path through a file of targets."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,13 +18,14 @@ from selfmotion_sandbox.cli.flags import (
     argument,
     flag,
 )
+from selfmotion_sandbox.cli.outputs import FileFlags
 from selfmotion_sandbox.cli.terminal import (
     NO_SOLUTION,
-    check_output,
     say,
+    show_facts,
     show_json,
     show_notes,
-    warn,
+    tell_saved,
 )
 
 if TYPE_CHECKING:
@@ -52,17 +52,6 @@ class PathFlags:
     ] = None
 
 
-@dataclass(frozen=True)
-class PathFileFlags:
-    out: Annotated[Path | None, flag("--out", "F.csv|F.json", "Save the path.", "Output")] = None
-    plot: Annotated[
-        Path | None, flag("--plot", "F.png|svg|pdf", "Draw the arm and its joints.", "Output")
-    ] = None
-    animate: Annotated[
-        Path | None, flag("--animate", "F.gif", "Draw the arm following the path.", "Output")
-    ] = None
-
-
 def follow(
     source: Source,
     targets: Targets,
@@ -74,7 +63,7 @@ def follow(
     degrees: Degrees = False,
     units: UnitFlags,
     as_json: Json = False,
-    files: PathFileFlags,
+    files: FileFlags,
 ) -> None:
     """Find the shortest joint path that is exact at every target, or the target that blocks it."""
     import selfmotion as sm
@@ -83,9 +72,7 @@ def follow(
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import request
 
-    check_output(files.out, "--out", ".csv", ".json", inputs=[source, targets])
-    check_output(files.plot, "--plot", ".png", ".svg", ".pdf")
-    check_output(files.animate, "--animate", ".gif")
+    files.check(source, targets)
     scene = request.scene_from(source, robot, task, obstacles, degrees=degrees)
     arm = scene.robot.load()
     held = checked_task(arm, scene.task)
@@ -94,7 +81,7 @@ def follow(
     )
     options = _options(arm, planning, degrees)
     show_notes(arm.notes)
-    with World(arm) as world:
+    with World(arm, collides=scene.checks_collisions) as world:
         with ExitStack() as stack:
             if scene.checks_collisions:
                 options["constraint"] = stack.enter_context(Collisions(world, scene.obstacles))
@@ -102,8 +89,8 @@ def follow(
             path = sm.follow(arm, poses, task=held, progress=True, **options)
         if not as_json:
             _report(path, scene, degrees)
-        _write(path, scene, world, files, tell=warn if as_json else say)
-        if scene.checks_collisions or files.plot or files.animate:
+        _write(path, scene, world, files, as_json)
+        if scene.checks_collisions or files.draws:
             show_notes(world.notes)
     if as_json:
         show_json(path.to_dict())
@@ -114,14 +101,11 @@ def follow(
 def _options(arm: "Robot", flags: PathFlags, degrees: bool) -> dict:
     import numpy as np
 
-    from selfmotion_sandbox.cli.hints import LARGEST_RADIANS
     from selfmotion_sandbox.cli.request import posture
 
     options: dict = {}
     if flags.start is not None:
         options["start"] = posture(arm, flags.start, "--start", degrees)
-        if not degrees and (np.abs(options["start"])[arm.revolute] > LARGEST_RADIANS).any():
-            show_notes(["--start was read as radians. If it is in degrees, add --degrees."])
     if (step := flags.max_joint_step) is not None:
         options["max_joint_step"] = np.radians(step) if degrees else step
     return options
@@ -140,8 +124,7 @@ def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:
     say(f"{path.reason}\n" if path.reason else "")
     facts = {"Task": wording.task_phrase(path.task)}
     if path.geometry:
-        obstacles = counted(len(scene.obstacles), "obstacle")
-        facts["Collisions"] = f"against itself and {obstacles}, using {path.geometry}"
+        facts["Collisions"] = wording.collisions_phrase(len(scene.obstacles), path.geometry)
     shown = np.where(robot.revolute & degrees, np.degrees(path.partial), path.partial)
     if path:
         facts["Length"] = f"{path.cost:.6g} in joint space"
@@ -150,25 +133,24 @@ def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:
         steps = np.abs(np.diff(shown, axis=0)).max(axis=0)
         facts["Step"] = f"{steps.max():.4g} at most, by {robot.joint_names[steps.argmax()]}"
     if len(shown):
-        facts["First"] = wording.listed(shown[0], 6, separator=",")
-        facts["Last" if path else "Stops at"] = wording.listed(shown[-1], 6, separator=",")
-    for label, text in [*facts.items(), *(("Doubt", doubt) for doubt in path.doubts)]:
-        say(f"{label:<10} {text}")
+        for label, row in (("First", 0), ("Last" if path else "Stops at", -1)):
+            facts[label] = wording.posture_text(robot, path.partial[row], degrees)
+    show_facts([*facts.items(), *(("Doubt", doubt) for doubt in path.doubts)])
 
 
 def _write(
     path: "JointPath",
     scene: "Scene",
     world: "World",
-    files: PathFileFlags,
-    tell: Callable[[str], None],
+    files: FileFlags,
+    as_json: bool,
 ) -> None:
     if files.out and not path and files.out.suffix.lower() == ".csv":
         show_notes([f"There is no path, so {files.out} was not written."])
     elif files.out:
         path.save(files.out)
-        tell(f"Saved the {'path' if path else 'result'} to {files.out}")
-    if not (files.plot or files.animate):
+        tell_saved("path" if path else "result", files.out, as_json)
+    if not files.draws:
         return
     if not len(path.partial):
         show_notes(["No target was reached, so nothing was drawn."])
@@ -177,7 +159,7 @@ def _write(
 
     if files.plot:
         save_path_figure(path, files.plot, world, obstacles=scene.obstacles)
-        tell(f"Saved the figure to {files.plot}")
+        tell_saved("figure", files.plot, as_json)
     if files.animate:
         save_path_animation(path, files.animate, world, obstacles=scene.obstacles)
-        tell(f"Saved the animation to {files.animate}")
+        tell_saved("animation", files.animate, as_json)

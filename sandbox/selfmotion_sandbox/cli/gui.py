@@ -15,7 +15,7 @@ from selfmotion_sandbox.cli.flags import (
     TaskFlags,
     flag,
 )
-from selfmotion_sandbox.cli.terminal import check_output
+from selfmotion_sandbox.cli.outputs import check_output
 
 
 def gui(
@@ -35,7 +35,7 @@ def gui(
     from selfmotion_sandbox.app import launch
     from selfmotion_sandbox.cli.request import scene_from
 
-    check_output(screenshot, "--screenshot", ".png", ".jpg", ".jpeg")
+    check_output(screenshot, ".png", ".jpg", ".jpeg")
     scene = scene_from(
         source, robot, task, obstacles, target, solver, degrees=degrees, fit_task=True
     )

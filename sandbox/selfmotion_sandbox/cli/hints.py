@@ -1,30 +1,49 @@
-"""Remarks on input that is valid, but may not be what was meant."""
+"""Remarks on flags that are valid, but may not say what was meant."""
 
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from selfmotion import Robot
 from selfmotion.arrays import TURN
-from selfmotion_sandbox.cli import values
-from selfmotion_sandbox.cli.flags import TargetFlags
-from selfmotion_sandbox.running import Outcome
-from selfmotion_sandbox.scene_file import find_scene
+from selfmotion.files.poses import reach_from_origin
+from selfmotion_sandbox.cli.flags import TargetFlags, TaskFlags
+from selfmotion_sandbox.scene import Scene
 
 # An angle of more than two turns was most likely meant in degrees.
 LARGEST_RADIANS = 2 * TURN
+# A tool or an obstacle this many times as far out as the arm reaches is most likely in millimetres.
+MOST_REACHES = 10
 
 
-def hints(outcome: Outcome, source: str, flags: TargetFlags, degrees: bool) -> Iterator[str]:
-    manifold = outcome.manifold
-    if flags == TargetFlags() and find_scene(source) is None:
-        yield "This is an example posture. Give your own with --q, or a target with --position."
-    if not degrees and np.abs(_angles(outcome, flags)).max(initial=0) > LARGEST_RADIANS:
-        yield "The angles were read as radians. If they are degrees, add --degrees."
-    if manifold.task.space != "pose" and (flags.rpy or flags.quat):
-        yield f"The {manifold.task.space} task does not hold the orientation, so it was ignored."
+def on_radians(angles: ArrayLike, flag: str) -> Iterator[str]:
+    sizes = np.abs(angles)
+    if (np.isfinite(sizes) & (sizes > LARGEST_RADIANS)).any():
+        yield f"The angles of {flag} were read as radians. If they are degrees, add --degrees."
 
 
-def _angles(outcome: Outcome, flags: TargetFlags) -> np.ndarray:
-    if flags.q is not None:
-        return np.array(outcome.scene.q)[outcome.manifold.robot.revolute]
-    return np.array(values.numbers(flags.rpy, "--rpy") if flags.rpy else ())
+def on_metres(scene: Scene, robot: Robot) -> Iterator[str]:
+    tool = float(np.linalg.norm((scene.robot.tcp or ())[:3]))
+    reach = reach_from_origin(robot)
+    mend = "If those are millimetres, divide by 1,000."
+    if tool > MOST_REACHES * (reach - np.linalg.norm(robot.tool[:3, 3])):
+        yield f"The tool offset (tcp) is {tool:,.4g} m long. {mend}"
+    for obstacle in scene.obstacles:
+        if (distance := np.linalg.norm(obstacle.position)) > MOST_REACHES * reach:
+            yield f"The obstacle {obstacle} is {distance:,.4g} m away. {mend}"
+
+
+def on_ignored(scene: Scene, robot: Robot, task: TaskFlags, target: TargetFlags) -> Iterator[str]:
+    space = scene.task.resolved(robot).space
+    if space != "pose" and (target.rpy or target.quat):
+        yield f"The {space} task does not hold the orientation, so it was ignored."
+    if space == "xy" and target.position and _height(np.array(scene.target)):
+        yield "The xy task does not hold the height, so z was ignored."
+    if task.frame and scene.task.free is None:
+        yield "--frame says where --free points. With no free direction, it was ignored."
+
+
+def _height(target: np.ndarray) -> float:
+    point = target[:3, 3] if target.ndim == 2 else target
+    return point[2] if len(point) == 3 else 0.0

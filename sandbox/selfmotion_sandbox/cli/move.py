@@ -16,7 +16,8 @@ from selfmotion_sandbox.cli.flags import (
     TaskFlags,
     flag,
 )
-from selfmotion_sandbox.cli.terminal import NO_SOLUTION, check_output, say, show_json, show_notes
+from selfmotion_sandbox.cli.outputs import check_output
+from selfmotion_sandbox.cli.terminal import NO_SOLUTION, say, show_json, show_notes
 
 FORMAT = 1
 
@@ -48,17 +49,14 @@ def move(
     out: Out = None,
 ) -> None:
     """Find the self-motion from one posture to another, or the reason that there is none."""
-    import numpy as np
-
     import selfmotion as sm
     from selfmotion.planning.paths.joint_path import write_postures
     from selfmotion_sandbox.cli import request
-    from selfmotion_sandbox.cli.hints import hints
     from selfmotion_sandbox.running import run
     from selfmotion_sandbox.scene import NEAREST
-    from selfmotion_sandbox.wording import listed
+    from selfmotion_sandbox.wording import posture_text
 
-    check_output(out, "--out", ".csv", inputs=[source])
+    check_output(out, ".csv", inputs=[source])
     scene = request.scene_from(source, robot, task, obstacles, TargetFlags(q=q), degrees=degrees)
     if scene.q is None:
         raise sm.SelfMotionError("This scene has no posture to start from. Add --q A,B,...")
@@ -67,8 +65,7 @@ def move(
     goal = None if named else request.posture(arm, to, "--to", degrees)
     best = request.objective_in_radians(arm, to, degrees) if named else None
     outcome = run(replace(scene, best=best))
-    advice = hints(outcome, source, TargetFlags(q=q), degrees) if q else ()
-    show_notes([*outcome.notes, *advice, *outcome.manifold.doubts])
+    show_notes([*outcome.notes, *outcome.manifold.doubts])
     # With no best posture, the start is not allowed either, and the motion says why.
     end = goal or (scene.q if outcome.best is None else outcome.best)
     motion = outcome.manifold.motion(scene.q, end)
@@ -83,9 +80,8 @@ def move(
     elif motion.q is None:
         say(f"{arm.name}: no self-motion\n{motion.reason}")
     else:
-        last = np.where(arm.revolute & degrees, np.degrees(motion.q[-1]), motion.q[-1])
         say(f"{arm.name}: a self-motion of length {motion.length:.4g}, in {len(motion.q)} postures")
-        say(f"It ends at {listed(last, 6, separator=',')}")
+        say(f"It ends at {posture_text(arm, motion.q[-1], degrees)}")
         if out:
             say(f"Saved the postures to {out}")
     if not motion:

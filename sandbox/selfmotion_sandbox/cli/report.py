@@ -6,18 +6,15 @@ import numpy as np
 from rich.text import Text
 
 from selfmotion import Manifold, Robot
-from selfmotion.arrays import Array
 from selfmotion.errors import counted
 from selfmotion.loading.transforms import to_rpy
 from selfmotion.manifold import SingularPoint
 from selfmotion_sandbox import wording
-from selfmotion_sandbox.cli.terminal import say, show_table
+from selfmotion_sandbox.cli.terminal import say, show_facts, show_table
 from selfmotion_sandbox.palette import colour
 from selfmotion_sandbox.running import Outcome
 
 NUMERIC = ("#", "length", "usable", "free", "error", "hits")
-# Enough that a posture copied from here holds the tool to about a micrometre.
-POSTURE_DECIMALS = 6
 
 
 def show(outcome: Outcome, degrees: bool) -> None:
@@ -30,8 +27,7 @@ def show(outcome: Outcome, degrees: bool) -> None:
         say()
         show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)
     say()
-    for label, text in _facts(outcome, degrees):
-        say(f"{label:<10} {text}")
+    show_facts(_facts(outcome, degrees))
 
 
 def _row(manifold: Manifold, number: int) -> dict[str, object]:
@@ -58,16 +54,15 @@ def _facts(outcome: Outcome, degrees: bool) -> Iterator[tuple[str, str]]:
     yield "Task", wording.task_phrase(manifold.task)
     yield "Target", _target(manifold, degrees)
     if manifold.status == "degenerate":
-        yield "Posture", _posture(robot, manifold.components[0].q[0], degrees)
+        yield "Posture", wording.posture_text(robot, manifold.components[0].q[0], degrees)
     elif scene.q is not None:
-        yield "Start", _posture(robot, np.array(scene.q), degrees)
+        yield "Start", wording.posture_text(robot, np.array(scene.q), degrees)
     if manifold.status == "singular":
         yield from (_singular_point(robot, each, degrees) for each in manifold.singular_points)
     seeds = counted(manifold.search.drawn, f"{scene.seeding} seed")
     yield "Search", f"{seeds}, {scene.method} tracer, step {scene.step:g}"
     if wording.checked_collisions(manifold):
-        obstacles = counted(len(scene.obstacles), "obstacle")
-        yield "Collisions", f"against itself and {obstacles}, using {manifold.geometry}"
+        yield "Collisions", wording.collisions_phrase(len(scene.obstacles), manifold.geometry)
     if manifold.components:
         yield "Drift", f"{outcome.drift:.1e} at the tool, replayed in PyBullet"
         if scene.best is not None:
@@ -88,20 +83,15 @@ def _singular_point(robot: Robot, point: SingularPoint, degrees: bool) -> tuple[
     curves = " and ".join(f"#{number}" for number in point.components)
     home = np.zeros_like(point.q)
     q = robot.within_limits(point.q, near=home)
-    place = _posture(robot, robot.difference(point.q, home) if q is None else q, degrees)
+    shown = robot.difference(point.q, home) if q is None else q
+    place = wording.posture_text(robot, shown, degrees)
     return label, f"{curves} at {place}{' (beyond limits)' if q is None else ''}"
 
 
 def _best(outcome: Outcome, degrees: bool) -> str:
     manifold, name = outcome.manifold, str(outcome.scene.best).partition(":")[0]
     if outcome.best is not None:
-        return f"{_posture(manifold.robot, outcome.best, degrees)} ({name})"
+        return f"{wording.posture_text(manifold.robot, outcome.best, degrees)} ({name})"
     if any(component.usable for component in manifold.components):
         return "none: every posture within the limits collides"
     return "none: no posture is within the joint limits"
-
-
-def _posture(robot: Robot, q: Array, degrees: bool) -> str:
-    """As `--q` takes it."""
-    shown = np.where(robot.revolute & degrees, np.degrees(q), q)
-    return wording.listed(shown, POSTURE_DECIMALS, separator=",")

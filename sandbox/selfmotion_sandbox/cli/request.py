@@ -8,7 +8,7 @@ import numpy as np
 from selfmotion import Robot, SelfMotionError, Task
 from selfmotion.loading import describe
 from selfmotion.loading.attributes import clean_name
-from selfmotion_sandbox.cli import values
+from selfmotion_sandbox.cli import hints, values
 from selfmotion_sandbox.cli.flags import (
     ObstacleFlags,
     RobotFlags,
@@ -16,6 +16,7 @@ from selfmotion_sandbox.cli.flags import (
     TargetFlags,
     TaskFlags,
 )
+from selfmotion_sandbox.cli.terminal import show_notes
 from selfmotion_sandbox.defaults import default_posture, fitting_task
 from selfmotion_sandbox.obstacles import parse_obstacle
 from selfmotion_sandbox.scene import NEAREST, Numbers, RobotSpec, Scene, placed
@@ -35,7 +36,7 @@ def scene_from(
     degrees: bool = False,
     fit_task: bool = False,
 ) -> Scene:
-    """The scene or robot that `source` names, with the flags laid over it.
+    """The scene or robot that `source` names, with the flags laid over it. Likely slips get a note.
 
     With `fit_task`, a bare robot that has no spare joint is given a task that leaves it one.
     """
@@ -53,13 +54,16 @@ def scene_from(
     scene = replace(start, **changes, **_collisions(start, obstacles))
     if scene != start:
         scene = replace(scene, title="", description="")
+    show_notes(hints.on_metres(scene, arm))
+    show_notes(hints.on_ignored(scene, arm, task, target or TargetFlags()))
     return replace(scene, **_given(asdict(solver or SolverFlags())))
 
 
 def posture(robot: Robot, text: str, flag: str, degrees: bool) -> Numbers:
     """A flag's posture, in radians. Slides are in metres whatever `degrees` says."""
-    q = robot.posture(values.numbers(text, flag))
-    return tuple(np.where(robot.revolute & degrees, np.radians(q), q).tolist())
+    q = np.array(robot.posture(values.numbers(text, flag)))
+    q[robot.revolute] = _angles(tuple(q[robot.revolute]), flag, degrees)
+    return tuple(q.tolist())
 
 
 def objective_in_radians(robot: Robot, best: str, degrees: bool) -> str:
@@ -78,7 +82,7 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
     changes: Changes = _given({"tip": flags.tip, "base": flags.base})
     if flags.tcp is not None:
         tcp = values.numbers(flags.tcp, "--tcp", 3, 6)
-        changes["tcp"] = (*tcp[:3], *_angles(tcp[3:], degrees))
+        changes["tcp"] = (*tcp[:3], *_angles(tcp[3:], "--tcp", degrees))
     if flags.links is not None:
         changes["links"] = values.numbers(flags.links, "--links")
     if flags.rail is not None:
@@ -87,10 +91,11 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
 
     lock = values.by_joint(flags.lock, "--lock", "VALUE")
     limits = values.by_joint(flags.limit, "--limit", "LO,HI")
-    if degrees and (lock or limits):
+    if lock or limits:
         turning = {each.name for each in describe(spec.source).joints if each.kind == "revolute"}
-        lock = {joint: _angles(lock[joint], clean_name(joint) in turning) for joint in lock}
-        limits = {joint: _angles(limits[joint], clean_name(joint) in turning) for joint in limits}
+        for flag, table in (("--lock", lock), ("--limit", limits)):
+            for joint in (joint for joint in table if clean_name(joint) in turning):
+                table[joint] = _angles(table[joint], f"{flag} {joint}", degrees)
     changes = {
         "lock": dict(spec.lock) | {joint: value for joint, (value,) in lock.items()},
         "limits": dict(spec.limits) | limits,
@@ -98,8 +103,11 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
     return replace(spec, **changes)
 
 
-def _angles(angles: Numbers, degrees: bool) -> Numbers:
-    return tuple(np.radians(angles).tolist()) if degrees else angles
+def _angles(angles: Numbers, flag: str, degrees: bool) -> Numbers:
+    if degrees:
+        return tuple(np.radians(angles).tolist())
+    show_notes(hints.on_radians(angles, flag))
+    return angles
 
 
 def _task(task: Task, flags: TaskFlags) -> Task:
@@ -120,7 +128,8 @@ def _place(robot: Robot, flags: TargetFlags, degrees: bool) -> Changes:
     if flags.position is None:
         raise SelfMotionError("An orientation needs a position as well. Add --position X,Y,Z.")
     position = values.numbers(flags.position, "--position", 2, 3)
-    rpy = None if flags.rpy is None else _angles(values.numbers(flags.rpy, "--rpy", 3), degrees)
+    rpy = None if flags.rpy is None else values.numbers(flags.rpy, "--rpy", 3)
+    rpy = rpy and _angles(rpy, "--rpy", degrees)
     quat = None if flags.quat is None else values.numbers(flags.quat, "--quat", 4)
     return {"q": None, "target": placed(position, rpy, quat)}
 

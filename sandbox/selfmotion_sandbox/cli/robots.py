@@ -9,7 +9,7 @@ from selfmotion_sandbox.cli.terminal import say, show_json, show_table
 
 def robots(
     file: Annotated[
-        str | None, argument("[FILE]", "A URDF or xacro file, or a built-in robot.")
+        str | None, argument("[FILE]", "A URDF or xacro file, a built-in robot or a scene.")
     ] = None,
     *,
     as_json: Json = False,
@@ -43,8 +43,10 @@ def _show_catalogue(catalogue: dict[str, Any]) -> None:
 
 def _contents(file: str) -> dict[str, Any]:
     from selfmotion.loading import describe
+    from selfmotion_sandbox.scene_file import find_scene
 
-    found = describe(file)
+    scene = find_scene(file)
+    found = describe(scene.robot.source if scene else file)
     joints = [
         {
             "name": joint.name,

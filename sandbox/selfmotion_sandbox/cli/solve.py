@@ -1,8 +1,6 @@
 """`selfmotion solve`: every self-motion curve at one target."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -18,17 +16,18 @@ from selfmotion_sandbox.cli.flags import (
     TaskFlags,
     flag,
 )
+from selfmotion_sandbox.cli.outputs import FileFlags
 from selfmotion_sandbox.cli.terminal import (
     NO_SOLUTION,
-    check_output,
-    say,
     show_json,
     show_notes,
-    warn,
+    tell_saved,
 )
 
 if TYPE_CHECKING:
     from selfmotion_sandbox.running import Outcome
+
+EXAMPLE_POSTURE = "This is an example posture. Give your own with --q, or a target with --position."
 
 Best = Annotated[
     str | None,
@@ -39,17 +38,6 @@ Best = Annotated[
         "Solver",
     ),
 ]
-
-
-@dataclass(frozen=True)
-class FileFlags:
-    out: Annotated[Path | None, flag("--out", "F.json|F.csv", "Save the result.", "Output")] = None
-    plot: Annotated[
-        Path | None, flag("--plot", "F.png|svg|pdf", "Draw the curves and the arm.", "Output")
-    ] = None
-    animate: Annotated[
-        Path | None, flag("--animate", "F.gif", "Draw the arm in motion.", "Output")
-    ] = None
 
 
 def solve(
@@ -69,40 +57,36 @@ def solve(
     from selfmotion.problem import checked_task
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import report, request
-    from selfmotion_sandbox.cli.hints import hints
     from selfmotion_sandbox.running import run
+    from selfmotion_sandbox.scene_file import find_scene
 
-    _check_files(files, source)
+    files.check(source)
     scene = request.scene_from(source, robot, task, obstacles, target, solver, degrees=degrees)
     arm = scene.robot.load()
     checked_task(arm, scene.task)
     if best is not None:
         scene = replace(scene, best=request.objective_in_radians(arm, best, degrees))
-    with World(arm) as world:
-        if files.plot or files.animate:
+    with World(arm, collides=scene.checks_collisions) as world:
+        if files.draws:
             _ = world.body  # reads the meshes, so that the notes name any that are damaged
         outcome = run(scene, world)
-        show_notes([*outcome.notes, *hints(outcome, source, target, degrees)])
+        show_notes(outcome.notes)
+        if target == TargetFlags() and find_scene(source) is None:
+            show_notes([EXAMPLE_POSTURE])
         if not as_json:
             report.show(outcome, degrees)
-        _write(outcome, files, tell=warn if as_json else say)
+        _write(outcome, files, as_json)
         if as_json:
             show_json(outcome.to_dict())
     if not outcome.solved:
         raise typer.Exit(NO_SOLUTION)
 
 
-def _check_files(files: FileFlags, source: str) -> None:
-    check_output(files.out, "--out", ".json", ".csv", inputs=[source])
-    check_output(files.plot, "--plot", ".png", ".svg", ".pdf")
-    check_output(files.animate, "--animate", ".gif")
-
-
-def _write(outcome: "Outcome", files: FileFlags, tell: Callable[[str], None]) -> None:
+def _write(outcome: "Outcome", files: FileFlags, as_json: bool) -> None:
     if files.out:
         outcome.save(files.out)
-        tell(f"Saved the result to {files.out}")
-    if not (files.plot or files.animate):
+        tell_saved("result", files.out, as_json)
+    if not files.draws:
         return
     if not outcome.manifold.components:
         show_notes(["There are no curves, so nothing was drawn."])
@@ -116,4 +100,4 @@ def _write(outcome: "Outcome", files: FileFlags, tell: Callable[[str], None]) ->
         if path:
             obstacles = outcome.scene.obstacles
             save(outcome.manifold, path, outcome.world, obstacles=obstacles, best=outcome.best)
-            tell(f"Saved the {what} to {path}")
+            tell_saved(what, path, as_json)

@@ -21,7 +21,8 @@ from selfmotion_sandbox.cli.flags import (
     UnitFlags,
     flag,
 )
-from selfmotion_sandbox.cli.terminal import NO_SOLUTION, check_output, show_notes, warn
+from selfmotion_sandbox.cli.outputs import FileFlags
+from selfmotion_sandbox.cli.terminal import NO_SOLUTION, show_notes, warn
 
 INTERRUPTED = 130  # what a shell expects after Ctrl-C
 
@@ -91,8 +92,7 @@ def survey(
     from selfmotion_sandbox.cli import request, survey_poses, survey_report
     from selfmotion_sandbox.cli.survey_cluster import workforce
 
-    check_output(out, "--out", ".csv", ".json", inputs=[source, which.file or source])
-    check_output(plot, "--plot", ".png", ".svg", ".pdf")
+    FileFlags(out, plot).check(source, which.file or source)
     survey_poses.check_choice(which, target, units)
     solver = SolverFlags(**vars(search))
     scene = request.scene_from(source, robot, task, None, target, solver, degrees=degrees)

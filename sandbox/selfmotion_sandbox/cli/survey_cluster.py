@@ -35,8 +35,7 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError:
         raise SelfMotionError(
-            '--scheduler needs Dask. Install the cluster extra: pip install ".[cluster]" in the '
-            "selfmotion folder."
+            "--scheduler needs Dask. Install it with: pip install 'selfmotion[cluster]'"
         ) from None
     try:
         return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -6,27 +6,26 @@ import numpy as np
 
 from selfmotion import Survey
 from selfmotion.errors import counted
-from selfmotion_sandbox.cli.terminal import say, show_json, show_notes, show_table, warn
-from selfmotion_sandbox.survey_wording import percent, survey_headline, survey_statuses
-from selfmotion_sandbox.wording import length_text
+from selfmotion_sandbox.cli.terminal import say, show_json, show_notes, show_table, tell_saved
+from selfmotion_sandbox.survey_wording import survey_headline, survey_statuses
+from selfmotion_sandbox.wording import length_text, percent
 
 MOST_NOTES = 3  # the files hold them all
 
 
 def show(survey: Survey, as_json: bool, out: Path | None, plot: Path | None) -> None:
-    tell = warn if as_json else say
     if not as_json:
         say(survey_headline(survey))
         say(survey_statuses(survey))
         _show_counts(survey)
     show_notes(_troubles(survey))
     if out:
-        tell(f"Saved the rows to {out}")
+        tell_saved("rows", out, as_json)
     if plot:
         from selfmotion_sandbox.figures.survey import save_survey_figure
 
         save_survey_figure(survey, plot)
-        tell(f"Saved the figure to {plot}")
+        tell_saved("figure", plot, as_json)
     if as_json:
         show_json(survey.to_dict())
 

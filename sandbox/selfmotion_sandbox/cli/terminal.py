@@ -64,6 +64,15 @@ def show_notes(notes: Iterable[str]) -> None:
         warn(f"note: {note}")
 
 
+def show_facts(facts: Iterable[tuple[str, str]]) -> None:
+    for label, text in facts:
+        say(f"{label:<10} {text}")
+
+
+def tell_saved(what: str, path: Path, as_json: bool) -> None:
+    (warn if as_json else say)(f"Saved the {what} to {path}")
+
+
 def show_json(result: dict[str, Any]) -> None:
     _write(json.dumps(result, allow_nan=False), sys.stdout)
 
@@ -91,25 +100,6 @@ def show_table(
     with console.capture() as captured:
         console.print(table)
     _write("\n".join(line.rstrip() for line in captured.get().splitlines()), sys.stdout)
-
-
-def check_output(
-    path: Path | None, flag: str, *suffixes: str, inputs: Iterable[str | Path] = ()
-) -> None:
-    """Refuse a file that could not be written, before any time is spent on what goes in it."""
-    from selfmotion.errors import SelfMotionError
-
-    if path is None:
-        return
-    if path.suffix.lower() not in suffixes:
-        raise SelfMotionError(
-            f"{flag} cannot write {path}. End its name in {' or '.join(suffixes)}."
-        )
-    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises on too long a name)
-        raise SelfMotionError(f"{flag} cannot write {path}. Make the folder {path.parent} first.")
-
-    if any(os.path.realpath(path) == os.path.realpath(read) for read in inputs):
-        raise SelfMotionError(f"{flag} would overwrite the input {path}. Choose another name.")
 
 
 def _write(text: str, stream: TextIO) -> None:

@@ -6,7 +6,7 @@ the main thread.
 
 import warnings
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,21 +15,23 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from selfmotion import SelfMotionError
 from selfmotion.files.reading import FilePath, plain_text
-from selfmotion.files.writing import replacing
+from selfmotion.files.writing import checked_suffix, replacing
 
 Pixels = NDArray[np.uint8]
 
-FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 INK = "#1F2328"
 SOFT_INK = "#59636E"
 RULE = "#AEB6BF"
 DPI = 150
 FRAME_MILLISECONDS = 70
 UNSEEN = 255  # no colour has this index in a GIF's palette
-# Without a date, the same figure is the same file.
-UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+# Without a date, the same figure is the same file. Packing a PNG harder is slow and saves little.
+SAVING: dict[str, dict[str, Any]] = {
+    ".png": {"pil_kwargs": {"compress_level": 3}},
+    ".svg": {"metadata": {"Date": None}},
+    ".pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 def new_figure(width: float, height: float, dpi: float = DPI, layout: str | None = None) -> Figure:
@@ -54,16 +56,10 @@ def literal(name: object) -> str:
 
 def write_figure(figure: Figure, path: FilePath) -> None:
     """Replace `path` with `figure`, in the format that its suffix names."""
-    suffix = _checked_suffix(path, FIGURE_SUFFIXES)
+    suffix = checked_suffix(path, *SAVING)
     with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(draft, format=suffix[1:], dpi=figure.dpi, metadata=UNDATED[suffix])
-
-
-def snapshot(figure: Figure) -> Pixels:
-    """The figure as it is now, as RGB pixels."""
-    figure.canvas.draw()
-    return drawn_pixels(figure)
+        figure.savefig(draft, format=suffix[1:], dpi=figure.dpi, **SAVING[suffix])
 
 
 def drawn_pixels(figure: Figure) -> Pixels:
@@ -75,7 +71,7 @@ def write_gif(
     frames: Sequence[Pixels], path: FilePath, milliseconds: int = FRAME_MILLISECONDS
 ) -> None:
     """Replace `path` with a looping GIF of RGB or RGBA frames."""
-    _checked_suffix(path, (".gif",))
+    checked_suffix(path, ".gif")
     first, *rest = _indexed([frame[..., :3] for frame in frames])
     with replacing(path) as draft:
         first.save(draft, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
@@ -101,10 +97,3 @@ def _indexed(frames: Sequence[Pixels]) -> Iterator[Image.Image]:
         image = Image.fromarray(known[channels])
         image.putpalette(palette)
         yield image
-
-
-def _checked_suffix(path: FilePath, suffixes: Sequence[str]) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in suffixes:
-        raise SelfMotionError(f"Cannot draw to {path}. End its name in {' or '.join(suffixes)}.")
-    return suffix

@@ -22,7 +22,9 @@ STATE_LABELS = {"usable": "usable", "blocked": "collides", "outside": "beyond li
 
 
 def write_title(sheet: Sheet, manifold: Manifold, tour: Tour) -> None:
-    detail = f"The arm is drawn along component {tour.number}."
+    # A planar figure has room for every component's ghosts.
+    drawn = "bold arm is on" if manifold.robot.planar else "arm is drawn along"
+    detail = f"The {drawn} component {tour.number}."
     if manifold.status == "degenerate" or tour.component.kind == "point":
         detail = manifold.message
     detail = " ".join([detail, *manifold.doubts])

@@ -107,7 +107,7 @@ def drawing(
     if manifold.robot.planar:
         yield Drawing(sheet.figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
         return
-    with nullcontext(world) if world else World(manifold.robot) as stage:
+    with nullcontext(world) if world else World(manifold.robot, collides=False) as stage:
         yield Drawing(
             sheet.figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour
         )

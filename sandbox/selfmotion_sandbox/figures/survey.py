@@ -10,7 +10,8 @@ from selfmotion_sandbox.figures import canvas
 from selfmotion_sandbox.figures.canvas import INK, SOFT_INK
 from selfmotion_sandbox.figures.survey_maps import WorkspaceMaps
 from selfmotion_sandbox.palette import colour
-from selfmotion_sandbox.survey_wording import percent, survey_headline, survey_statuses
+from selfmotion_sandbox.survey_wording import survey_headline, survey_statuses
+from selfmotion_sandbox.wording import percent
 
 COMPONENTS, USABLE, LENGTH = "Components", "Usable components", "Usable length"
 LENGTH_BINS = 30

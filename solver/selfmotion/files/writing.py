@@ -8,10 +8,19 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.reading import FilePath
+
+
+def checked_suffix(path: FilePath, *suffixes: str) -> str:
+    """Which of `suffixes` the name of a file to write ends in, in any letter case."""
+    suffix = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else ""
+    if suffix not in suffixes:
+        raise SelfMotionError(f"Cannot write {path}. End its name in {' or '.join(suffixes)}.")
+    return suffix
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+def replacing(path: FilePath) -> Iterator[Path]:
     """A draft to write to, which takes the place of `path` only if the block succeeds."""
     final = Path(os.path.realpath(path))
     draft = final.parent / f".draft-{secrets.token_hex(4)}{final.suffix}"
@@ -34,7 +43,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_text(path: str | os.PathLike[str], text: str) -> None:
+def write_text(path: FilePath, text: str) -> None:
     """Replace `path` with `text` in UTF-8."""
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")

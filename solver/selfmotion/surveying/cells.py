@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from selfmotion.arrays import LARGEST_WHOLE
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.poses import MOST_POSES
 from selfmotion.surveying.rows import (
     COLUMNS,
-    LARGEST_WHOLE,
-    MOST_POSES,
     STATUSES,
     UNKNOWN,
     Settings,

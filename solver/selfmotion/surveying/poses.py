@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from selfmotion.arrays import Array, as_count
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.poses import MOST_POSES
 from selfmotion.robot import Robot
-from selfmotion.surveying.rows import MOST_POSES
 from selfmotion.task import Task
 
 

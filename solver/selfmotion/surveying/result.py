@@ -1,6 +1,5 @@
 """A survey's result."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfmotion.arrays import Array
+from selfmotion.files.reading import FilePath
 from selfmotion.surveying.reading import read_rows
 from selfmotion.surveying.rows import STATUSES, Rows, Settings, targets_of
 from selfmotion.surveying.writing import heading, records, write_rows
@@ -83,12 +83,12 @@ class Survey:
         """What the JSON file holds."""
         return {**heading(self.settings, self.summary()), "rows": list(records(self.rows))}
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Write a .csv or .json file, whole or not at all."""
         write_rows(path, self.settings, self.rows, self.summary())
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Survey":
+    def load(cls, path: FilePath) -> "Survey":
         """Read a survey's .csv or .json file. See `missing` if the run may not have finished."""
         settings, rows = read_rows(path)
         return cls(settings, rows, targets_of(rows))

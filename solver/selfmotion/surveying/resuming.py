@@ -7,6 +7,7 @@ import numpy as np
 
 from selfmotion.arrays import Array
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.reading import FilePath
 from selfmotion.surveying.reading import NoRowsError, salvage_rows
 from selfmotion.surveying.rows import ROW, Rows, Settings, targets_of
 
@@ -16,7 +17,7 @@ DECISIVE = ("chain", "task", "method", "step", "seeds", "rng")
 MEND = "It is left as it is: delete it, or write to another file."
 
 
-def earlier_rows(path: str | os.PathLike[str], settings: Settings, targets: Array) -> Rows:
+def earlier_rows(path: FilePath, settings: Settings, targets: Array) -> Rows:
     """The rows in `path`, which must all belong to this survey. It may have fewer poses."""
     if not os.path.isfile(path) or not Path(path).stat().st_size:  # noqa: PTH113 (never raises)
         return np.empty(0, ROW)

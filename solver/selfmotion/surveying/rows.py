@@ -12,8 +12,6 @@ from selfmotion.task import Task
 
 Rows: TypeAlias = NDArray[np.void]
 
-MOST_POSES = 1_000_000
-LARGEST_WHOLE = 2**63 - 1
 STATUSES = ("regular", "singular", "unreachable", "degenerate", "failed")
 UNKNOWN = -1  # the counts of a pose that failed; its lengths are NaN
 COORDINATES = ("x", "y", "z", "qx", "qy", "qz", "qw")

@@ -1,6 +1,5 @@
 """Solving many poses."""
 
-import os
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
@@ -9,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from selfmotion.arrays import as_count
+from selfmotion.arrays import LARGEST_WHOLE, as_count
 from selfmotion.errors import SelfMotionError
+from selfmotion.files.reading import FilePath
 from selfmotion.problem import checked_task
 from selfmotion.robot import Robot
 from selfmotion.solving import check_settings, warm_up
@@ -20,7 +20,6 @@ from selfmotion.surveying.progress import Report, reporting
 from selfmotion.surveying.result import Survey
 from selfmotion.surveying.resuming import earlier_rows
 from selfmotion.surveying.rows import (
-    LARGEST_WHOLE,
     ROW,
     Rows,
     Settings,
@@ -53,7 +52,7 @@ def survey(
     rng: int = 0,
     workers: int | None = None,
     executor: Executor | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: FilePath | None = None,
     progress: Report | bool | None = None,
 ) -> Survey:
     """Solve `poses` random poses within the robot's limits, or each of a list of targets.
@@ -103,9 +102,7 @@ def survey(
     return result
 
 
-def _check_resources(
-    workers: int | None, executor: Executor | None, out: str | os.PathLike[str] | None
-) -> None:
+def _check_resources(workers: int | None, executor: Executor | None, out: FilePath | None) -> None:
     if workers is not None:
         as_count(workers, "The number of workers", 1, MOST_WORKERS)
     if executor is not None and not isinstance(executor, Executor):

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from selfmotion.errors import SelfMotionError
-from selfmotion.files.reading import csv_cell
-from selfmotion.files.writing import replacing
+from selfmotion.files.reading import FilePath, csv_cell
+from selfmotion.files.writing import checked_suffix, replacing
 from selfmotion.surveying.rows import COLUMNS, UNKNOWN, Rows, Settings
 
 FORMAT = 1
@@ -81,16 +81,13 @@ def records(rows: Rows) -> Iterator[dict[str, Any]]:
         yield record
 
 
-def text_for(path: str | os.PathLike[str]) -> type[CsvText | JsonText]:
+def text_for(path: FilePath) -> type[CsvText | JsonText]:
     """The format that a file's name asks for."""
-    suffix = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else None
-    if suffix not in (".csv", ".json"):
-        raise SelfMotionError(f"A survey's file must end in .csv or .json, but got {path}.")
-    return CsvText if suffix == ".csv" else JsonText
+    return CsvText if checked_suffix(path, ".csv", ".json") == ".csv" else JsonText
 
 
 def write_rows(
-    path: str | os.PathLike[str], settings: Settings, rows: Rows, summary: dict[str, Any] | None
+    path: FilePath, settings: Settings, rows: Rows, summary: dict[str, Any] | None
 ) -> None:
     """Replace `path` with `rows`."""
     text = text_for(path)(settings)
@@ -101,9 +98,7 @@ def write_rows(
 
 
 @contextmanager
-def appending(
-    path: str | os.PathLike[str], settings: Settings, rows: Rows
-) -> Iterator[Callable[[Rows], None]]:
+def appending(path: FilePath, settings: Settings, rows: Rows) -> Iterator[Callable[[Rows], None]]:
     """Start `path` with `rows`, and give a function that adds more. It is valid after each call."""
     write_rows(path, settings, rows, None)
     text, written = text_for(path)(settings), len(rows)

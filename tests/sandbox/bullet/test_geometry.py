@@ -5,6 +5,8 @@ import pytest
 import trimesh
 
 import selfmotion as sm
+from selfmotion_sandbox.bullet.collisions import Collisions
+from selfmotion_sandbox.bullet.render import Camera, render
 from selfmotion_sandbox.bullet.world import World
 from urdf_text import attached, save, urdf
 
@@ -143,3 +145,13 @@ def test_without_its_meshes_the_xarm7_is_capsules_with_a_hint(monkeypatch):
         assert world.geometry == "capsules"
         (hint,) = world.notes
         assert "selfmotion[meshes]" in hint
+
+
+def test_a_world_that_is_only_drawn_looks_the_same_and_refuses_to_collide():
+    robot = sm.load_robot("iiwa")
+    with World(robot) as solid, World(robot, collides=False) as drawn:
+        pictures = [render(world, np.ones(7), Camera(), (64, 64)) for world in (solid, drawn)]
+        assert pictures[0].any()
+        assert np.array_equal(*pictures)
+        with pytest.raises(RuntimeError, match="without collision shapes"):
+            Collisions(drawn)

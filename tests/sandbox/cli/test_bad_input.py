@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from command_line import selfmotion
+from command_line import as_json, selfmotion
 from selfmotion_sandbox import running
 from selfmotion_sandbox.scene_file import load_scene, save_scene
 
@@ -72,6 +72,57 @@ def test_bad_input_gets_one_message_and_exit_status_2(line, message):
     assert error.startswith("error: ")
     assert message in error
     assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("solve rrr --q 10,50,70", "--q were read as radians"),
+        ("solve xarm7 --position 0.4,0,0.3 --rpy 180,0,0", "--rpy were read as radians"),
+        ("solve rrr --limit joint1=-90,90", "--limit joint1 were read as radians"),
+        ("survey rrr --poses 2 --limit joint1=-90,90", "--limit joint1 were read as radians"),
+        ("solve rrr --lock joint1=90 --free x", "--lock joint1 were read as radians"),
+        ("solve rrr --tcp 0,0,0,0,0,90", "--tcp were read as radians"),
+        ("move rrr --to 10,50,70", "--to were read as radians"),
+        ("solve xarm7 --tcp 0,0,150", "is 150 m long. If those are millimetres"),
+        ("solve rrr --obstacle sphere:400,300,0,50", "is 500 m away. If those are millimetres"),
+        ("solve rrr --position 1,1,0.5", "z was ignored"),
+        ("solve rrr --position 1,1,0 --rpy 0,0,1", "does not hold the orientation"),
+        ("solve rrr --frame tool", "With no free direction"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(line, note):
+    assert note in selfmotion(line).stderr
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--q 10,50,70 --limit joint1=-90,90 --degrees",
+        "--q 0,1,1 --limit joint1=-inf,inf --tcp 0.5,0,0 --obstacle sphere:4,0,0,0.1",
+        "--position 1,1,0",
+    ],
+)
+def test_ordinary_values_get_no_note(flags):
+    result = selfmotion(f"solve rrr {flags}")
+    assert result.exit_code == 0
+    assert "note:" not in result.stderr
+
+
+@pytest.mark.parametrize("q", ["-0.4 1.2 -1e-1", "-.4, 1.2, -0.1", "[-0.4, 1.2, -0.1]"])
+def test_a_list_that_the_shell_has_split_is_one_value(q):
+    assert as_json(f"solve rrr --q {q} --rng 3")["components"][0]["q"][0] == [-0.4, 1.2, -0.1]
+
+
+def test_the_robot_of_a_scene_can_be_listed():
+    assert as_json("robots xarm7-zeros") == as_json("robots xarm7")
+
+
+def test_an_input_named_from_the_home_folder_is_not_overwritten(monkeypatch):
+    monkeypatch.setenv("HOME", str(Path.cwd()))
+    save_scene(load_scene("rrr"), "scene.json")
+    assert selfmotion("solve '~/scene.json' --out scene.json").exit_code == 2
+    assert load_scene("scene.json") == load_scene("rrr")
 
 
 def test_a_result_does_not_overwrite_its_own_scene():

@@ -98,7 +98,7 @@ def test_doubts_and_ignored_obstacles_are_told():
         ("rrr --grid xy --extent 1,2", "needs 1 or 4 values"),
         ("rrr --from none.csv", "does not exist"),
         ("rrr --from a.csv --out a.csv", "overwrite the input"),
-        ("rrr --out a.txt", ".csv or .json"),
+        ("rrr --out a.txt", ".json or .csv"),
         ("rrr --plot no/a.png", "Make the folder"),
         ("rrr --workers 0", "number of workers"),
         ("rrr --scheduler ' '", "--scheduler is empty"),

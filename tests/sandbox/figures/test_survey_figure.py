@@ -5,9 +5,14 @@ from matplotlib.colors import to_rgb
 import selfmotion as sm
 from known_answers import built_in
 from selfmotion.surveying import grid
-from selfmotion_sandbox.figures.canvas import snapshot
+from selfmotion_sandbox.figures.canvas import drawn_pixels
 from selfmotion_sandbox.figures.survey import survey_figure
 from selfmotion_sandbox.figures.survey_maps import NONE_USABLE, OFF_SCALE, OUT_OF_REACH
+
+
+def snapshot(figure):
+    figure.canvas.draw()
+    return drawn_pixels(figure)
 
 
 def bars(axes):
