@@ -9,7 +9,7 @@ from pathlib import Path
 from selfmotion import SelfMotionError, Task
 from selfmotion.errors import unknown_name
 from selfmotion.files.reading import FilePath, read_json
-from selfmotion.files.writing import checked_suffix, write_text
+from selfmotion.files.writing import checked_suffix, real_path, write_text
 from selfmotion.loading import BUILT_IN
 from selfmotion_assets.examples import EXAMPLES, STARTERS, example_path
 from selfmotion_sandbox.defaults import default_posture, fitting_task
@@ -55,7 +55,7 @@ def starter_scene(spec: RobotSpec) -> Scene:
 
 def read_scene(path: FilePath) -> Scene:
     content = read_json(path, "scene", FORMAT)
-    folder = Path(path).expanduser().resolve().parent
+    folder = real_path(path).parent
     try:
         scene = from_dict(content)
         source = scene.robot.source
@@ -69,7 +69,7 @@ def read_scene(path: FilePath) -> Scene:
 def save_scene(scene: Scene, path: FilePath) -> None:
     """Write `scene` as JSON. It names its files relative to itself, so they can move together."""
     checked_suffix(path, ".json")
-    folder = Path(path).resolve().parent
+    folder = real_path(path).parent
     content = to_dict(_with_paths(scene, lambda file: _relative(file, folder)))
     lines = (f'  "{key}": {json.dumps(content[key], allow_nan=False)}' for key in content)
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")

@@ -12,6 +12,8 @@ from selfmotion.errors import SelfMotionError
 Array: TypeAlias = NDArray[np.float64]
 
 TURN = 2 * math.pi
+# An angle of more than two turns was most likely meant in degrees.
+LARGEST_RADIANS = 2 * TURN
 # Beyond this, doubles are too coarse to hold a pose to a nanometre.
 LARGEST_VALUE = 1e6
 LARGEST_WHOLE = 2**63 - 1  # what a column of int64 holds

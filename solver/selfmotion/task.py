@@ -98,6 +98,11 @@ class Task:
         numbers = as_numbers(target, "The target")
         if numbers.ndim != 1:
             return as_pose(numbers, "The target")
+        if len(numbers) > 3:
+            raise SelfMotionError(
+                f"A target is a 4x4 matrix or a point, not {len(numbers)} values. If they are a "
+                "posture, give it as q=..., or its pose as robot.fk(q)."
+            )
         if self.size == 6:
             raise SelfMotionError(
                 "The pose task needs an orientation as well as a position. Give a 4x4 target "

@@ -91,3 +91,8 @@ def test_a_rounded_rotation_is_accepted():
     manifold = sm.solve(robot, robot.fk(Q).round(3))
     assert robot.fk(manifold.components[0].q[5]) == pytest.approx(robot.fk(Q), abs=1e-3)
     assert manifold.components[0].error < 1e-11
+
+
+def test_a_posture_in_place_of_a_target_is_named_as_such():
+    with pytest.raises(sm.SelfMotionError, match="If they are a posture"):
+        sm.solve(sm.load_robot("xarm7"), [0.5] * 7)

@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion import Robot
-from selfmotion.arrays import TURN
+from selfmotion.arrays import LARGEST_RADIANS
 from selfmotion.files.poses import reach_from_origin
 from selfmotion_sandbox.cli.flags import TargetFlags, TaskFlags
 from selfmotion_sandbox.scene import Scene
 
-# An angle of more than two turns was most likely meant in degrees.
-LARGEST_RADIANS = 2 * TURN
 # A tool or an obstacle this many times as far out as the arm reaches is most likely in millimetres.
 MOST_REACHES = 10
 

@@ -89,6 +89,8 @@ class _Sheet:
 
 
 def _held_space(robot: Robot | None, task: Task | None) -> str | None:
+    if not (isinstance(robot, Robot | None) and isinstance(task, Task | None)):
+        raise SelfMotionError("Give a robot from sm.load_robot(...), and a task from sm.Task(...).")
     if robot is not None:
         return (task or Task()).resolved(robot).space
     return None if task is None else task.space

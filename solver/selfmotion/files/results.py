@@ -14,7 +14,7 @@ from selfmotion.errors import SelfMotionError
 from selfmotion.files.chains import robot_from, robot_to_dict, task_from, task_to_dict
 from selfmotion.files.fields import Fields
 from selfmotion.files.reading import LARGEST_FILE, FilePath, csv_cell, file_label, read_json
-from selfmotion.files.writing import write_text
+from selfmotion.files.writing import checked_suffix, write_text
 from selfmotion.kernels.curves import Samples
 from selfmotion.limits import Arc
 from selfmotion.manifold import Manifold, SingularPoint, Status
@@ -28,7 +28,7 @@ FORMAT = 1
 
 def save(manifold: Manifold, path: FilePath, extra: Mapping[str, Any] | None = None) -> None:
     """Write the result, with any `extra` keys if it is JSON."""
-    if Path(path).suffix.lower() == ".csv":
+    if checked_suffix(path, ".json", ".csv") == ".csv":
         write_text(path, _to_csv(manifold))
         return
     text = json.dumps({**to_dict(manifold), **(extra or {})}, allow_nan=False) + "\n"

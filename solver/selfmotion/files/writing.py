@@ -11,6 +11,11 @@ from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import FilePath
 
 
+def real_path(path: FilePath) -> Path:
+    """The file that `path` names, with links followed and "~" expanded, as when it is read."""
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (Path's can raise)
+
+
 def checked_suffix(path: FilePath, *suffixes: str) -> str:
     """Which of `suffixes` the name of a file to write ends in, in any letter case."""
     suffix = Path(path).suffix.lower() if isinstance(path, str | os.PathLike) else ""
@@ -22,7 +27,7 @@ def checked_suffix(path: FilePath, *suffixes: str) -> str:
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """A draft to write to, which takes the place of `path` only if the block succeeds."""
-    final = Path(os.path.realpath(path))
+    final = real_path(path)
     draft = final.parent / f".draft-{secrets.token_hex(4)}{final.suffix}"
     try:
         if final.exists() and not final.is_file():

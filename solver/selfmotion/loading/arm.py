@@ -15,6 +15,8 @@ from selfmotion.robot import Joint, Robot
 
 # A task takes at most seven. The rest is room for kinematics before the spare ones are locked.
 MOST_JOINTS = 64
+# In metres. No real link is this long, so its file is most likely in millimetres.
+LONGEST_LINK = 50
 
 
 def build_arm(
@@ -38,10 +40,11 @@ def build_arm(
     if rail is not None:
         model = on_rail(model, rail)
     model = with_only_chain_moving(with_limits(model, limits), tip, lock)
+    notes += _scale_notes(model.path_to(tip))
     model = with_tool(model, tip, tcp)
     path = model.path_to(model.tip or tip)
     _check_joint_count(path, base, tip)
-    notes += [note for j in path for note in (j.spelling_note, j.limit_note) if note]
+    notes += [note for j in path for note in (j.slip_note, j.limit_note) if note]
     notes += [
         f"Joint {name!r} is not on the chain, so its limits change no result."
         for name in map(clean_name, limits or ())
@@ -54,6 +57,13 @@ def _known_link(model: Model, name: object) -> str:
     if clean_name(name) not in model.links:
         raise unknown_name("link", name, model.links)
     return clean_name(name)
+
+
+def _scale_notes(path: list[TreeJoint]) -> list[str]:
+    longest = max((np.linalg.norm(joint.origin[:3, 3]) for joint in path), default=0)
+    if longest <= LONGEST_LINK:
+        return []
+    return [f"A link is {longest:,.4g} m long. If those are millimetres, divide lengths by 1,000."]
 
 
 def _check_joint_count(path: list[TreeJoint], base: str, tip: str) -> None:

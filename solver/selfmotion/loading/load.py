@@ -71,6 +71,8 @@ def describe(source: FilePath) -> Description:
 def _read_model(source: FilePath, links: ArrayLike | None) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise SelfMotionError(f"A robot is a built-in name or a path, not {source!r:.80}.")
+    if isinstance(source, str) and source.lstrip().startswith("<"):
+        raise SelfMotionError("This is a URDF's text. Save it to a file, and give the file's path.")
     if links is not None and source not in PLANAR_LINKS:
         raise SelfMotionError(
             f"Only {', '.join(PLANAR_LINKS)} take link lengths. Leave out --links."

@@ -58,7 +58,7 @@ class TreeJoint:
     upper: float = math.inf
     mimic: Mimic | None = None
     # What to tell the user if this joint ends up on the chain.
-    spelling_note: str | None = None
+    slip_note: str | None = None
     limit_note: str | None = None
 
     @property

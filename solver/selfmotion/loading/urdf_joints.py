@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from difflib import get_close_matches
 
-from selfmotion.arrays import Array
+from selfmotion.arrays import LARGEST_RADIANS, Array
 from selfmotion.errors import unknown_name
 from selfmotion.loading.attributes import (
     only_child,
@@ -41,7 +41,7 @@ def read_joint(element: Element, links: dict[str, Element]) -> TreeJoint:
         raise element.error(f"in joint {name!r}: {unknown_name('type', written, _KINDS)}")
     kind, origin = _KINDS[written], read_origin(element)
     parent, child = (_link_of(element, role, links) for role in ("parent", "child"))
-    joint = TreeJoint(name, kind, parent, child, origin, spelling_note=_spelling_note(element))
+    joint = TreeJoint(name, kind, parent, child, origin, slip_note=_slip_note(element))
     if kind in ("revolute", "prismatic"):
         joint = replace(joint, axis=_axis(element), mimic=_mimic(element))
     if written in ("revolute", "prismatic"):
@@ -58,7 +58,7 @@ def _axis(joint: Element) -> Array:
     return unit(axis)
 
 
-def _spelling_note(joint: Element) -> str | None:
+def _slip_note(joint: Element) -> str | None:
     """Every URDF reader skips what it does not know, so a slip of the pen moves a joint."""
     for child in joint.children:
         if child.tag in _ATTRIBUTES:
@@ -67,7 +67,16 @@ def _spelling_note(joint: Element) -> str | None:
             slips = [child.tag] if _resembles(child.tag, _ATTRIBUTES) else []
         if slips:
             return f"Ignored the unknown {slips[0]!r} at line {child.line}. Is it misspelt?"
+        if child.tag == "axis" and "xyz" not in child.attributes:
+            return f"The <axis> at line {child.line} has no xyz, so it is the default, 1 0 0."
+        if child.tag == "origin" and _like_degrees(*read_numbers(child, "rpy", (0, 0, 0))):
+            return f"The rpy at line {child.line} looks like degrees, but a URDF is in radians."
     return None
+
+
+def _like_degrees(*angles: float) -> bool:
+    """Still larger numbers, such as 999, stand for no limit."""
+    return LARGEST_RADIANS < max(map(abs, angles)) <= 360
 
 
 def _resembles(word: str, known: Collection[str]) -> bool:
@@ -104,6 +113,8 @@ def _limits(joint: Element) -> tuple[float, float, str | None]:
         )
     if lower == upper:
         return lower, upper, f"Both limits of joint {name!r} are {lower:g}. Set them with --limit."
+    if read_name(joint, "type").lower() == "revolute" and _like_degrees(lower, upper):
+        return lower, upper, f"The limits of joint {name!r} look like degrees, but must be radians."
     return lower, upper, None
 
 

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import MEGABYTE, FilePath, file_label, read_json, read_text
 from selfmotion.files.tables import find_table
+from selfmotion.files.writing import real_path
 from selfmotion.surveying.cells import Record, damaged, row_of, settings_of, uncelled
 from selfmotion.surveying.rows import ROW, Rows, Settings
 from selfmotion.surveying.writing import CSV_COLUMNS, FORMAT, JSON_OPENING, JsonText
@@ -35,7 +35,7 @@ def salvage_rows(path: FilePath) -> tuple[Settings, Rows]:
     """The same, passing over a last line that was only half written."""
     text = read_text(path, "survey", LARGEST_FILE)
     if not text[-1].isascii():  # torn within a character, so that it did not look like UTF-8
-        text = Path(path).read_text(encoding="utf-8", errors="replace")
+        text = real_path(path).read_text(encoding="utf-8", errors="replace")
     try:
         return _parse(path, text, torn=True)
     except SelfMotionError:

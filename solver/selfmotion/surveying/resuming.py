@@ -1,13 +1,13 @@
 """Taking up the rows that an earlier run of the same survey left in its file."""
 
 import os
-from pathlib import Path
 
 import numpy as np
 
 from selfmotion.arrays import Array
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import FilePath
+from selfmotion.files.writing import real_path
 from selfmotion.surveying.reading import NoRowsError, salvage_rows
 from selfmotion.surveying.rows import ROW, Rows, Settings, targets_of
 
@@ -19,7 +19,8 @@ MEND = "It is left as it is: delete it, or write to another file."
 
 def earlier_rows(path: FilePath, settings: Settings, targets: Array) -> Rows:
     """The rows in `path`, which must all belong to this survey. It may have fewer poses."""
-    if not os.path.isfile(path) or not Path(path).stat().st_size:  # noqa: PTH113 (never raises)
+    file = real_path(path)
+    if not os.path.isfile(file) or not file.stat().st_size:  # noqa: PTH113 (never raises)
         return np.empty(0, ROW)
     try:
         earlier, rows = salvage_rows(path)

@@ -7,12 +7,11 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import FilePath, csv_cell
-from selfmotion.files.writing import checked_suffix, replacing
+from selfmotion.files.writing import checked_suffix, real_path, replacing
 from selfmotion.surveying.rows import COLUMNS, UNKNOWN, Rows, Settings
 
 FORMAT = 1
@@ -118,5 +117,5 @@ def appending(path: FilePath, settings: Settings, rows: Rows) -> Iterator[Callab
             ) from None
         written += len(more)
 
-    with Path(path).open("rb+", buffering=0) as file:
+    with real_path(path).open("rb+", buffering=0) as file:
         yield append

@@ -4,6 +4,7 @@ import pytest
 import selfmotion as sm
 from selfmotion_sandbox.bullet.render import fit_camera, render, superpose
 from selfmotion_sandbox.bullet.world import World
+from urdf_text import attached, save, urdf
 
 
 @pytest.mark.parametrize("size", [(160, 100), (100, 160)])
@@ -38,3 +39,14 @@ def test_other_bodies_are_drawn():
         client.createMultiBody(baseVisualShapeIndex=ball, basePosition=camera.centre)
         red, green, _, alpha = render(world, [0, 0], camera, (50, 50))[25, 25]
     assert (red > 100, green < 50, alpha) == (True, True, 255)
+
+
+def test_the_camera_ignores_a_bare_world_frame_far_below_the_arm(tmp_path):
+    def distance(height):
+        ball = '<visual><geometry><sphere radius="0.1"/></geometry></visual>'
+        mount = attached("mount", "base", "fixed", ball, xyz=f"0 0 {height}")
+        text = urdf(mount, attached("hand", "mount", shapes=ball))
+        with World(sm.load_robot(save(tmp_path, text))) as world:
+            return fit_camera(world, [[0]]).distance
+
+    assert distance(3) == pytest.approx(distance(0))

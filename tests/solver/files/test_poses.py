@@ -114,3 +114,9 @@ def test_the_limit_on_poses(tmp_path, monkeypatch):
     assert len(sm.read_poses(save(tmp_path, HEADER + 3 * ROW))) == 3
     with pytest.raises(sm.SelfMotionError, match="row 5: the limit is 3 poses"):
         sm.read_poses(save(tmp_path, HEADER + 9 * ROW))
+
+
+@pytest.mark.parametrize("name", [{"robot": "xarm7"}, {"task": "pose"}])
+def test_a_name_in_place_of_a_robot_or_a_task_is_refused(name):
+    with pytest.raises(sm.SelfMotionError, match=r"sm\.load_robot"):
+        sm.read_poses("poses.csv", **name)

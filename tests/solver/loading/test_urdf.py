@@ -162,3 +162,24 @@ def test_surprising_limits_are_noted(tmp_path, inside, limits, note):
 def test_names_lose_their_control_characters(tmp_path):
     robot = sm.load_robot(save(tmp_path, ARM.replace("link2", "a&#10;b&#x9b;2J&#x202e;")))
     assert robot.joint_names[1] == "a b\ufffd2J\ufffd_joint"
+
+
+@pytest.mark.parametrize(
+    ("written", "slip", "note"),
+    [
+        ('lower="-2" upper="2.5"', 'lower="-170" upper="170"', "look like degrees"),
+        ('xyz="0 0 0.2"', 'xyz="0 0 0.2" rpy="0 90 0"', "rpy at line 5 looks like degrees"),
+        ('xyz="0 0 0.2"', 'xyz="0 0 200"', "200 m long. If those are millimetres"),
+        ('<axis xyz="0 0 1"/>', "<axis>0 0 1</axis>", "has no xyz"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(tmp_path, written, slip, note):
+    text = urdf(attached("hand", "base"))
+    assert sm.load_robot(save(tmp_path, text), tip="hand").notes == ()
+    (found,) = sm.load_robot(save(tmp_path, text.replace(written, slip)), tip="hand").notes
+    assert note in found
+
+
+def test_text_in_place_of_a_path_is_named_as_such():
+    with pytest.raises(sm.SelfMotionError, match="Save it to a file"):
+        sm.load_robot(urdf(attached("hand", "base")))
