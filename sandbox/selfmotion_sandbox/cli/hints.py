@@ -7,11 +7,10 @@ from numpy.typing import ArrayLike
 
 from selfmotion import Robot
 from selfmotion.arrays import LARGEST_RADIANS
-from selfmotion.files.poses import reach_from_origin
 from selfmotion_sandbox.cli.flags import TargetFlags, TaskFlags
 from selfmotion_sandbox.scene import Scene
 
-# A tool or an obstacle this many times as far out as the arm reaches is most likely in millimetres.
+# A tool over a metre long, and this many times as long as its arm, is most likely in millimetres.
 MOST_REACHES = 10
 
 
@@ -23,13 +22,9 @@ def on_radians(angles: ArrayLike, flag: str) -> Iterator[str]:
 
 def on_metres(scene: Scene, robot: Robot) -> Iterator[str]:
     tool = float(np.linalg.norm((scene.robot.tcp or ())[:3]))
-    reach = reach_from_origin(robot)
-    mend = "If those are millimetres, divide by 1,000."
-    if tool > MOST_REACHES * (reach - np.linalg.norm(robot.tool[:3, 3])):
-        yield f"The tool offset (tcp) is {tool:,.4g} m long. {mend}"
-    for obstacle in scene.obstacles:
-        if (distance := np.linalg.norm(obstacle.position)) > MOST_REACHES * reach:
-            yield f"The obstacle {obstacle} is {distance:,.4g} m away. {mend}"
+    arm = robot.reach + robot.travel - float(np.linalg.norm(robot.tool[:3, 3]))
+    if tool > max(MOST_REACHES * arm, 1):
+        yield f"The tool offset is {tool:,.4g} m long. If those are millimetres, divide by 1,000."
 
 
 def on_ignored(scene: Scene, robot: Robot, task: TaskFlags, target: TargetFlags) -> Iterator[str]:

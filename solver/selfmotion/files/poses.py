@@ -161,15 +161,10 @@ def _unit_problem(
     return None
 
 
-def reach_from_origin(robot: Robot) -> float:
-    """A bound on the tool's distance from the origin of the base frame."""
-    travel = np.maximum(-robot.lower, robot.upper)[~robot.revolute].sum()
-    return float(robot.reach + travel + np.linalg.norm(robot.joints[0].origin[:3, 3]))
-
-
 def _check_within_reason(sheet: _Sheet, positions: Array, robot: Robot) -> None:
     """Judged by the median, so that one stray pose is only unreachable."""
-    reach = reach_from_origin(robot)
+    travel = np.maximum(-robot.lower, robot.upper)[~robot.revolute].sum()
+    reach = robot.reach + travel + np.linalg.norm(robot.joints[0].origin[:3, 3])
     distances = np.linalg.norm(positions, axis=1)
     far = distances > FAR_BEYOND_REACH * reach
     if far.mean() > 0.5:

@@ -85,7 +85,7 @@ def test_bad_input_gets_one_message_and_exit_status_2(line, message):
         ("solve rrr --tcp 0,0,0,0,0,90", "--tcp were read as radians"),
         ("move rrr --to 10,50,70", "--to were read as radians"),
         ("solve xarm7 --tcp 0,0,150", "is 150 m long. If those are millimetres"),
-        ("solve rrr --obstacle sphere:400,300,0,50", "is 500 m away. If those are millimetres"),
+        ("solve rrr --obstacle sphere:400,300,0,50", "Obstacles are in metres"),
         ("solve rrr --position 1,1,0.5", "z was ignored"),
         ("solve rrr --position 1,1,0 --rpy 0,0,1", "does not hold the orientation"),
         ("solve rrr --frame tool", "With no free direction"),
