@@ -6,7 +6,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from PySide6.QtCore import QEventLoop, QObject, QSize, Signal
+from PySide6.QtCore import QEventLoop, QLoggingCategory, QObject, QSize, Signal
 from PySide6.QtWidgets import QApplication
 
 from selfmotion import SelfMotionError
@@ -72,6 +72,8 @@ def save_screenshot(window: Window, path: str | os.PathLike[str]) -> None:
     """Wait for the solve, save the window with the arm where the scene puts it, and close."""
     session = window.session
     session.autoplay = False
+    if QApplication.platformName() == "offscreen":  # it warns that it has no window manager to tell
+        QLoggingCategory.setFilterRules("default.warning=false")
     window.resize(USUAL_SIZE)
     window.show()
     try:

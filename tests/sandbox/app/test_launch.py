@@ -37,13 +37,14 @@ def close():
 
 application = QApplication(["selfmotion", "-platform", "offscreen"])
 QTimer.singleShot(2500, close)
-raise SystemExit(run_window(replace(load_scene("iiwa"), seeding="native", seeds=1_000_000), None))
+raise SystemExit(run_window(replace(load_scene("iiwa"), seeds=1_000_000), None))
 """
 
 
 def test_a_screenshot_needs_no_display(tmp_path):
     done = in_new_process("gui xarm7 --screenshot window.png", cwd=tmp_path, env=NO_DISPLAY)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
+    assert "plugin" not in done.stderr
     with Image.open(tmp_path / "window.png") as image:
         assert image.size == (1600, 1000)
         plots = np.array(image.convert("RGB"))[:900, 900:]

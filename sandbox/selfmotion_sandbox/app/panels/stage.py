@@ -50,7 +50,7 @@ class Stage(Viewport):
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         bottom = row(self.fault, *buttons)
         bottom.setStretch(0, 1)
-        layout = column(self.title, self.description, margin=12)
+        self._overlay = layout = column(self.title, self.description, margin=12)
         layout.addStretch()
         layout.addWidget(self.notice)
         layout.addLayout(bottom)
@@ -58,6 +58,7 @@ class Stage(Viewport):
         self.setLayout(layout)
 
     def clear_rows(self) -> tuple[int, int]:
+        self._overlay.activate()  # a new title may not have been laid out yet
         below = self.notice.y() if self.notice.isVisible() else self.height()
         return self.description.geometry().bottom(), below
 
