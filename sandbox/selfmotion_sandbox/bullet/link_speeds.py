@@ -49,11 +49,13 @@ class Velocities:
 
     def of(self, corners: Array, groups: list[int], seen_from: list[int]) -> Array:
         """The velocities (boxes x k x 8 x 3) of boxes fixed to `groups`, as others see them."""
-        frames = self._frames[groups]
-        points = corners[:, None] @ frames[..., :3, :3].mT + frames[..., None, :3, 3]
-        linear = self._linear[groups] - self._linear[seen_from]
         angular = self._angular[groups] - self._angular[seen_from]
-        return linear[:, :, None] + points @ _crossing(angular).mT
+        # How fast the pose of each box changes, which takes its corners to their velocities.
+        change = _crossing(angular) @ self._frames[groups, :, :3]
+        change[..., 3] += self._linear[groups] - self._linear[seen_from]
+        boxes, count = change.shape[:2]
+        points = np.pad(corners.mT, ((0, 0), (0, 1), (0, 0)), constant_values=1)
+        return (change.reshape(boxes, 3 * count, 4) @ points).reshape(boxes, count, 3, 8).mT
 
 
 def _frames(robot: Robot, postures: Array) -> Array:

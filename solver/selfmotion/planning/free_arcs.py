@@ -41,7 +41,8 @@ class Restriction:
 
 def constrained(manifold: "Manifold", constraint: Conditions | Sequence[Conditions]) -> "Manifold":
     conditions = as_conditions(constraint)
-    results = [split_component(component, conditions) for component in manifold.components]
+    floors = dict.fromkeys(range(len(conditions.failures)), 0.0)
+    results = [split_component(component, conditions, floors) for component in manifold.components]
     return replace(
         manifold,
         components=tuple(
@@ -54,36 +55,36 @@ def constrained(manifold: "Manifold", constraint: Conditions | Sequence[Conditio
 
 
 def split_component(
-    component: Component, conditions: Conditions, extra: Mapping[int, float] | None = None
+    component: Component, conditions: Conditions, floors: Mapping[int, float]
 ) -> tuple[list[Arc], list[Block]]:
-    """The free arcs and the blocks. `extra` is how far above zero some margins have to stay."""
+    """The free arcs and the blocks. `floors` has the margins to check, and the least of each."""
     free: list[Arc] = []
     blocks: list[Block] = []
     for arc in component.usable_arcs:
         stretch = Stretch.usable(component, arc)
-        pieces, found = _split(stretch, conditions, extra or {})
+        pieces, found = _split(stretch, conditions, floors)
         free += merged(pieces, component.length if stretch.closed else None)
         blocks += found
     return sorted(_from_first_lap(arc, component) for arc in free), blocks
 
 
 def _split(
-    stretch: Stretch, conditions: Conditions, extra: Mapping[int, float]
+    stretch: Stretch, conditions: Conditions, floors: Mapping[int, float]
 ) -> tuple[list[Arc], list[Block]]:
     """Each margin is followed only along what the ones before it left free."""
     rates = conditions.rates(stretch.q, stretch.heading)
     travel = travel_along(np.diff(stretch.s), rates[:-1], rates[1:])
     posture = stretch.accurate_to(_INTERPOLATION / rates.max(initial=1.0)).interpolant()
     free, blocks = [stretch.arc], []
-    for index, failure in enumerate(conditions.failures):
+    for index in floors:
 
         def margin(s: float, index: int = index) -> float:
-            return conditions.margin_of(index, posture(s)) - extra.get(index, 0.0)
+            return conditions.margin_of(index, posture(s)) - floors[index]
 
         remaining: list[Arc] = []
         for arc in free:
             spans = blocked_spans(margin, stretch.s, travel[index], arc)
-            blocks += [Block(*span, failure) for span in spans]
+            blocks += [Block(*span, conditions.failures[index]) for span in spans]
             remaining += _without(arc, spans)
         free = remaining
     return free, blocks

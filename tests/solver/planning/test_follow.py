@@ -329,3 +329,14 @@ def test_of_two_equally_short_paths_the_one_farther_from_the_limits_is_chosen(se
     assert robot.fk(flipped_shoulder[0]) == pytest.approx(robot.fk(q[0]), abs=1e-4)
     middle = robot.limits.mean(axis=1)
     assert np.linalg.norm(q - middle) < np.linalg.norm(flipped_shoulder - middle)
+
+
+def test_dodging_one_obstacle_does_not_run_into_another():
+    points = np.linspace((1.8, -0.6), (1.8, 0.6), 15)
+    discs, path = [], sm.follow(rrr(), points)
+    for _ in range(3):
+        wrist = joints_of(path.q[7])[1]
+        discs.append(post((wrist.real, wrist.imag), 0.1, joint=1))
+        path = sm.follow(rrr(), points, constraint=discs)
+        assert_sound(path)
+        assert min(disc.margin(q) for disc in discs for q in between(path.q)) > 0

@@ -32,24 +32,39 @@ def avoid(
 ) -> int:
     """Rule out what makes the path `q` fail. Returns the first target that this changes."""
     components = [strand.component for strand in route.strands]
-    unchecked = {i for i, each in enumerate(components) if each not in stations[i].extra}
-    nearby, changed = math.ceil(_NEIGHBOURS * len(q)), set()
-    for violation in found:
-        if unchecked & {violation.first, violation.last}:
-            changed |= unchecked & set(range(violation.first - nearby, violation.last + nearby + 1))
-            continue
-        # Both ends are free, so the move cuts a corner. Keep them farther from it.
-        ends = [i for i in (violation.first, violation.last) if stations[i].status != "start"]
-        ends = ends or [violation.first]
-        least = min(conditions.margin_of(violation.margin, q[i]) for i in ends)
+    floors = [
+        station.floors.setdefault(component, {})
+        for station, component in zip(stations, components, strict=False)
+    ]
+    changed = _unchecked(found, floors)
+    # Few margins ever fail, so only those are checked at first. A second surprise checks them all.
+    failing, every = sorted({each.margin for each in found}), range(len(conditions.failures))
+    for index in changed:
+        for margin in every if floors[index] else failing:
+            floors[index].setdefault(margin, 0.0)
+    # Where both ends of a move are free, it cuts a corner. Keep them farther from it.
+    corners = [each for each in found if not changed & {each.first, each.last}]
+    for margin, first, last, depth in corners:
+        ends = [index for index in (first, last) if stations[index].status != "start"] or [first]
+        wanted = min(conditions.margin_of(margin, q[i]) for i in ends) + 2 * (depth + CONTACT)
         for index in ends:
-            extra = stations[index].extra[components[index]]
-            wanted = least + 2 * (violation.depth + CONTACT)
-            extra[violation.margin] = max(wanted, extra.get(violation.margin, 0.0))
+            floors[index][margin] = max(wanted, floors[index][margin])
         changed.update(ends)
     for index in changed:
         stations[index].restrict(components[index], conditions)
     return min(changed)
+
+
+def _unchecked(found: list[Violation], floors: list[dict[int, float]]) -> set[int]:
+    """The targets at and near violations of a margin that their curves were not checked for."""
+    nearby = math.ceil(_NEIGHBOURS * len(floors))
+    return {
+        index
+        for margin, first, last, _ in found
+        if margin not in floors[first] or margin not in floors[last]
+        for index in range(max(first - nearby, 0), min(last + nearby + 1, len(floors)))
+        if margin not in floors[index]
+    }
 
 
 def violations(q: Array, conditions: Conditions) -> list[Violation]:

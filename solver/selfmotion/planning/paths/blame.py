@@ -78,16 +78,16 @@ def _attempt(reached: Layer, strands: list[Stretch], rules: Rules) -> _Attempt |
 
 
 def _failure(station: Station, attempt: _Attempt, conditions: Conditions) -> str:
-    extra = station.extra.get(attempt.strand.component, {})
+    floors = station.floors.get(attempt.strand.component, {})
     margins = np.array(
         [conditions.margin_of(i, attempt.q) for i in range(len(conditions.failures))]
     )
-    if margins.min() <= 2 * CONTACT or not extra:
+    if margins.min() <= 2 * CONTACT or not any(floors.values()):
         failure = conditions.failures[int(margins.argmin())]
         if station.status == "start":
             return f"at the start, {failure}"
         return f"no posture that the arm can get to is free: {failure}"
-    worst = min(extra, key=lambda index: margins[index] - extra[index])
+    worst = min(floors, key=lambda index: margins[index] - floors[index])
     return f"on the straight move to or from it, {conditions.failures[worst]}"
 
 

@@ -121,7 +121,7 @@ def _doubts(stations: list[Station], plan: Plan) -> tuple[str, ...]:
         doubts = list(station.doubts)
         if station.status == "degenerate":
             doubts.append("The solutions form more than a curve, and only some were tried.")
-        if plan.blame and any(station.extra.values()):
+        if plan.blame and any(any(each.values()) for each in station.floors.values()):
             doubts.append(
                 "Free postures close to an obstacle were ruled out, to keep the moves between "
                 "targets clear. With targets closer together there may be a path."

@@ -38,8 +38,8 @@ class Station:
     precision: float
     components: list[Component] = field(default_factory=list)  # only the usable ones
     strands: list[Stretch] = field(default_factory=list)
-    # For each component that the constraint was applied to, the margins that must exceed zero.
-    extra: dict[Component, dict[int, float]] = field(default_factory=dict)
+    # The margins that each component was checked for, and the least that each may be.
+    floors: dict[Component, dict[int, float]] = field(default_factory=dict)
 
     def offer(self, components: Iterable[Component]) -> None:
         self.components = [component for component in components if component.usable]
@@ -49,8 +49,8 @@ class Station:
         return [s for each in self.components for s in self._strands(each, each.usable_arcs)]
 
     def restrict(self, component: Component, conditions: Conditions) -> None:
-        """Cut one component's strands down to its free arcs."""
-        free, _ = split_component(component, conditions, self.extra.setdefault(component, {}))
+        """Cut one component's strands down to where its margins are above their floors."""
+        free, _ = split_component(component, conditions, self.floors[component])
         self.strands = [strand for strand in self.strands if strand.component is not component]
         self.strands += self._strands(component, free)
 
