@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion import SelfMotionError
+from selfmotion import Robot, SelfMotionError
 from selfmotion.arrays import Array
 from selfmotion_sandbox.bullet.collision_pairs import Arm, Pair
 from selfmotion_sandbox.bullet.link_speeds import Velocities, fastest, group
@@ -74,6 +74,15 @@ class Collisions:
         touching = [pair for pair in self._pairs if pair.distance(self.world) < 0]
         involved = {each for pair in touching for each in (pair.link, pair.other)}
         return [link.name for link in self._arm.links if link in involved]
+
+    def check_robot(self, robot: Robot) -> None:
+        """The limits and the tool may differ, since they move no link."""
+        ours, theirs = (each.chain.offsets[:-1] for each in (self.world.robot, robot))
+        if ours.shape != theirs.shape or not np.allclose(ours, theirs):
+            raise SelfMotionError(
+                f"These Collisions are for {self.world.robot.name}, whose joints are not those of "
+                f"this {robot.name}. Make the World from the robot that you solve for."
+            )
 
     def margin_of(self, index: int, q: Array) -> float:
         self._pose(q)

@@ -9,6 +9,7 @@ import numpy as np
 
 from selfmotion.arrays import Array, as_number
 from selfmotion.errors import SelfMotionError
+from selfmotion.robot import Robot
 
 _SPOT_CHECKS = 12
 _ROUNDING = 1e-9
@@ -28,6 +29,9 @@ class Conditions(Protocol):
     @property
     def geometry(self) -> str | None:
         """What shapes the margins were measured between, if any."""
+
+    def check_robot(self, robot: Robot) -> None:
+        """Refuse a robot whose postures these margins are not about."""
 
     def margin_of(self, index: int, q: Array) -> float:
         """One margin. Far from zero, a value between zero and the true one will do."""
@@ -65,6 +69,9 @@ class Constraint:
     def geometry(self) -> None:
         return None
 
+    def check_robot(self, robot: Robot) -> None:
+        """A function does not say what robot it is for."""
+
     def margin_of(self, index: int, q: Array) -> float:
         return self.clearance(q)
 
@@ -95,6 +102,10 @@ class AllOf:
         self.failures = [each.failures[index] for each, index in self._margins]
         self.geometry = next((each.geometry for each in members if each.geometry), None)
 
+    def check_robot(self, robot: Robot) -> None:
+        for each in self._members:
+            each.check_robot(robot)
+
     def margin_of(self, index: int, q: Array) -> float:
         member, own_index = self._margins[index]
         return member.margin_of(own_index, q)
@@ -106,7 +117,7 @@ class AllOf:
         return min(each.clearance(q) for each in self._members)
 
 
-def as_conditions(constraint: Conditions | Sequence[Conditions]) -> Conditions:
+def as_conditions(constraint: Conditions | Sequence[Conditions], robot: Robot) -> Conditions:
     """One constraint, or a list of them, checked."""
     members: list[Any] = list(constraint) if isinstance(constraint, list | tuple) else [constraint]
     if not members or not all(isinstance(each, Conditions) for each in members):
@@ -114,7 +125,9 @@ def as_conditions(constraint: Conditions | Sequence[Conditions]) -> Conditions:
             "A constraint is a Constraint(margin, rate), a Collisions, or a list of them, "
             f"not {constraint!r:.80}."
         )
-    return members[0] if len(members) == 1 else AllOf(members)
+    conditions = members[0] if len(members) == 1 else AllOf(members)
+    conditions.check_robot(robot)
+    return conditions
 
 
 def called(function: Callable[[Array], float], q: Array, what: str) -> float:

@@ -40,7 +40,7 @@ class Restriction:
 
 
 def constrained(manifold: "Manifold", constraint: Conditions | Sequence[Conditions]) -> "Manifold":
-    conditions = as_conditions(constraint)
+    conditions = as_conditions(constraint, manifold.robot)
     floors = dict.fromkeys(range(len(conditions.failures)), 0.0)
     results = [split_component(component, conditions, floors) for component in manifold.components]
     return replace(

@@ -50,24 +50,26 @@ def travel_along(lengths: Array, at_starts: Array, at_ends: Array) -> Array:
 def blocked_spans(margin: Callable[[float], float], s: Array, travel: Array, arc: Arc) -> list[Arc]:
     """The parts of `arc`, in order, on which `margin` may be below zero."""
 
-    def probe(at: float) -> _Probe:
-        return _Probe(float(np.interp(at, s, travel)), at, margin(at) - CONTACT)
-
     def arc_length(travelled: float) -> float:
         return float(np.interp(travelled, travel, s))
 
-    left = probe(arc[0])
-    if left.travel + left.radius >= np.interp(arc[1], s, travel):
+    def probe(travelled: float, at: float) -> _Probe:
+        return _Probe(travelled, at, margin(at) - CONTACT)
+
+    first, last = np.interp(arc, s, travel).tolist()
+    left = probe(first, arc[0])
+    if left.travel + left.radius >= last:
         return [] if left.spare > 0 else [arc]
     ends = [] if left.spare > 0 else [arc[0]]
-    ahead = [probe(arc[1])]
+    ahead = [probe(last, arc[1])]
     for _ in range(2 * _MOST_EVALUATIONS):
         right = ahead[-1]
         vouched_to, vouched_from = left.travel + left.radius, right.travel - right.radius
         hopeless = max(left.spare, right.spare) <= 0 and right.s - left.s < _NARROWEST_FREE_ARC
 
         if vouched_to < vouched_from and not hopeless:
-            ahead.append(probe(arc_length((vouched_to + vouched_from) / 2)))
+            middle = (vouched_to + vouched_from) / 2
+            ahead.append(probe(middle, arc_length(middle)))
             continue
         if (left.spare > 0) != (right.spare > 0):
             ends.append(arc_length(_contact(left, right)))

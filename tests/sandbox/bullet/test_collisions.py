@@ -209,3 +209,13 @@ def test_a_path_swings_the_elbow_round_an_obstacle(arm):
         moves = np.linspace(path.q[:-1], path.q[1:], 8).reshape(-1, len(q))
         assert min(replayed_gap(world, bodies, each) for each in moves) > 0
         assert replayed_gap(world, bodies, direct.q[-1]) < 0
+
+
+@pytest.mark.parametrize("other", ["rrr", "panda"])
+def test_collisions_for_another_robot_are_refused(other):
+    robot, q = sm.load_robot("xarm7"), [0, -0.2, 0, 1, 0, 1.2, 0]
+    with World(sm.load_robot(other)) as world, Collisions(world, ["floor"]) as cell:
+        with pytest.raises(sm.SelfMotionError, match=f"are for {other}"):
+            sm.solve(robot, q=q).constrained(cell)
+        with pytest.raises(sm.SelfMotionError, match=f"are for {other}"):
+            sm.follow(robot, [robot.fk(q)], constraint=[cell, cell])

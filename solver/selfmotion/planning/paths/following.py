@@ -55,7 +55,7 @@ def follow(
             f"The joint step must be at least {SMALLEST_STEP:g} rad, not {step:g} rad. Try 0.2."
         )
     first = None if start is None else _checked_start(robot, start)
-    conditions = None if constraint is None else as_conditions(constraint)
+    conditions = None if constraint is None else as_conditions(constraint, robot)
 
     with reporting(progress) as report:
         stations = solve_targets(robot, task, poses, _PRECISION * min(step, _USUAL_STEP), report)

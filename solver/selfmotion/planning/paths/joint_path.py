@@ -4,7 +4,6 @@ import csv
 import io
 import json
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from selfmotion.arrays import Array
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import FilePath, csv_cell
-from selfmotion.files.writing import write_text
+from selfmotion.files.writing import checked_suffix, write_text
 from selfmotion.problem import Problem
 from selfmotion.robot import Robot
 from selfmotion.task import Task
@@ -89,11 +88,8 @@ class JointPath:
 
     def save(self, path: FilePath) -> None:
         """Write a .csv with one column a joint, or a .json. A failed save changes nothing."""
-        suffix = Path(path).suffix.lower()
-        if suffix == ".json":
+        if checked_suffix(path, ".csv", ".json") == ".json":
             write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
-        elif suffix != ".csv":
-            raise SelfMotionError(f"Cannot write {path}. End its name in .csv or .json.")
         elif self:
             write_postures(path, self.robot, self.partial)
         else:

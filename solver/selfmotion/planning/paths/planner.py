@@ -86,12 +86,7 @@ class Planner:
         ]
         route = self._shortest(routes, held)
         q = np.array(list(map(Stretch.within_limits, route.strands, route.s)))
-        outside = beyond_limits(self.robot, q).max(axis=0) > LIMIT_SLACK
-        if (outside & self.may_touch).any():
-            self.may_touch = self.may_touch & ~outside
-            return 0
-        if (overshoot := self._overshoot(q)) > 0:
-            self.reserve = 2 * self.reserve + overshoot / _SMOOTHING_RESERVE
+        if self._tightened(q):
             return 0
         q = np.clip(q, self.robot.lower, self.robot.upper)
         if self.conditions and (found := violations(q, self.conditions)):
@@ -163,7 +158,13 @@ class Planner:
         wanted = np.rint((roomiest(self.robot, np.zeros_like(middle)) - middle) / TURN)
         return route.shifted(TURN * np.where(self.uncounted, wanted.clip(*self._turns(route)), 0))
 
-    def _overshoot(self, q: Array) -> float:
-        """By how much the exact postures pass a limit that their interpolants kept."""
-        moves = np.abs(np.diff(q, axis=0)).max(initial=0)
-        return max(moves - self.step, beyond_limits(self.robot, q).max() - LIMIT_SLACK)
+    def _tightened(self, q: Array) -> bool:
+        """Hold back more, if the exact postures pass a bound that their interpolants kept."""
+        beyond = beyond_limits(self.robot, q).max(axis=0) - LIMIT_SLACK
+        if (self.may_touch & (beyond > 0)).any():
+            self.may_touch = self.may_touch & (beyond <= 0)
+            return True
+        overshoot = max(np.abs(np.diff(q, axis=0)).max(initial=0) - self.step, beyond.max())
+        if overshoot > 0:
+            self.reserve = 2 * self.reserve + overshoot / _SMOOTHING_RESERVE
+        return bool(overshoot > 0)
