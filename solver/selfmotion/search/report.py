@@ -99,8 +99,8 @@ def _redone_as_in_the_paper(
     ours, true = _loop_lengths(found), _loop_lengths(truth)
     if len(ours) != len(true) or not np.allclose(ours, true, rtol=0, atol=_FIXED_DISAGREES):
         atlas.doubt(
-            f"The fixed step goes wrong at this target: its {counted(len(found), 'curve')} and the "
-            f"adaptive method's {len(truth)} differ in number or length. Use the adaptive method."
+            "The fixed step goes wrong at this target: it misses, repeats or fails to close a "
+            f"curve. Use the adaptive method, which finds {counted(len(truth), 'curve')}."
         )
     return _in_order(found, q)
 
