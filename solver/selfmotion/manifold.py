@@ -17,7 +17,7 @@ from selfmotion.planning.motion import Motion, motion
 from selfmotion.planning.objectives import Objective
 from selfmotion.problem import Problem
 from selfmotion.robot import Robot
-from selfmotion.samples import arc_length_of, closest_approach
+from selfmotion.samples import arc_length_of, closest_approach, distances
 from selfmotion.search.seeding import Search
 from selfmotion.task import Task
 from selfmotion.tolerances import GRAZING, SINGULAR_BLUR
@@ -89,9 +89,9 @@ class Manifold:
     def nearest(self, q: ArrayLike) -> tuple[int, float] | None:
         """Like `locate`, for the posture closest to `q`. None only if there are no components."""
         posture = self.robot.posture(q)
-        return (
-            self._closest(posture, list(range(len(self.components)))) if self.components else None
-        )
+        gaps = [distances(self.problem, each.q, posture).min() for each in self.components]
+        rivals = [index for index, gap in enumerate(gaps) if gap <= min(gaps) + self.step]
+        return self._closest(posture, rivals) if rivals else None
 
     def _closest(self, q: Array, indices: list[int]) -> tuple[int, float]:
         approaches = [
