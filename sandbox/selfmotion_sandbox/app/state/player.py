@@ -1,6 +1,6 @@
 """Where the arm is, and its playback."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -168,10 +168,6 @@ class Player(QObject):
 
 
 def _nearest(manifold: Manifold, q: Array) -> Playhead:
-    """`manifold.nearest`, sooner: a curve comes at most a step nearer than its samples do."""
-    robot, components = manifold.robot, manifold.components
-    gaps = np.array([np.linalg.norm(robot.difference(c.q, q), axis=1).min() for c in components])
-    close = np.flatnonzero(gaps <= gaps.min() + manifold.step).tolist()
-    place = replace(manifold, components=tuple(components[i] for i in close)).nearest(q)
+    place = manifold.nearest(q)
     assert place is not None
-    return Playhead(close[place[0]], place[1])
+    return Playhead(*place)
