@@ -39,12 +39,12 @@ class Fields:
         return SelfMotionError(f"{self.place}{key} must be {wanted}.")
 
     def value(self, key: str, kind: type[Kind]) -> Kind:
-        if type(value := self.raw(key)) is not kind:
+        if type(value := _tidied(self.raw(key))) is not kind:
             raise self.refuse(key, _KINDS[kind])
         return value
 
     def values(self, key: str, kind: type[Kind]) -> tuple[Kind, ...]:
-        values = tuple(self.value(key, list))
+        values = tuple(map(_tidied, self.value(key, list)))
         if any(type(value) is not kind for value in values):
             raise self.refuse(key, f"a list in which each item is {_KINDS[kind]}")
         return values
@@ -74,3 +74,8 @@ class Fields:
     def children(self, key: str) -> list["Fields"]:
         items = enumerate(self.value(key, list))
         return [Fields(item, f"{self.place}{key}[{index}].") for index, item in items]
+
+
+def _tidied(value: Any) -> Any:
+    """Some JSON tools write 2 as 2.0."""
+    return int(value) if type(value) is float and value.is_integer() else value

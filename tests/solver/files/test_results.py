@@ -63,6 +63,13 @@ def test_a_damaged_result_is_refused_by_place(damage, message, tmp_path):
         sm.load(tmp_path / "damaged.json")
 
 
+def test_whole_numbers_may_have_a_decimal_point(tmp_path):
+    (tmp_path / "floats.json").write_text(
+        json.dumps(json.loads(RELEASED.read_text(), parse_int=float))
+    )
+    assert sm.load(tmp_path / "floats.json").to_dict() == sm.load(RELEASED).to_dict()
+
+
 def test_the_csv_has_a_row_a_sample(tmp_path):
     manifold = solve_case("prr-a")
     manifold.save(tmp_path / "samples.csv")
