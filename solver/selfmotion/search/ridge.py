@@ -10,13 +10,13 @@ from selfmotion.samples import through, unit, whole_turns
 from selfmotion.search.singular import nearest_singular
 from selfmotion.tolerances import SINGULAR_BLUR
 
-_STRIDE = 0.05
+_STRIDE = 0.05  # far longer than the blur of each posture, which would otherwise swing the chords
 _MOST_TRIES = 4000
 
 
 def creep(problem: Problem, start: Array, direction: Array) -> tuple[Samples, bool]:
     """The ridge from `start`, by stepping along the last chord, and whether it closed."""
-    postures, direction, stride, closed = [start], unit(direction), SINGULAR_BLUR, False
+    postures, direction, stride, closed = [start], unit(direction), _STRIDE / 4, False
     for _ in range(_MOST_TRIES):
         last = postures[-1]
         home = problem.robot.difference(start, last)
