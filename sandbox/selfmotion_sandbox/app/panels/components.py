@@ -1,7 +1,7 @@
 """The list of components."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QIcon, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from selfmotion import Component
@@ -30,13 +30,13 @@ COLUMNS = {
 }
 FREE_COLUMN = list(COLUMNS).index("Free")
 ROW_HEIGHT = 20
-INDEX = Qt.ItemDataRole.UserRole
+INDEX, COLOURS = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 
 
 class ComponentList(Card):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._icons = session, dict[str, QIcon]()
+        self._session = session
         self.headline = plain_label(style="strong", wrap=True)
         self.filter = check_box(
             "Hide unusable",
@@ -45,6 +45,7 @@ class ComponentList(Card):
         )
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
+        self.table.setUniformRowHeights(True)  # or each new text has its row measured again
         self.table.setAccessibleName("Components")
         self.table.setHeaderLabels(list(COLUMNS))
         self.table.header().setSectionsMovable(False)
@@ -79,36 +80,52 @@ class ComponentList(Card):
         while table.topLevelItemCount() > len(listed):
             table.takeTopLevelItem(len(listed))
         for place, index in enumerate(listed):
-            item = table.topLevelItem(place) or QTreeWidgetItem(table)
-            self._fill(item, index, manifold.components[index])
-            item.setIcon(0, self._icon(component_colour(session.solution, index)))
+            item = table.topLevelItem(place) or _new_row(table)
+            component = manifold.components[index]
+            ink = theme.current().text if component.usable else theme.current().muted
+            _dress(item, component_colour(session.solution, index), ink)
+            _fill(item, index, component)
             if session.player.head and index == session.player.head.component:
                 table.setCurrentItem(item)
         table.blockSignals(False)
 
-    def _fill(self, item: QTreeWidgetItem, index: int, component: Component) -> None:
-        look = theme.current()
-        ink = QBrush(QColor(look.text if component.usable else look.muted))
-        item.setData(0, INDEX, index)
-        for place, text in enumerate(cells(index, component)):
-            item.setText(place, text)
-            item.setToolTip(place, text)
-            item.setForeground(place, ink)
-            item.setTextAlignment(place, _alignment(place))
-
-    def _icon(self, colour: str) -> QIcon:
-        if colour not in self._icons:
-            pixmap = QPixmap(48, 48)
-            pixmap.fill(Qt.GlobalColor.transparent)
-            with smooth_painter(pixmap) as painter:
-                dot(painter, QPointF(24, 24), 16, colour, NO_PEN)
-            self._icons[colour] = icon = QIcon(pixmap)
-            icon.addPixmap(pixmap, QIcon.Mode.Selected)
-        return self._icons[colour]
-
     def _select(self) -> None:
         for item in self.table.selectedItems():
             self._session.player.select(item.data(0, INDEX))
+
+
+def _new_row(table: QTreeWidget) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(table)
+    for place in range(len(COLUMNS)):
+        item.setTextAlignment(place, _alignment(place))
+    return item
+
+
+def _fill(item: QTreeWidgetItem, index: int, component: Component) -> None:
+    """Like `_dress`, it sets only what differs, as it runs at every step of a drag."""
+    item.setData(0, INDEX, index)
+    for place, text in enumerate(cells(index, component)):
+        if text != item.text(place):
+            item.setText(place, text)
+            item.setToolTip(place, text)
+
+
+def _dress(item: QTreeWidgetItem, tint: str, ink: str) -> None:
+    if item.data(0, COLOURS) != tint + ink:
+        item.setData(0, COLOURS, tint + ink)
+        item.setIcon(0, _icon(tint))
+        for place in range(len(COLUMNS)):
+            item.setForeground(place, QColor(ink))
+
+
+def _icon(colour: str) -> QIcon:
+    pixmap = QPixmap(48, 48)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with smooth_painter(pixmap) as painter:
+        dot(painter, QPointF(24, 24), 16, colour, NO_PEN)
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon
 
 
 def _alignment(place: int) -> Align:

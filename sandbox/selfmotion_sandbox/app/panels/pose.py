@@ -2,13 +2,14 @@
 
 import math
 import warnings
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 from scipy.spatial.transform import Rotation
 
+from selfmotion import Robot
 from selfmotion.arrays import Array
 from selfmotion.files.reading import plain_text
 from selfmotion.surveying import reach_extent
@@ -84,8 +85,7 @@ class PosePanel(QWidget):
         # Near a pitch of 90° many angles give one rotation. Keep those that the user is turning.
         if not np.allclose(_pose(self._coordinates), manifold.target, rtol=0, atol=1e-12):
             self._coordinates = _coordinates(manifold.target)
-        extent = [*reach_extent(robot, "xy"), *reach_extent(robot, "xz")[2:]]
-        spans = [*np.reshape(extent, (3, 2)).tolist(), *[[-math.pi, math.pi]] * 3]
+        spans = _target_spans(robot)
         for index, dial in enumerate(self.target):
             dial.setVisible(index < manifold.task.size)
             scale = angle_scale(degrees and index >= 3)
@@ -134,6 +134,12 @@ class PosePanel(QWidget):
     def _pause(self) -> None:
         if self._session.player.playing:
             self._session.player.set_playing(False)
+
+
+@lru_cache(maxsize=1)
+def _target_spans(robot: Robot) -> list[list[float]]:
+    extent = [*reach_extent(robot, "xy"), *reach_extent(robot, "xz")[2:]]
+    return [*np.reshape(extent, (3, 2)).tolist(), *[[-math.pi, math.pi]] * 3]
 
 
 def _pose(coordinates: Array) -> Array:

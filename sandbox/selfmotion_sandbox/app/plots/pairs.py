@@ -32,6 +32,8 @@ GAP = 5
 SPECK_PIXELS = 4
 # Samples closer than this, in pixels, add nothing to a line.
 FINEST_PIXELS = 3.5
+# The same in a drag, where drawing the lines is most of the delay.
+HURRIED_PIXELS = 14
 DEEPEST_ZOOM = 1e-5
 
 
@@ -46,9 +48,11 @@ class PairPlots(Sheet):
         self.pair, self.enlarged = (0, 1), False
         self._zoom: Array | None = None  # the spans of the two joints, if not their windows
         self._windows = np.empty((0, 2))
+        self._rough = False
         self._before_click: tuple[Solution, Playhead, bool] | None = None
         self.setAccessibleName("Joint-pair plots")
         session.opened.connect(self._start_afresh)
+        session.settled.connect(self._refine)
         session.player.moved.connect(self.move_markers)
         for signal in (session.solved, session.restyled, session.player.changed, planner.changed):
             signal.connect(self.replot)
@@ -83,20 +87,20 @@ class PairPlots(Sheet):
 
     def plot(self) -> None:
         solution, player, look = self._solution, self._session.player, theme.current()
+        self._rough = self._session.hurried
         chosen = player.head.component if player.head else None
         order = sorted(self._session.listed_components(), key=lambda index: index == chosen)
+        scale = np.abs([cell.scale for cell in self.cells]).max()
+        spacing = (HURRIED_PIXELS if self._rough else FINEST_PIXELS) / scale
         for state in STATES:
             for index in order:
-                paths = [
-                    self._path(part.q) for part in solution.stretches[index] if part.state == state
-                ]
-                if paths:
+                parts = [part for part in solution.stretches[index] if part.state == state]
+                if paths := [self._path(part.s, part.q, spacing) for part in parts]:
                     for stroke in pens(state, component_colour(solution, index), index == chosen):
                         self.line(self.cells, joined(paths), stroke)
-        for index in order:
-            self._plot_speck(index)
+        self._plot_specks(order)
         if player.tour:
-            self.line(self.cells, self._path(player.tour.q), pen(look.text, 1.6))
+            self.line(self.cells, self._path(player.tour.s, player.tour.q, spacing), pen(look.text, 1.6))
         for mark in landmarks(solution, self._session.options.seeds, self._planner.start):
             self.dots(self.cells, self._wrapped(mark.postures), **mark.style)
 
@@ -149,6 +153,10 @@ class PairPlots(Sheet):
         assert self._session.solution
         return self._session.solution
 
+    def _refine(self) -> None:
+        if self._rough:
+            self.replot()
+
     def _start_afresh(self) -> None:
         """Feature the two joints that move most."""
         component = self._session.player.component
@@ -173,22 +181,19 @@ class PairPlots(Sheet):
     def _wrapped(self, q: Array) -> Array:
         return wrap_points(q, self._windows, self._solution.manifold.robot.revolute)
 
-    def _path(self, q: Array) -> Array:
-        cell = self.cells[-1]
-        per_unit = max(cell.width, cell.height) / np.ptp(self._windows, axis=1)
-        if self._zoom is not None:
-            per_unit = np.abs(cell.scale).max()
-        steps = np.abs(np.diff(q, axis=0) * per_unit).max(axis=1)
-        keep = np.ones(len(q), dtype=bool)
-        keep[1:-1] = np.diff(np.concatenate([[0], steps]).cumsum() // FINEST_PIXELS)[:-1] > 0
+    def _path(self, s: Array, q: Array, spacing: float) -> Array:
+        """A line through both ends of `q`, and about one posture to each `spacing` of `s`."""
+        keep, steps = np.ones(len(q), dtype=bool), s // spacing
+        keep[1:-1] = steps[1:-1] > steps[:-2]
         return wrap_path(q[keep], self._windows, self._solution.manifold.robot.revolute)
 
-    def _plot_speck(self, index: int) -> None:
+    def _plot_specks(self, order: list[int]) -> None:
         """A dot in each plot where a component is seen end on, or is too small to see."""
-        q = self._solution.manifold.components[index].q
-        corners = place_all(self.cells, np.array([q.min(axis=0), q.max(axis=0)]))
-        spans = np.abs(corners[::2] - corners[1::2])
-        cells = list(compress(self.cells, spans.max(axis=1) < SPECK_PIXELS))
-        if cells:
-            tint = QColor(component_colour(self._solution, index))
-            self.dots(cells, self._wrapped(q[:1]), symbol="o", size=6, brush=tint, pen=None)
+        columns = np.array([cell.columns for cell in self.cells])
+        scales = np.abs([cell.scale for cell in self.cells])
+        for index in order:
+            q = self._solution.manifold.components[index].q
+            spans = np.ptp(q, axis=0)[columns] * scales
+            if cells := list(compress(self.cells, spans.max(axis=1) < SPECK_PIXELS)):
+                tint = QColor(component_colour(self._solution, index))
+                self.dots(cells, self._wrapped(q[:1]), symbol="o", size=6, brush=tint, pen=None)

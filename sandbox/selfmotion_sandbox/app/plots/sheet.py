@@ -25,6 +25,17 @@ from selfmotion_sandbox.app.drawing import Remembered, blank_image, pixel_of, po
 from selfmotion_sandbox.app.plots.cell import Cell, place_all
 
 
+class Curve(pg.PlotCurveItem):
+    def __init__(self, view: pg.GraphicsView) -> None:
+        self._viewport = view.viewport()
+        super().__init__(antialias=True)
+        self.setSegmentedLineMode("on")  # ten times as fast for wide lines
+
+    def boundingRect(self) -> QRectF:
+        """The whole sheet. pyqtgraph would measure the data anew after every solve."""
+        return QRectF(self._viewport.rect())
+
+
 class Sheet(pg.GraphicsView):
     """A subclass lays out `cells`, plots in them, and paints its markers."""
 
@@ -33,7 +44,7 @@ class Sheet(pg.GraphicsView):
         self._image: QImage | None = None
         super().__init__(background=None)
         self._frames = Remembered(self._empty_frames)
-        self._curves: list[pg.PlotCurveItem] = []
+        self._curves: list[Curve] = []
         self._scatters: list[pg.ScatterPlotItem] = []
         self._curves_used = self._scatters_used = 0
         self._held: Cell | None = None
@@ -63,8 +74,7 @@ class Sheet(pg.GraphicsView):
     def line(self, cells: Sequence[Cell], rows: Array, pen: QPen) -> None:
         """A line through `rows` in each of `cells`. A row of NaN breaks it."""
         if self._curves_used == len(self._curves):
-            self._curves.append(pg.PlotCurveItem(antialias=True))
-            self._curves[-1].setSegmentedLineMode("on")  # ten times as fast for wide lines
+            self._curves.append(Curve(self))
             self.addItem(self._curves[-1])
         broken = np.vstack([rows, np.full(rows.shape[1], np.nan)])
         x, y = place_all(cells, broken).T

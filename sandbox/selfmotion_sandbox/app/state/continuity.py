@@ -52,5 +52,6 @@ def _gaps(ours: Array, theirs: Array) -> Array:
     """For each pair of curves, the mean distance from the probes of each to the other."""
     a, b = ours.reshape(-1, ours.shape[-1]), theirs.reshape(-1, theirs.shape[-1])
     squares = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T
-    distances = np.sqrt(squares.clip(0)).reshape(len(ours), PROBES, len(theirs), PROBES)
-    return distances.min(axis=3).mean(axis=1) + distances.min(axis=1).mean(axis=2)
+    squares = squares.reshape(len(ours), PROBES, len(theirs), PROBES)
+    there, back = (np.sqrt(squares.min(axis=axis).clip(0)) for axis in (3, 1))
+    return there.mean(axis=1) + back.mean(axis=2)

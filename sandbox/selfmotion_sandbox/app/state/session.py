@@ -78,6 +78,11 @@ class Session(QObject):
         return not (self.busy or self._settling.isActive())
 
     @property
+    def hurried(self) -> bool:
+        """Whether a drag is on the move, so that a rough picture soon beats a fine one."""
+        return self.player.held and self._settling.isActive()
+
+    @property
     def workers(self) -> tuple[Worker, ...]:
         return self.worker, self.background, self.saving
 

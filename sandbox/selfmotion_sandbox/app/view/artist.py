@@ -25,6 +25,7 @@ class Subject(NamedTuple):
     q: Array
     marked: Sequence[bool] = ()  # for each link, whether it is red
     obstacles: Sequence[Obstacle] = ()
+    rough: bool = False  # whether edges may be left jagged, to save time
 
 
 class Artist(Protocol):

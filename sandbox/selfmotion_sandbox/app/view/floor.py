@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QLineF, QMarginsF, QRectF
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
 from selfmotion.arrays import Array
@@ -66,13 +66,17 @@ def draw_grid(painter: QPainter, camera: Camera, size: float, solid_at: float | 
 def draw_shadow(painter: QPainter, camera: Camera, joints: Array, size: float) -> None:
     """A soft shadow straight below the arm, which shows how far away each part of it is."""
     below = joints * (1, 1, 0)
+    line = polygon(camera.pixels(below) / SHADOW_BLUR)
+    width = 0.05 * size * float(camera.scale(below[0])) / SHADOW_BLUR
     across, down = (side // SHADOW_BLUR + 1 for side in camera.size)
     small = QImage(across, down, QImage.Format.Format_ARGB32_Premultiplied)
     small.fill(0)
     with smooth_painter(small) as shadow:
-        width = 0.05 * size * float(camera.scale(below[0])) / SHADOW_BLUR
         for share in (1.0, 0.5):
             shadow.setPen(pen(QColor(0, 0, 10, 22), share * width))
-            shadow.drawPolyline(polygon(camera.pixels(below) / SHADOW_BLUR))
-    area = QRectF(0, 0, small.width() * SHADOW_BLUR, small.height() * SHADOW_BLUR)
-    painter.drawImage(area, small)
+            shadow.drawPolyline(line)
+    painter.save()
+    painter.scale(SHADOW_BLUR, SHADOW_BLUR)
+    painter.setClipRect(line.boundingRect().marginsAdded(QMarginsF() + width + 2).toRect())
+    painter.drawImage(0, 0, small)
+    painter.restore()

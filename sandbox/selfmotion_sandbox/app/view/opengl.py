@@ -95,8 +95,9 @@ class OpenGLArtist:
         gl = self._gl
         self._context.makeCurrent(self._surface)
         fine, final = self._frames_of(size)
-        fine.bind()
-        gl.glViewport(0, 0, fine.width(), fine.height())
+        canvas = final if subject.rough else fine
+        canvas.bind()
+        gl.glViewport(0, 0, canvas.width(), canvas.height())
         gl.glClearColor(0, 0, 0, 0)
         gl.glClear(GL_COLOUR_BIT | GL_DEPTH_BIT)
         gl.glEnable(GL_DEPTH_TEST)
@@ -105,7 +106,8 @@ class OpenGLArtist:
         self._set_matrix("projection", camera.projection)
         for piece in _pieces(subject):
             self._draw(piece, camera)
-        Framebuffer.blitFramebuffer(final, fine, GL_COLOUR_BIT, GL_LINEAR)
+        if canvas is fine:
+            Framebuffer.blitFramebuffer(final, fine, GL_COLOUR_BIT, GL_LINEAR)
         image = final.toImage()
         self._context.doneCurrent()
         return image
@@ -140,7 +142,8 @@ class OpenGLArtist:
     def _frames_of(self, size: QSize) -> tuple[Framebuffer, Framebuffer]:
         if self._frames is None or self._frames[1].size() != size:
             fine = size * (2 if max(size.width(), size.height()) <= LARGEST_DOUBLED else 1)
-            self._frames = Framebuffer(fine, Framebuffer.Attachment.Depth), Framebuffer(size)
+            depth = Framebuffer.Attachment.Depth
+            self._frames = Framebuffer(fine, depth), Framebuffer(size, depth)
         return self._frames
 
 

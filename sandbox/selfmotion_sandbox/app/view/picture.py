@@ -66,6 +66,7 @@ class Picture:
         """`carried` are obstacles, by index, that have moved since the last solve."""
         solution, player = self._session.solution, self._session.player
         if solution is None:
+            painter.fillRect(self._widget.rect(), QColor(theme.current().window))
             draw_sky(painter, camera)
             return
         index = player.head.component if player.head and not player.tour else None
@@ -76,7 +77,7 @@ class Picture:
         if not camera.flat:
             draw_shadow(painter, camera, skeleton(solution.puppet.world, q), size)
         obstacles = [carried.get(i, each) for i, each in enumerate(solution.scene.obstacles)]
-        subject = Subject(solution.puppet, q, marked_links(solution, q), obstacles)
+        subject = Subject(solution.puppet, q, marked_links(solution, q), obstacles, hurried)
         painter.drawImage(QRectF(0, 0, *camera.size), self._draw(subject, camera))
         if player.tour and player.tour.targets is not None:
             _draw_path(painter, camera.pixels(player.tour.targets[:, :3, 3]), len(player.tour.q))
@@ -112,7 +113,7 @@ class Picture:
         robot = solution.manifold.robot
         for q in spread(solution.manifold.components[index], count):
             usable = not out_of_range(robot, q).any()
-            ghost = self._draw(Subject(solution.puppet, q), camera)
+            ghost = self._draw(Subject(solution.puppet, q, rough=count < GHOSTS), camera)
             tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
             with QPainter(ghost) as tinter:
                 tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)

@@ -6,11 +6,10 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QColor, QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.arrays import Array
-from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import pixel_of, point, polygon, smooth_painter, wheel_zoom
 from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.session import SETTLE_MILLISECONDS, Session
@@ -41,9 +40,9 @@ class Viewport(QWidget):
         self._carried: dict[int, Obstacle] = {}
         self._framed: Array | None = None  # what to keep in view, until the user moves the camera
         self._fit_due = False
-        self._hurry = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
+        self._looking = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._preview = QTimer(self, singleShot=True, interval=PREVIEW_MILLISECONDS)
-        self._hurry.timeout.connect(self.update)
+        self._looking.timeout.connect(self.update)
         self._preview.timeout.connect(self.update)
         session.solved.connect(self._preview.stop)
         self.setMouseTracking(True)
@@ -51,9 +50,8 @@ class Viewport(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("The robot")
         session.opened.connect(self.reset_camera)
-        session.solved.connect(self._hurry.start)
         session.noticed.connect(self._put_down)
-        for signal in (session.player.moved, session.restyled):
+        for signal in (session.player.moved, session.restyled, session.settled):
             signal.connect(self.update)
 
     @property
@@ -80,8 +78,8 @@ class Viewport(QWidget):
         if self._fit_due and self._framed is not None:  # only now is the layout known
             self.camera, self._fit_due = self.camera.fitted(self._framed, *self.clear_rows()), False
         with smooth_painter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.current().window))
-            self.picture.paint(painter, self.camera, self._hurry.isActive(), self._carried)
+            hurried = self._session.hurried or self._looking.isActive()
+            self.picture.paint(painter, self.camera, hurried, self._carried)
             if gizmo := self.gizmo:
                 gizmo.draw(painter, self._hot, missed=self._session.missed)
             draw_haze(painter, self.camera, self.clear_rows()[0])
@@ -118,7 +116,7 @@ class Viewport(QWidget):
 
     def _look(self, camera: Camera) -> None:
         self.camera, self._framed = camera, None
-        self._hurry.start()
+        self._looking.start()
         self.update()
 
     def _grab(self, pixel: Array, turning: bool) -> Drag | None:
