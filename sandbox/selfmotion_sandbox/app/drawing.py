@@ -53,7 +53,7 @@ def label(painter: QPainter, box: QRectF, text: str, align: Align = Align.AlignC
 
 
 def blank_image(widget: QWidget, colour: str | QColor) -> QImage:
-    """An opaque image, which is quick to copy, that covers `widget` at the screen's full resolution."""
+    """An opaque image, quick to copy, that covers `widget` at the screen's full resolution."""
     ratio = widget.devicePixelRatioF()
     size = (widget.size() * ratio).expandedTo(QSize(1, 1))
     image = QImage(size, QImage.Format.Format_RGB32)

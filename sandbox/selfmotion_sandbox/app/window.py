@@ -11,10 +11,7 @@ from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.files import Files
 from selfmotion_sandbox.app.menus import build_menus
 from selfmotion_sandbox.app.panels.components import ComponentList
-from selfmotion_sandbox.app.panels.layouts import (
-    Card,
-    column,
-)
+from selfmotion_sandbox.app.panels.layouts import Card, column
 from selfmotion_sandbox.app.panels.plot_tabs import PlotTabs
 from selfmotion_sandbox.app.panels.sidebar import Sidebar
 from selfmotion_sandbox.app.panels.stage import Stage

@@ -161,6 +161,22 @@ def test_the_map_obeys_the_four_bar_rule_and_a_click_sets_the_target(app):
     assert app.window.mapper.map.extent[1] == pytest.approx(4)
 
 
+def test_a_map_that_is_not_finished_says_so(app):
+    app.open("rrr-loop")
+    page, seen = app.window.plots.map_page, []
+
+    def look():
+        page.plot.grab()
+        seen.append((page.hint.text(), colour_at(page.plot, page.plot.cells[0].pixels((2.9, 2.9)))))
+
+    app.window.mapper.side = 4
+    app.window.mapper.changed.connect(look)
+    app.menu("Workspace map")
+    (early, pending), (late, out_of_reach) = seen[1], seen[-1]
+    assert early == "Mapping… 25%" and "Click to go there" in late
+    assert np.abs(np.subtract(pending, out_of_reach)).max() > 15
+
+
 def test_ticks():
     assert [text for _, text in angle_ticks((-np.pi, np.pi), 3, degrees=False)] == ["−π", "0", "π"]
     assert angle_ticks((0.1, 6.3), 9, degrees=True)[0] == (np.pi / 2, "90°")

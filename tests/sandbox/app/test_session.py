@@ -1,7 +1,9 @@
 """The state, with no widget."""
 
 import shutil
+import threading
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ import pytest
 import selfmotion as sm
 from app_driver import edit, gap, open_scene, settle, wait_for
 from selfmotion_sandbox.app.state import edits
-from selfmotion_sandbox.app.state.continuity import reordered
+from selfmotion_sandbox.app.state.continuity import reordered, restarted
 from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.remarks import remark
 from selfmotion_sandbox.app.state.units import short_names
@@ -67,8 +69,53 @@ def test_a_curve_that_splits_keeps_its_colour_for_one_half(session):
     assert len(session.solution.tags) == 1
 
 
-def test_reordering_keeps_crossings_on_their_curves():
+def test_playback_waits_while_a_scene_opens_and_goes_on_if_it_cannot(session, qtbot):
+    open_scene(session, "rrr-loop")
+    session.player.set_playing(True)
+    place, gate = session.player.head, threading.Event()
+    session.open(lambda: gate.wait(60) and load_scene("no-such-scene"))
+    qtbot.wait(100)
+    gate.set()
+    assert session.player.head == place and session.notice.text == "Opening…"
+    wait_for(lambda: session.player.head != place)
+    assert "no-such-scene" in session.notice.text
+
+
+def test_the_arm_keeps_its_place_along_the_curve_as_the_target_moves(session):
+    target = open_scene(session, "xarm7").manifold.target.copy()
+    session.player.seek(3)
+    for rng in range(1, 6):
+        before = session.player.head.s
+        target[2, 3] += 0.001
+        edit(session, lambda scene, rng=rng: replace(scene.at_target(target), rng=rng))
+        assert session.player.head.s == pytest.approx(before, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["rrr-obstacle", "xarm7-obstacles"])
+def test_reordering_and_restarting_change_no_answer(name):
+    manifold = changed = run(load_scene(name)).manifold
+    for index, each in enumerate(manifold.components):
+        changed = restarted(changed, index, each.at(0.4 * each.length))
+    changed = reordered(changed, range(len(manifold.components))[::-1])
+    reasons = set()
+    for old, new in zip(manifold.components, changed.components[::-1], strict=True):
+        shift = manifold.locate(new.q[0])[1]
+        assert shift == pytest.approx(0.4 * old.length, abs=manifold.step)
+        assert new.length == old.length and (new.winding == old.winding).all()
+        for s in np.linspace(0, old.length, 40, endpoint=False):
+            there = (s + shift) % old.length
+            assert gap(manifold.robot, new.at(s), old.at(there)) < 1e-6
+            assert covers(new.free_arcs, s, new.length) == covers(old.free_arcs, there, old.length)
+        free = [old.at((start + end) / 2) for start, end in old.free_arcs]
+        for start, goal in product(free, old.q[::10]):
+            reasons.add(reason := manifold.motion(start, goal).reason)
+            assert changed.motion(start, goal).reason == reason
+    assert len(reasons) > 1
+
+
+def test_reordering_and_restarting_keep_crossings_on_their_curves():
     manifold = reordered(sm.solve(sm.load_robot("rrr"), (1, 0)), [2, 0, 1])
+    manifold = restarted(manifold, 1, manifold.components[1].at(2.0))
     assert len(manifold.singular_points) == 3
     for point in manifold.singular_points:
         for index, s in zip(point.components, point.s, strict=True):

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import selfmotion as sm
-from app_driver import LEFT, colours_of, red_pixels
+from app_driver import LEFT, colours_of, red_pixels, wait_for
 from selfmotion_sandbox.app.view.artist import Subject
 from selfmotion_sandbox.app.view.outlines import skeleton
 from selfmotion_sandbox.app.view.software import SoftwareArtist
@@ -35,6 +35,20 @@ def test_dragging_the_target_moves_the_tool_with_the_pointer(app):
     app.drag(app.stage, target_pixel(app), (30, 0), keys=Qt.KeyboardModifier.ShiftModifier)
     assert app.tool[:3, 3] == pytest.approx(before[:3, 3], abs=1e-9)
     assert np.abs(app.tool[:3, :3] - before[:3, :3]).max() > 0.1
+
+
+@pytest.mark.parametrize("release", [False, True])
+def test_once_a_drag_rests_it_is_drawn_in_full(app, release):
+    app.open("xarm7")
+    hurried = []
+    app.session.solved.connect(lambda: hurried.append(app.session.hurried))
+    app.drag(app.stage, target_pixel(app), (-10, -10), release=release)
+    assert hurried[-1]
+    wait_for(lambda: app.session.idle)
+    assert not app.session.hurried
+    rested = colours_of(app.pairs)
+    app.pairs.replot()
+    assert (colours_of(app.pairs) == rested).all()
 
 
 def test_a_drag_splits_one_loop_into_two(app):
@@ -74,10 +88,11 @@ def test_the_arm_is_drawn_where_pybullet_has_it_and_turns_red_past_a_limit(app, 
         app.stage.picture.spatial_artist = SoftwareArtist()
     app.open("iiwa")
     puppet, q, camera = app.session.solution.puppet, app.player.posture, app.stage.camera
-    image = app.stage.picture.spatial_artist.draw(Subject(puppet, q), camera, 1)
-    for x, y in camera.pixels(skeleton(puppet.world, q)[:-1]).round().astype(int).tolist():
-        assert image.pixelColor(x, y).alpha() == 255
-    assert image.pixelColor(2, 2).alpha() == 0
+    for rough in (True, False):
+        image = app.stage.picture.spatial_artist.draw(Subject(puppet, q, rough=rough), camera, 1)
+        for x, y in camera.pixels(skeleton(puppet.world, q)[:-1]).round().astype(int).tolist():
+            assert image.pixelColor(x, y).alpha() == 255
+        assert image.pixelColor(2, 2).alpha() == 0
 
     calm = red_pixels(app.stage)
     app.type(app.sidebar.limits.fields[3][0], "0")

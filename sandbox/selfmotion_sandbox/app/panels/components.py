@@ -8,12 +8,7 @@ from selfmotion import Component
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, smooth_painter
 from selfmotion_sandbox.app.panels.fields import check_box
-from selfmotion_sandbox.app.panels.layouts import (
-    Card,
-    column,
-    plain_label,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row
 from selfmotion_sandbox.app.plots.styles import component_colour
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import short_names

@@ -7,11 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from selfmotion.files.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Number, button
-from selfmotion_sandbox.app.panels.layouts import (
-    Form,
-    plain_label,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
 from selfmotion_sandbox.app.state.edits import with_limit, with_own_limits
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import joint_scales, short_names

@@ -14,12 +14,7 @@ from selfmotion_sandbox.app.panels.fields import (
     check_box,
     parse_numbers,
 )
-from selfmotion_sandbox.app.panels.layouts import (
-    Form,
-    column,
-    plain_label,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.obstacles import Obstacle

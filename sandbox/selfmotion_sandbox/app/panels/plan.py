@@ -6,10 +6,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from selfmotion_sandbox.app.panels.fields import Choice, Number, button
-from selfmotion_sandbox.app.panels.layouts import (
-    Form,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import Form, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
@@ -23,7 +20,7 @@ OBJECTIVES = {
     "most clearance": "clearance",
     "nearest the present posture": NEAREST,
 }
-BY_HEADER = "header"
+BY_HEADER = "the file's unit"
 
 
 class PlanPanel(QWidget):
@@ -85,8 +82,9 @@ class PlanPanel(QWidget):
             "Follow a CSV…", "Plan the shortest joint path through a file's targets", choose_path
         )
         self._form.addRow(row(follow, self.replay))
-        self._form.addRow("Joint step", self.joint_step)
-        self._form.addRow("Units", row(self.length_unit, self.angle_unit))
+        self._form.addRow("Largest step", self.joint_step)
+        self._form.addRow("Lengths in", self.length_unit)
+        self._form.addRow("Angles in", self.angle_unit)
 
     def _seek_best(self, name: str) -> None:
         session, best = self._session, OBJECTIVES[name]

@@ -5,11 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from selfmotion.errors import counted
 from selfmotion.surveying.planes import PLANES
 from selfmotion_sandbox.app.panels.fields import Choice, button
-from selfmotion_sandbox.app.panels.layouts import (
-    column,
-    plain_label,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import column, plain_label, row
 from selfmotion_sandbox.app.plots.legend import Legend
 from selfmotion_sandbox.app.plots.pairs import PairPlots
 from selfmotion_sandbox.app.plots.profiles import Profiles
@@ -17,6 +13,8 @@ from selfmotion_sandbox.app.plots.workspace import WorkspacePlot
 from selfmotion_sandbox.app.state.mapper import MEASURES, Mapper
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
+
+MAP_HINT = "The target, moved but not turned. Obstacles are ignored. Click to go there."
 
 
 class MapPage(QWidget):
@@ -42,10 +40,8 @@ class MapPage(QWidget):
             unsure = (
                 f" {counted(sheet.unsure, 'square')} may be miscounted." if sheet.unsure else ""
             )
-            self.hint.setText(
-                "The target, moved but not turned. Obstacles are ignored. "
-                f"Click to go there.{unsure}"
-            )
+            share = sheet.rows_done / len(sheet.targets)
+            self.hint.setText(MAP_HINT + unsure if share == 1 else f"Mapping… {share:.0%}")
 
 
 class PlotTabs(QTabWidget):

@@ -14,12 +14,7 @@ from selfmotion.arrays import Array
 from selfmotion.files.reading import plain_text
 from selfmotion.surveying import reach_extent
 from selfmotion_sandbox.app.panels.fields import Dial
-from selfmotion_sandbox.app.panels.layouts import (
-    Form,
-    column,
-    plain_label,
-    set_tone,
-)
+from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, set_tone
 from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import angle_scale, joint_scales, short_names

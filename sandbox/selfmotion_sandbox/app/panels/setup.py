@@ -18,12 +18,7 @@ from selfmotion_sandbox.app.panels.fields import (
     button,
     parse_numbers,
 )
-from selfmotion_sandbox.app.panels.layouts import (
-    Form,
-    plain_label,
-    row,
-    set_tone,
-)
+from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row, set_tone
 from selfmotion_sandbox.app.state.edits import link_lengths, task_in, with_link, with_task
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.bullet.check import Report, cross_check

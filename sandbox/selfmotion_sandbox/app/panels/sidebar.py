@@ -8,13 +8,7 @@ from selfmotion.files.reading import plain_text
 from selfmotion.loading import BUILT_IN
 from selfmotion_sandbox.app.files import Files
 from selfmotion_sandbox.app.panels.fields import Choice, button
-from selfmotion_sandbox.app.panels.layouts import (
-    Card,
-    column,
-    plain_label,
-    row,
-    scrolling,
-)
+from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row, scrolling
 from selfmotion_sandbox.app.panels.limits import LimitsPanel
 from selfmotion_sandbox.app.panels.plan import PlanPanel
 from selfmotion_sandbox.app.panels.pose import PosePanel

@@ -3,10 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from selfmotion_sandbox.app.panels.layouts import (
-    plain_label,
-    set_tone,
-)
+from selfmotion_sandbox.app.panels.layouts import plain_label, set_tone
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 

@@ -8,10 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, label, pen, polygon, smooth_painter
 from selfmotion_sandbox.app.panels.fields import Choice, button, check_box, explain
-from selfmotion_sandbox.app.panels.layouts import (
-    Card,
-    row,
-)
+from selfmotion_sandbox.app.panels.layouts import Card, row
 from selfmotion_sandbox.app.plots.styles import blocked_colour, component_colour, draw_markers
 from selfmotion_sandbox.app.state.playhead import switched
 from selfmotion_sandbox.app.state.session import Session

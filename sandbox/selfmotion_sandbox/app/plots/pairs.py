@@ -100,7 +100,9 @@ class PairPlots(Sheet):
                         self.line(self.cells, joined(paths), stroke)
         self._plot_specks(order)
         if player.tour:
-            self.line(self.cells, self._path(player.tour.s, player.tour.q, spacing), pen(look.text, 1.6))
+            self.line(
+                self.cells, self._path(player.tour.s, player.tour.q, spacing), pen(look.text, 1.6)
+            )
         for mark in landmarks(solution, self._session.options.seeds, self._planner.start):
             self.dots(self.cells, self._wrapped(mark.postures), **mark.style)
 

@@ -64,6 +64,8 @@ class WorkspacePlot(Sheet):
         highest = values[reached].max(initial=0) or 1
         colours = self._colours.map(np.nan_to_num(values) / highest, mode="byte")
         colours[~reached] = 0
+        pending = theme.see_through(theme.current().line, 0.6)  # or it would read as out of reach
+        colours[: len(values) - self._mapper.map.rows_done] = pending.getRgb()
         self._picture.setImage(colours, levels=(0, 255))
         self._picture.setRect(self.cells[0].rect)
         levels = np.unique(values[reached])
@@ -76,7 +78,8 @@ class WorkspacePlot(Sheet):
         if not (sheet and solution and self.cells):
             return
         cell, axes = self.cells[0], list(PLANES[sheet.plane])
-        joints = cell.pixels(skeleton(solution.puppet.world, self._session.player.posture)[:, axes])
+        places = skeleton(solution.puppet.world, self._session.player.posture)
+        joints = cell.pixels(np.vstack([np.zeros(3), places])[:, axes])  # from the base
         for stroke in (pen(QColor(0, 0, 0, 150), 6), pen("white", 3)):
             painter.setPen(stroke)
             painter.drawPolyline(polygon(joints))

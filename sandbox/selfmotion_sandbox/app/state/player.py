@@ -57,6 +57,7 @@ class Player(QObject):
         self.tour: Tour | None = None
         self.speed = 1.0  # joint-space distance a second
         self.held = False  # while the scene is dragged, the arm keeps to its posture
+        self.waiting = False  # for another scene, whose loading the painting would slow
         self.bounded = True  # turn back at limits and obstacles
         self._tour_s, self._tour_direction = 0.0, 1
         self._clock = QElapsedTimer()
@@ -163,7 +164,7 @@ class Player(QObject):
 
     def _tick(self) -> None:
         seconds = min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS)
-        if not self.held:
+        if not (self.held or self.waiting):
             self.advance(self.speed * seconds * min(1, self.progress[1] / SHORTEST_LAP_SECONDS))
 
 

@@ -61,7 +61,7 @@ class Session(QObject):
         self.drift: float | None = None
         self._solver = Solver()
         self._wanted: Scene | None = None
-        self._opening = self._holds_best = False
+        self._holds_best = False
         self._past: list[Scene] = []
         self._future: list[Scene] = []
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
@@ -114,12 +114,12 @@ class Session(QObject):
     def open(self, make: Callable[[], Scene]) -> None:
         """Show another scene. `make` runs off this thread, as it may read files."""
         self.worker.cancel("solve")
-        self._opening, self.player.held = True, False
+        self.player.waiting, self.player.held = True, False
         self._submit(make, "open", remember=True)
 
     def edit(self, change: Callable[[Scene], Scene], live: bool = False) -> None:
         """Change the scene. `live` changes are the steps of one drag, which `release` ends."""
-        if self._opening or self._wanted is None:
+        if self.player.waiting or self._wanted is None:
             return
         try:
             scene = change(self._wanted)
@@ -133,7 +133,7 @@ class Session(QObject):
 
     def accompany(self, q: Array) -> None:
         """Bring the target along with a tour that has moved the tool to where `q` puts it."""
-        if not self._opening and (scene := self.scene.at_posture(q)) != self.scene:
+        if not self.player.waiting and (scene := self.scene.at_posture(q)) != self.scene:
             self._request(scene, "live", remember=False)
 
     def release(self) -> None:
@@ -177,9 +177,9 @@ class Session(QObject):
         if source:
             sink.append(self.scene)
             self._wanted = scene = source.pop()
-            self._opening = scene.robot.source != self.solution.scene.robot.source
+            self.player.waiting = scene.robot.source != self.solution.scene.robot.source
             self.player.end_tour()
-            self._submit(lambda: scene, "open" if self._opening else "edit", remember=False)
+            self._submit(lambda: scene, "open" if self.player.waiting else "edit", remember=False)
 
     def _request(self, scene: Scene, kind: Kind, remember: bool) -> None:
         # An example's words describe it only as it came.
@@ -190,6 +190,8 @@ class Session(QObject):
         if remember and self.solution:
             self._past, self._future = [*self._past[-UNDO_DEPTH:], self.solution.scene], []
         puppet = self.solution.puppet if self.solution and kind != "open" else None
+        if kind == "open" and self.solution:
+            self.tell(Notice("Opening…"))
         self.worker.cancel("drift")
         self.worker.submit(
             "solve",
@@ -207,8 +209,8 @@ class Session(QObject):
         if earlier and earlier.manifold.robot.joint_names != solution.manifold.robot.joint_names:
             earlier = None
         if earlier is None:
-            self.player.tour, self._opening = None, False
-        self.solution = solution = solution.following(earlier) if earlier else solution
+            self.player.tour, self.player.waiting = None, False
+        self.solution = solution = self._continued(solution, earlier) if earlier else solution
         if not self.worker.has("solve"):
             self._wanted = solution.scene
         self.notice, self.missed, self.drift = None, False, None
@@ -225,6 +227,13 @@ class Session(QObject):
             self.player.set_playing(self.autoplay and solution.scene.best is None)
         self._settling.start()
 
+    def _continued(self, solution: Solution, earlier: Solution) -> Solution:
+        solution, head = solution.following(earlier), self.player.head
+        if head is None:
+            return solution
+        start = earlier.manifold.components[head.component].q[0]
+        return solution.starting_at(earlier.tags[head.component], start)
+
     def _posture_for(self, solution: Solution, earlier: Solution | None) -> Array | None:
         """The best posture if the arm was holding it, else one that was asked for, else its own."""
         scene, best, here = solution.scene, solution.outcome.best, self.player.posture
@@ -240,7 +249,7 @@ class Session(QObject):
 
     def _refuse(self, error: Exception) -> None:
         if not self.worker.has("solve"):
-            self._opening = False
+            self.player.waiting = False
             self._wanted = self.solution.scene if self.solution else None
         self.complain(error)
         if self.solution:

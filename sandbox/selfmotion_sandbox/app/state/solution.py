@@ -4,8 +4,9 @@ import time
 from dataclasses import dataclass, replace
 
 from selfmotion import Manifold
+from selfmotion.arrays import Array
 from selfmotion.solving import warm_up
-from selfmotion_sandbox.app.state.continuity import matched_tags, reordered
+from selfmotion_sandbox.app.state.continuity import matched_tags, reordered, restarted
 from selfmotion_sandbox.app.state.puppet import Puppet
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.curves import Stretch, stretches
@@ -41,6 +42,18 @@ class Solution:
             tags=sorted(tags),
             stretches=[self.stretches[i] for i in order],
         )
+
+    def starting_at(self, tag: int, start: Array) -> "Solution":
+        """This solution, with the loop of that `tag` measured from the posture `start`.
+
+        A loop starts wherever a seed fell, so the playback bar would jump at every step of a drag.
+        """
+        if tag not in self.tags:
+            return self
+        index, cut = self.tags.index(tag), list(self.stretches)
+        manifold = restarted(self.manifold, index, start)
+        cut[index] = stretches(manifold.components[index])
+        return replace(self, outcome=replace(self.outcome, manifold=manifold), stretches=cut)
 
 
 class Solver:
