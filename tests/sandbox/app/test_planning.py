@@ -32,9 +32,10 @@ def test_an_obstacle_blocks_a_stretch_marks_a_link_and_can_be_dragged_away(app):
     assert app.stage.camera.pixels(moved.position) - start == pytest.approx((0, -30), abs=0.1)
     assert app.manifold.components[0].free_arcs != free
 
-    app.type(controls.rows[0].numbers, "5, 5, 0, -1")
+    app.type(controls.rows[0].extent, "-1")
     assert "above zero" in app.message
-    app.type(controls.rows[0].numbers, "5, 5, 0, 0.1")
+    app.type(controls.rows[0].extent, "0.1")
+    app.type(controls.rows[0].place, "5, 5, 0")
     assert app.session.scene.obstacles == (parse_obstacle("sphere:5,5,0,0.1"),)
     app.click(controls.rows[0].remove)
     assert app.manifold.components[0].free_arcs is None

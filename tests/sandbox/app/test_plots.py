@@ -129,6 +129,18 @@ def test_a_click_on_a_crossing_switches_curve(app):
         assert gap(app.manifold.robot, app.player.posture, crossing.q) < 1e-4
 
 
+def test_a_crossing_on_the_edge_of_a_plot_takes_a_click_on_its_outer_half(app):
+    app.open("rrr-rhombus")
+    cell = app.pairs.cells[0]
+    q = min(
+        (each.q for each in app.manifold.singular_points), key=lambda q: pixel_of(app, cell, q)[0]
+    )
+    assert pixel_of(app, cell, q)[0] == pytest.approx(cell.left, abs=0.1)
+    app.player.go_to(app.player.head._replace(s=1.0))
+    app.click(app.pairs.viewport(), pixel_of(app, cell, q) - (3, 0))
+    assert gap(app.manifold.robot, app.player.posture, q) < 1e-4
+
+
 def test_the_profiles_show_manipulability_and_take_clicks(app):
     app.open("rrr-loop")
     app.menu("Along the curve")

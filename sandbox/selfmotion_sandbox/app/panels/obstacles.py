@@ -8,12 +8,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.files.reading import plain_text
-from selfmotion_sandbox.app.panels.fields import (
-    Text,
-    button,
-    check_box,
-    parse_numbers,
-)
+from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
 from selfmotion_sandbox.app.state.session import Session
@@ -21,31 +16,35 @@ from selfmotion_sandbox.obstacles import Obstacle
 from selfmotion_sandbox.scene import Scene
 from selfmotion_sandbox.wording import listed
 
-NUMBERS = {
-    "floor": "Its height",
-    "sphere": "x, y, z, radius",
-    "box": "x, y, z, and its three sides",
-    "mesh": "x, y, z, scale",
-}
+SIZE_NAMES = {"sphere": "radius", "box": "sides", "mesh": "scale"}
 
 
 class ObstacleRow(QWidget):
     def __init__(self, session: Session, index: int) -> None:
         super().__init__()
-        self.name, self.numbers = plain_label(), Text("The obstacle's place and size")
+        self.name, self.size_name = plain_label(), plain_label(style="hint")
+        self.place = Text("The obstacle's x, y and z, or a floor's height, in metres")
+        self.extent = Text("A sphere's radius or a box's three sides in metres, or a mesh's scale")
         self.remove = button(
             "✕", "Remove it", lambda: session.edit(lambda scene: with_obstacle(scene, index, None))
         )
         self.remove.setObjectName("small")
-        self.name.setFixedWidth(42)
-        self.numbers.committed.connect(lambda text: session.edit(partial(_retyped, index, text)))
-        self.setLayout(row(self.name, self.numbers, self.remove))
+        self.place.committed.connect(lambda text: session.edit(partial(_moved, index, text)))
+        self.extent.committed.connect(lambda text: session.edit(partial(_resized, index, text)))
+        for label in (self.name, self.size_name):
+            label.setFixedWidth(42)
+        self.setLayout(layout := column(spacing=2))
+        layout.addLayout(row(self.name, self.place, self.remove))
+        layout.addLayout(row(self.size_name, self.extent))
 
     def show_obstacle(self, obstacle: Obstacle) -> None:
         numbers = obstacle.position[2:] if obstacle.kind == "floor" else obstacle.position
         self.name.setText(plain_text(Path(obstacle.path).stem) if obstacle.path else obstacle.kind)
-        self.numbers.show_text(listed((*numbers, *obstacle.size)))
-        self.numbers.setToolTip(f"{NUMBERS[obstacle.kind]}, in metres")
+        self.place.show_text(listed(numbers))
+        self.size_name.setText(SIZE_NAMES.get(obstacle.kind, ""))
+        self.extent.show_text(listed(obstacle.size))
+        for widget in (self.size_name, self.extent):
+            widget.setVisible(bool(obstacle.size))
 
 
 class ObstacleControls:
@@ -57,7 +56,7 @@ class ObstacleControls:
         }
         self.add["mesh"] = button("Mesh…", "Add an STL, OBJ or DAE file", choose_mesh)
         self.rows: list[ObstacleRow] = []
-        self._rows = column()
+        self._rows = column(spacing=8)
         self.self_collision = check_box(
             "Check the arm against itself",
             "Any obstacle implies this",
@@ -99,8 +98,12 @@ class ObstacleControls:
         )
 
 
-def _retyped(index: int, text: str, scene: Scene) -> Scene:
+def _moved(index: int, text: str, scene: Scene) -> Scene:
     old, numbers = scene.obstacles[index], parse_numbers(text)
     if old.kind == "floor":
         numbers = (0, 0, *numbers)
-    return with_obstacle(scene, index, replace(old, position=numbers[:3], size=numbers[3:]))
+    return with_obstacle(scene, index, replace(old, position=numbers))
+
+
+def _resized(index: int, text: str, scene: Scene) -> Scene:
+    return with_obstacle(scene, index, replace(scene.obstacles[index], size=parse_numbers(text)))

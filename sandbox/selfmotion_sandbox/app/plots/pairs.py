@@ -27,7 +27,8 @@ from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
 
-GAP = 5
+# The room between plots, in pixels, shared out along a row. A curve on an edge needs some.
+GAPS, LEAST_GAP = 30, 5
 # A curve that spans fewer pixels than this gets a dot, or it could not be seen.
 SPECK_PIXELS = 4
 # Samples closer than this, in pixels, add nothing to a line.
@@ -72,16 +73,17 @@ class PairPlots(Sheet):
             spare = area.width() - area.height()
             aside, down = max(spare, 0) // 2, max(-spare, 0) // 2
             return [self._cell(self.pair, area.adjusted(aside, down, -aside, -down))]
-        width, height = (area.width() + GAP) // across, (area.height() + GAP) // across
+        gap = max(GAPS // across, LEAST_GAP)
+        width, height = (area.width() + gap) // across, (area.height() + gap) // across
         cells = []
         for x, y in combinations(range(across + 1), 2):
             left, top = area.left() + x * width, area.top() + (y - 1) * height
-            box = QRectF(left, top, width - GAP, height - GAP)
+            box = QRectF(left, top, width - gap, height - gap)
             cells.append(self._cell((x, y), box, (y == across, x == 0)))
         if across >= 4:
             side = across // 2
             left = area.left() + (across - side) * width
-            corner = QRectF(left, area.top(), side * width - GAP, side * height - GAP)
+            corner = QRectF(left, area.top(), side * width - gap, side * height - gap)
             cells.append(self._cell(self.pair, corner.adjusted(0.75 * LEFT, 0, 0, -BELOW)))
         return cells
 

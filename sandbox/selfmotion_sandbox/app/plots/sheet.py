@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtCore import QEvent, QMarginsF, QRectF, Qt
 from PySide6.QtGui import (
     QImage,
     QMouseEvent,
@@ -23,6 +23,9 @@ from selfmotion.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Remembered, blank_image, pixel_of, point, smooth_painter
 from selfmotion_sandbox.app.plots.cell import Cell, place_all
+
+# How far a symbol on a cell's edge reaches outside it, in pixels.
+OVERHANG = 6
 
 
 class Curve(pg.PlotCurveItem):
@@ -93,7 +96,14 @@ class Sheet(pg.GraphicsView):
         self._scatters_used += 1
 
     def cell_at(self, pixel: Array) -> Cell | None:
-        return next((cell for cell in self.cells if cell.rect.contains(point(pixel))), None)
+        """The cell at `pixel`, or else one just beside it: a mark on its edge sticks out."""
+        hits = (
+            cell
+            for margin in (0, OVERHANG)
+            for cell in self.cells
+            if cell.rect.marginsAdded(QMarginsF() + margin).contains(point(pixel))
+        )
+        return next(hits, None)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._image is None:
