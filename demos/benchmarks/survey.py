@@ -14,7 +14,7 @@ import selfmotion as sm
 from selfmotion.solving import warm_up
 from selfmotion.surveying.spreading import core_count
 
-SAMPLING_SECONDS = 0.1
+SAMPLING_SECONDS = 1.0  # each look at the memory takes time from a survey that uses every core
 MEGABYTE = 10**6
 
 
@@ -58,7 +58,10 @@ def timed_survey(poses: int, workers: int) -> float:
 def measure(quick: bool) -> list[tuple[str, str, str]]:
     """Rows of what, measured and goal."""
     few, many = (50, 500) if quick else (10_000, 100_000)
-    alone, pair, long = run(few, 1), run(few, 2), run(many, 2)
+    # Taking turns, and keeping the best of each, stops a slow spell from deciding the ratio.
+    turns = [(run(few, 1), run(few, 2)) for _ in range(1 if quick else 3)]
+    alone, pair = map(min, zip(*turns, strict=True))
+    long = run(many, 2)
     return [
         (
             f"Survey of {few:,} xArm7 poses, two workers against one on {core_count()} cores",

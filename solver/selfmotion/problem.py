@@ -70,6 +70,10 @@ class Problem:
         """The task Jacobian of each posture, in metres and radians."""
         return self.evaluate(postures).equations[:, :, :-1] * self.system.units[:, None]
 
+    def manipulability(self, postures: Array) -> Array:
+        """The product of the task Jacobian's singular values at each posture."""
+        return self.evaluate(postures).volume * self.system.units.prod()
+
     def weakest(self, q: Array) -> float:
         """The task Jacobian's smallest singular value, in the system's units."""
         return float(np.linalg.svd(self.evaluate(q).equations[0, :, :-1], compute_uv=False)[-1])

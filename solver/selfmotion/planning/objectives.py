@@ -50,7 +50,7 @@ def scorer(manifold: "Manifold", objective: Objective) -> Scorer:
     def score(postures: Array) -> tuple[Array, Array]:
         q = _turned(robot, postures, roomiest(robot, postures))
         if objective == "manipulability":
-            return q, np.linalg.svd(manifold.problem.jacobians(q), compute_uv=False).prod(axis=1)
+            return q, manifold.problem.manipulability(q)
         if objective == "clearance" and conditions is not None:
             return q, np.array([conditions.clearance(each) for each in q])
         return q, -beyond_limits(robot, q).max(axis=1)

@@ -27,11 +27,6 @@ GAP, CAPTION = 6, 18
 LEAST_EXPONENT = -17
 
 
-def manipulability(component: Component, q: Array) -> Array:
-    """The product of the task Jacobian's singular values, at each of the postures `q`."""
-    return np.linalg.svd(component.problem.jacobians(q), compute_uv=False).prod(axis=1)
-
-
 class Profiles(Sheet):
     """A row of values holds the joints, then manipulability, error and arc length."""
 
@@ -103,10 +98,13 @@ class Profiles(Sheet):
         assert component
         errors = np.interp(s, component.s, component.errors)
         exponents = np.log10(np.maximum(errors, 10.0**LEAST_EXPONENT))
-        return np.column_stack([q, manipulability(component, q), exponents, s])
+        return np.column_stack([q, component.problem.manipulability(q), exponents, s])
 
     def _measure_axes(self, component: Component, height: float) -> list[Axis]:
-        best = (0.0, 1.15 * float(manipulability(component, component.q).max().round(9)) or 1.0)
+        best = (
+            0.0,
+            1.15 * float(component.problem.manipulability(component.q).max().round(9)) or 1.0,
+        )
         top = max(math.ceil(math.log10(component.error or 1e-300)) + 1, -11)
         every = math.ceil((top - LEAST_EXPONENT) / max(height // 22, 2))
         powers = range(LEAST_EXPONENT + 1, top + 1, every)
