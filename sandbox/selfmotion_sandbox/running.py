@@ -9,7 +9,7 @@ import selfmotion as sm
 from selfmotion.arrays import Array
 from selfmotion.files import results
 from selfmotion.files.reading import FilePath
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion_sandbox.bullet.check import drift
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.seeder import BulletSeeder

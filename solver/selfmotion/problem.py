@@ -13,8 +13,6 @@ from selfmotion.redundancy import checked_task
 from selfmotion.robot import Robot
 from selfmotion.task import Task
 
-__all__ = ["Problem", "checked_task"]
-
 # From anywhere. Singular solutions need most of these iterations, regular ones about ten.
 SEARCH = Effort(stride=6.0, iterations=40)
 # A share of a free direction below this is rounding error.

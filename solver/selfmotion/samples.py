@@ -15,11 +15,11 @@ from selfmotion.problem import Problem
 from selfmotion.tolerances import ARRIVED, SOLVED
 
 
-def starting_from(q: Array, heading: Array, error: float, room: int) -> Samples:
-    """Room for a tracer to fill, with the first sample in place."""
+def starting_from(q: Array, heading: Array, room: int) -> Samples:
+    """Room for a tracer to fill, with the first sample in place but for its error."""
     shape = (room, len(q))
     samples = Samples(np.empty(shape), np.empty(shape), np.empty(room), np.empty(room))
-    samples.q[0], samples.heading[0], samples.s[0], samples.error[0] = q, heading, 0.0, error
+    samples.q[0], samples.heading[0], samples.s[0] = q, heading, 0.0
     return samples
 
 

@@ -11,7 +11,8 @@ from selfmotion.component import Component
 from selfmotion.errors import SelfMotionError, unknown_name
 from selfmotion.loading import load_robot
 from selfmotion.manifold import Manifold
-from selfmotion.problem import Problem, checked_task
+from selfmotion.problem import Problem
+from selfmotion.redundancy import checked_task
 from selfmotion.robot import Robot
 from selfmotion.search import report
 from selfmotion.search.atlas import Atlas, Degenerate
@@ -56,8 +57,7 @@ def solve(
     if seeding == "toggle":
         check_toggling(problem)
     warm_up()
-    sampler = Sampler(Atlas(problem, float(step)), seeding, random_generator(rng))
-    return _search(sampler, method, posture, seeds)
+    return _search(problem, posture, method, step, seeds, seeding, rng)
 
 
 def trace(
@@ -72,12 +72,7 @@ def trace(
     check_settings(method, step, None)
     problem, posture = _question(robot, task, None, q)
     warm_up()
-    manifold = _search(
-        Sampler(Atlas(problem, float(step)), "native", random_generator(0)),
-        method,
-        posture,
-        seeds=0,
-    )
+    manifold = _search(problem, posture, method, step, seeds=0)
     for doubt in manifold.doubts:
         if doubt != report.UNSETTLED:
             warnings.warn(doubt, RuntimeWarning, stacklevel=2)
@@ -88,8 +83,7 @@ def trace(
 def warm_up() -> None:
     """Compile every kernel or load it from the cache, so that there is one wait and not several."""
     problem, _ = _question(load_robot("prr"), None, (1.0, 0.5), None)
-    sampler = Sampler(Atlas(problem, 0.05), "native", random_generator(0))
-    for component in _search(sampler, "fixed", None, seeds=8).components:  # it runs both tracers
+    for component in _search(problem, None, "fixed", 0.05, seeds=8).components:  # both tracers run
         component.at(component.usable_length)
 
 
@@ -123,7 +117,16 @@ def _question(
     raise SelfMotionError("Give either a target or a posture q to take it from, but not both.")
 
 
-def _search(sampler: Sampler, method: str, q: Array | None, seeds: int | None) -> Manifold:
+def _search(
+    problem: Problem,
+    q: Array | None,
+    method: str,
+    step: float,
+    seeds: int | None,
+    seeding: str | Seeder = "native",
+    rng: int | np.random.Generator | None = 0,
+) -> Manifold:
+    sampler = Sampler(Atlas(problem, float(step)), seeding, random_generator(rng))
     try:
         sampler.run(q, seeds)
     except Degenerate as verdict:

@@ -11,7 +11,7 @@ from selfmotion.component import Component
 from selfmotion.errors import SelfMotionError
 from selfmotion.manifold import Manifold
 from selfmotion.plain import trace_plain
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion.search.seeding import random_generator
 from selfmotion.solving import solve
 from selfmotion.task import Task

@@ -24,7 +24,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Compare the solver's kinematics and curves with PyBullet's. Exits 1 if they disagree."""
-    from selfmotion.problem import checked_task
+    from selfmotion.redundancy import checked_task
     from selfmotion_sandbox.bullet.check import cross_check
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli.request import scene_from

@@ -67,7 +67,7 @@ def follow(
 ) -> None:
     """Find the shortest joint path that is exact at every target, or the target that blocks it."""
     import selfmotion as sm
-    from selfmotion.problem import checked_task
+    from selfmotion.redundancy import checked_task
     from selfmotion_sandbox.bullet.collisions import Collisions
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import request

@@ -54,7 +54,7 @@ def solve(
     files: FileFlags,
 ) -> None:
     """Find every self-motion curve at one target, and the parts within joint limits."""
-    from selfmotion.problem import checked_task
+    from selfmotion.redundancy import checked_task
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import report, request
     from selfmotion_sandbox.running import run

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import selfmotion as sm
 from selfmotion.arrays import Array
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion.surveying import grid, reach_extent
 from selfmotion_sandbox.cli import values
 from selfmotion_sandbox.cli.flags import TargetFlags, UnitFlags

@@ -37,6 +37,7 @@ def trace(problem: Problem, q: Array, step: float) -> Curve:
 
 
 def _march(problem: Problem, q: Array, heading: Array, step: float) -> tuple[Samples, bool]:
-    curve = samples.starting_from(q, heading, problem.errors(q)[0], int(LONGEST_MARCH / step) + 2)
+    curve = samples.starting_from(q, heading, int(LONGEST_MARCH / step) + 2)
+    curve.error[0] = problem.errors(q)[0]
     count, reason = march(problem.system, curve, Course(np.array(q), step, problem.escape))
     return samples.head(curve, count), reason == CLOSED

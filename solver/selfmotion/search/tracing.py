@@ -48,7 +48,7 @@ def follow(route: Route, home: Array, heading: Array) -> tuple[Samples, Ending]:
     pieces: list[Samples] = []
     q, direction, ending, known = home, heading, None, len(route.crossings)
     while ending is None:
-        leg = samples.starting_from(q, direction, 0.0, room)
+        leg = samples.starting_from(q, direction, room)
         count, reason = adaptive.advance(problem.system, leg, course)
         leg = samples.head(leg, count)
         if reason in (adaptive.WEAKENED, adaptive.STALLED):

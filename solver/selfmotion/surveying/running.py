@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from selfmotion.arrays import LARGEST_WHOLE, as_count
 from selfmotion.errors import SelfMotionError
 from selfmotion.files.reading import FilePath
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion.robot import Robot
 from selfmotion.solving import check_settings, warm_up
 from selfmotion.surveying.job import Job

@@ -9,7 +9,7 @@ from selfmotion import SelfMotionError
 from selfmotion.errors import counted
 from selfmotion.files.reading import plain_text
 from selfmotion.loading import Description
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion_sandbox.app.panels.fields import CheckBox, Choice, Text, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, scrolling, set_tone
 from selfmotion_sandbox.app.state.edits import carried_over

@@ -12,7 +12,7 @@ from selfmotion.planning.paths.joint_path import JointPath
 from selfmotion.planning.paths.planner import Plan, Planner
 from selfmotion.planning.paths.stations import Station, from_start, sample_sheets, solve_targets
 from selfmotion.planning.turns import passed_limit
-from selfmotion.problem import checked_task
+from selfmotion.redundancy import checked_task
 from selfmotion.robot import Robot
 from selfmotion.surveying.progress import Report, reporting
 from selfmotion.task import Task
