@@ -23,10 +23,11 @@ run: $(VENV)/.run
 test: $(VENV)/.dev
 	$(SCREEN) $(BIN)/python -m pytest $(ARGS)
 
-## Check the format, the lint rules and the types.
+## Check the format, the lint rules, the layers and the types.
 lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 ## Redraw the paper's results into out/.

@@ -14,7 +14,7 @@ import selfmotion as sm
 from selfmotion_sandbox.cli.terminal import say, show_table
 from selfmotion_sandbox.figures import save_figure
 from selfmotion_sandbox.running import run
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 Result = TypeVar("Result")
 

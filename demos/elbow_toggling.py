@@ -7,7 +7,7 @@ import numpy as np
 
 import selfmotion as sm
 from comparison import METHODS, Line, compare, components, main, solve_both
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.figures import canvas
 from selfmotion_sandbox.figures.saving import drawing
 from selfmotion_sandbox.running import run

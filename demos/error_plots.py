@@ -11,12 +11,12 @@ from scipy.spatial.transform import Rotation
 
 import selfmotion as sm
 from comparison import METHODS, NOT_GIVEN, Line, compare, main
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.scene import Scene
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 PLOTTED = 10
 FLOOR = 1e-17  # a log scale has no zero

@@ -11,8 +11,8 @@ import numpy as np
 
 import selfmotion as sm
 from comparison import options
-from selfmotion.arrays import Array
-from selfmotion.loading.transforms import to_rpy
+from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import to_rpy
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.cli.terminal import say, show_table
 from selfmotion_sandbox.figures.path import save_path_figure

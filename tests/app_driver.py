@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -74,7 +74,7 @@ class Driver:
     @property
     def tool(self):
         """Where PyBullet says that the drawn robot's tool is."""
-        return self.session.solution.puppet.world.tool_pose(self.player.posture)
+        return self.session.solution.shown_robot.world.tool_pose(self.player.posture)
 
     @property
     def message(self):

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import selfmotion as sm
-from selfmotion.robot import Joint
+from selfmotion.robots.robot import Joint
 
 X, Y, Z = np.eye(3)
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 import selfmotion as sm
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.world import World
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 import selfmotion as sm
-from selfmotion.arrays import Array
+from selfmotion.curves.numpy_tracer import trace_plain
+from selfmotion.curves.problem import Problem
 from selfmotion.kernels.kinematics import pose_and_jacobian
-from selfmotion.plain import trace_plain
-from selfmotion.problem import Problem
 from selfmotion.solving import warm_up
+from selfmotion.support.arrays import Array
 
 Row = tuple[str, str, str]
 

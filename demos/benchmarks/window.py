@@ -19,7 +19,7 @@ from selfmotion_sandbox.app.display import has_display
 from selfmotion_sandbox.app.main import USUAL_SIZE, wait_until_idle
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.window import Window
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 Row = tuple[str, str, str]
 

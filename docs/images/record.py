@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 from selfmotion_sandbox.app.main import wait_until_idle
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.window import Window
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 PLAYED, DRAGGED = 44, 14
 FRAME_MILLISECONDS = 90

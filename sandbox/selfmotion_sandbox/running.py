@@ -6,15 +6,16 @@ from functools import cached_property
 from typing import Any
 
 import selfmotion as sm
-from selfmotion.arrays import Array
-from selfmotion.files import results
-from selfmotion.files.reading import FilePath
-from selfmotion.redundancy import checked_task
+from selfmotion import result_format
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.check import drift
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.seeder import BulletSeeder
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.scene import Scene, objective
+from selfmotion_sandbox.scene import Scene
+from selfmotion_sandbox.scene.scene import objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Outcome:
 
     def save(self, path: FilePath) -> None:
         """Write the result to a .json file, or its samples to a .csv file."""
-        results.save(self.manifold, path, self._additions())
+        result_format.save(self.manifold, path, self._additions())
 
     def _additions(self) -> dict[str, Any]:
         added: dict[str, Any] = {"drift": self.drift, "notes": list(self.notes)}

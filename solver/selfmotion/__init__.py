@@ -1,19 +1,18 @@
 """Every self-motion curve of a robot arm with one spare degree of freedom."""
 
-from selfmotion.component import Component
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.poses import read_poses
-from selfmotion.files.results import load
-from selfmotion.loading import load_robot
-from selfmotion.manifold import Manifold
+from selfmotion.curves.component import Component
+from selfmotion.curves.task import Task
+from selfmotion.manifold import Manifold, load
+from selfmotion.paths.following import follow
+from selfmotion.paths.joint_path import JointPath
 from selfmotion.planning.constraint import Constraint
 from selfmotion.planning.motion import Motion
-from selfmotion.planning.paths.following import follow
-from selfmotion.planning.paths.joint_path import JointPath
-from selfmotion.robot import Robot
+from selfmotion.poses.reading import read_poses
+from selfmotion.robots.load import load_robot
+from selfmotion.robots.robot import Robot
 from selfmotion.solving import solve, trace
+from selfmotion.support.errors import SelfMotionError
 from selfmotion.surveying import Survey, survey
-from selfmotion.task import Task
 
 __all__ = [
     "Component",

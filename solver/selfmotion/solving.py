@@ -6,19 +6,19 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.arrays import Array, as_count, as_number
-from selfmotion.component import Component
-from selfmotion.errors import SelfMotionError, unknown_name
-from selfmotion.loading import load_robot
+from selfmotion.curves.component import Component
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.curves.search import report
+from selfmotion.curves.search.elbow_toggle import check_toggling
+from selfmotion.curves.search.found_curves import Degenerate, FoundCurves
+from selfmotion.curves.search.seeding import Sampler, Seeder, random_generator
+from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold
-from selfmotion.problem import Problem
-from selfmotion.redundancy import checked_task
-from selfmotion.robot import Robot
-from selfmotion.search import report
-from selfmotion.search.atlas import Atlas, Degenerate
-from selfmotion.search.seeding import Sampler, Seeder, random_generator
-from selfmotion.search.toggle import check_toggling
-from selfmotion.task import Task
+from selfmotion.robots.load import load_robot
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array, as_count, as_number
+from selfmotion.support.errors import SelfMotionError, unknown_name
 
 METHODS = ("adaptive", "fixed")
 SEEDINGS = ("native", "toggle")
@@ -126,9 +126,9 @@ def _search(
     seeding: str | Seeder = "native",
     rng: int | np.random.Generator | None = 0,
 ) -> Manifold:
-    sampler = Sampler(Atlas(problem, float(step)), seeding, random_generator(rng))
+    sampler = Sampler(FoundCurves(problem, float(step)), seeding, random_generator(rng))
     try:
         sampler.run(q, seeds)
     except Degenerate as verdict:
-        return report.degenerate(sampler, verdict.sheet, method, q)
-    return report.curves(sampler, method, q)
+        return Manifold(**vars(report.degenerate(sampler, verdict.surface, method, q)))
+    return Manifold(**vars(report.curves(sampler, method, q)))

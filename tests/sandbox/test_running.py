@@ -6,9 +6,9 @@ import pytest
 from known_answers import CASES, lengths
 from selfmotion_assets.examples import EXAMPLES, GROUPS
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.curves import covers
+from selfmotion_sandbox.presentation.polylines import covers
 from selfmotion_sandbox.running import run
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 PAPER = [name for name, case in CASES.items() if case["group"] == "paper"]
 STATUSES = dict.fromkeys([*GROUPS["Singular poses"], "prr-b"], "singular") | {

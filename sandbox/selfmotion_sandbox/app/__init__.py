@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from selfmotion.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError
 from selfmotion_sandbox.app.display import display_problem, has_display
 
 if TYPE_CHECKING:

@@ -18,8 +18,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.presentation.palette import UNUSABLE, colour
 
 Align = Qt.AlignmentFlag
 NO_PEN = QPen(Qt.PenStyle.NoPen)
@@ -91,3 +93,9 @@ def pixel_of(event: QSinglePointEvent) -> Array:
 def wheel_zoom(event: QWheelEvent) -> float:
     """The factor that a turn of the wheel magnifies by."""
     return 1.0015 ** event.angleDelta().y()
+
+
+def component_colour(solution: Solution, index: int) -> str:
+    """Its own colour, or grey if no posture on it is usable."""
+    usable = any(stretch.state != "outside" for stretch in solution.stretches[index])
+    return theme.legible(colour(solution.tags[index]) if usable else UNUSABLE)

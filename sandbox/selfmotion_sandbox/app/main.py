@@ -10,7 +10,7 @@ from PySide6.QtCore import QEventLoop, QLoggingCategory, QObject, QSize, Signal
 from PySide6.QtWidgets import QApplication
 
 from selfmotion import SelfMotionError
-from selfmotion.files.writing import replacing
+from selfmotion.support.writing import replacing
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.state.session import Notice, Options, Session
 from selfmotion_sandbox.app.window import Window

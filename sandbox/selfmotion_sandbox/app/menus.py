@@ -1,19 +1,19 @@
 """The menus and their shortcuts."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from selfmotion_assets.examples import GROUPS
-from selfmotion_sandbox.scene_file import examples
-
-if TYPE_CHECKING:
-    from selfmotion_sandbox.app.window import Window
+from selfmotion_sandbox.app.panels.file_commands import Files
+from selfmotion_sandbox.app.panels.plot_tabs import PlotTabs
+from selfmotion_sandbox.app.panels.stage import Stage
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.scene.files import examples
 
 Keys = QKeySequence.StandardKey
 
@@ -32,14 +32,26 @@ postures form curves in joint space, called components.</p>
 """
 
 
-def build_menus(window: Window) -> None:
-    bar = window.menuBar()
-    _file_menu(bar.addMenu("&File"), window)
-    _edit_menu(bar.addMenu("&Edit"), window)
-    _examples_menu(bar.addMenu("E&xamples"), window)
-    _view_menu(bar.addMenu("&View"), window)
-    _play_menu(bar.addMenu("&Play"), window)
-    _add(bar.addMenu("&Help"), "How to use this", partial(_show_guide, window), "F1")
+class Parts(NamedTuple):
+    """What the menus act on."""
+
+    window: QMainWindow
+    session: Session
+    planner: Planner
+    files: Files
+    stage: Stage
+    plots: PlotTabs
+    go_back: Callable[[], None]
+
+
+def build_menus(parts: Parts) -> None:
+    bar = parts.window.menuBar()
+    _file_menu(bar.addMenu("&File"), parts)
+    _edit_menu(bar.addMenu("&Edit"), parts)
+    _examples_menu(bar.addMenu("E&xamples"), parts)
+    _view_menu(bar.addMenu("&View"), parts)
+    _play_menu(bar.addMenu("&Play"), parts)
+    _add(bar.addMenu("&Help"), "How to use this", partial(_show_guide, parts.window), "F1")
 
 
 def _add(menu: QMenu, text: str, act: Callable[[], object], keys: Keys | str = "") -> QAction:
@@ -49,8 +61,8 @@ def _add(menu: QMenu, text: str, act: Callable[[], object], keys: Keys | str = "
     return action
 
 
-def _file_menu(menu: QMenu, window: Window) -> None:
-    files = window.files
+def _file_menu(menu: QMenu, parts: Parts) -> None:
+    files = parts.files
     _add(menu, "Open scene…", files.open_scene, Keys.Open)
     _add(menu, "Open robot…", files.open_robot, "Ctrl+Shift+O")
     _add(menu, "Save scene…", files.save_scene, Keys.Save)
@@ -60,20 +72,20 @@ def _file_menu(menu: QMenu, window: Window) -> None:
     _add(menu, "Export GIF…", files.export_animation)
     path = _add(menu, "Export joint path…", files.export_path)
     path.setEnabled(False)
-    window.planner.changed.connect(lambda: path.setEnabled(bool(window.planner.path)))
+    parts.planner.changed.connect(lambda: path.setEnabled(bool(parts.planner.path)))
     menu.addSeparator()
-    _add(menu, "Quit", window.close, "Ctrl+Q")
+    _add(menu, "Quit", parts.window.close, "Ctrl+Q")
 
 
-def _edit_menu(menu: QMenu, window: Window) -> None:
-    _add(menu, "Undo", window.session.undo, Keys.Undo)
-    _add(menu, "Redo", window.session.redo, "Ctrl+Shift+Z")
+def _edit_menu(menu: QMenu, parts: Parts) -> None:
+    _add(menu, "Undo", parts.session.undo, Keys.Undo)
+    _add(menu, "Redo", parts.session.redo, "Ctrl+Shift+Z")
     menu.addSeparator()
-    _add(menu, "Copy posture", window.files.copy_posture, Keys.Copy)
-    _add(menu, "Copy command", window.files.copy_command, "Ctrl+Shift+C")
+    _add(menu, "Copy posture", parts.files.copy_posture, Keys.Copy)
+    _add(menu, "Copy command", parts.files.copy_command, "Ctrl+Shift+C")
 
 
-def _examples_menu(menu: QMenu, window: Window) -> None:
+def _examples_menu(menu: QMenu, parts: Parts) -> None:
     scenes = examples()
     menu.setToolTipsVisible(True)
     for group, names in GROUPS.items():
@@ -82,15 +94,15 @@ def _examples_menu(menu: QMenu, window: Window) -> None:
             action = _add(
                 menu,
                 f"{scenes[name].title}\t{name}",
-                partial(window.session.open, partial(scenes.__getitem__, name)),
+                partial(parts.session.open, partial(scenes.__getitem__, name)),
             )
             action.setObjectName(name)
             action.setToolTip(scenes[name].description)
         menu.addSeparator()
 
 
-def _view_menu(menu: QMenu, window: Window) -> None:
-    session = window.session
+def _view_menu(menu: QMenu, parts: Parts) -> None:
+    session = parts.session
 
     def switch(text: str, option: str, keys: str, on: object = True, off: object = False) -> None:
         def is_on() -> bool:
@@ -109,20 +121,20 @@ def _view_menu(menu: QMenu, window: Window) -> None:
     switch("Degrees", "degrees", "D")
     switch("Dark theme", "theme", "Ctrl+D", "dark", "light")
     menu.addSeparator()
-    _add(menu, "Fit the robot in view", window.stage.reset_camera, "F")
-    for index in range(window.plots.count()):
-        show = partial(window.plots.setCurrentIndex, index)
-        _add(menu, window.plots.tabText(index), show, f"Ctrl+{index + 1}")
+    _add(menu, "Fit the robot in view", parts.stage.reset_camera, "F")
+    for index in range(parts.plots.count()):
+        show = partial(parts.plots.setCurrentIndex, index)
+        _add(menu, parts.plots.tabText(index), show, f"Ctrl+{index + 1}")
 
 
-def _play_menu(menu: QMenu, window: Window) -> None:
-    player = window.session.player
+def _play_menu(menu: QMenu, parts: Parts) -> None:
+    player = parts.session.player
     _add(menu, "Play or pause", lambda: player.set_playing(not player.playing), "Space")
-    _add(menu, "Next component", partial(window.session.step_component, 1), "N")
-    _add(menu, "Previous component", partial(window.session.step_component, -1), "P")
+    _add(menu, "Next component", partial(parts.session.step_component, 1), "N")
+    _add(menu, "Previous component", partial(parts.session.step_component, -1), "P")
     _add(menu, "Switch curve at a crossing", player.switch_curve, "X")
-    _add(menu, "Back", window.go_back, "Esc")
+    _add(menu, "Back", parts.go_back, "Esc")
 
 
-def _show_guide(window: Window) -> None:
+def _show_guide(window: QMainWindow) -> None:
     QMessageBox(QMessageBox.Icon.NoIcon, "How to use this", GUIDE, parent=window).open()

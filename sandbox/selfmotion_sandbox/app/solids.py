@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 
 # Faces that meet at more than this angle, in radians, make an edge.
 CREASE_ANGLE = 0.55

@@ -6,11 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
-from selfmotion.files.reading import plain_text
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.files import Files
-from selfmotion_sandbox.app.menus import build_menus
+from selfmotion_sandbox.app.menus import Parts, build_menus
 from selfmotion_sandbox.app.panels.components import ComponentList
+from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Card, column
 from selfmotion_sandbox.app.panels.plot_tabs import PlotTabs
 from selfmotion_sandbox.app.panels.sidebar import Sidebar
@@ -43,7 +43,9 @@ class Window(QMainWindow):
         self.transport, self.status = Transport(session), StatusBar(session, self.planner)
         self.setCentralWidget(self._arranged())
         self.setStatusBar(self.status)
-        build_menus(self)
+        build_menus(
+            Parts(self, session, self.planner, self.files, self.stage, self.plots, self.go_back)
+        )
         self.transport.scrubber.setFocus()
         self.files.reported.connect(lambda text: self.status.showMessage(text, REPORT_MILLISECONDS))
         session.opened.connect(self._suit_robot)

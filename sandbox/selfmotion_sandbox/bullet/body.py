@@ -5,8 +5,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.errors import SelfMotionError
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
 from selfmotion_sandbox.bullet.client import Client, silenced
 from selfmotion_sandbox.bullet.export import write_urdf
 from selfmotion_sandbox.bullet.parts import Part

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.component import Component
-from selfmotion.errors import SelfMotionError
+from selfmotion.curves.component import Component
+from selfmotion.curves.numpy_tracer import trace_plain
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.curves.search.seeding import random_generator
+from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold
-from selfmotion.plain import trace_plain
-from selfmotion.redundancy import checked_task
-from selfmotion.search.seeding import random_generator
 from selfmotion.solving import solve
-from selfmotion.task import Task
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
 from selfmotion_sandbox.bullet.freedom import task_errors
 from selfmotion_sandbox.bullet.world import World
 

@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.files.reading import plain_text
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.bullet.link_speeds import Velocities, enclosing_corners, fastest, group
 from selfmotion_sandbox.bullet.mesh_tree import ANY_DISTANCE, Branch, PlacedMesh, least_distance
 from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh
 from selfmotion_sandbox.bullet.world import Link, World
-from selfmotion_sandbox.obstacles import Obstacle
 
 # Two links that touch in this many random postures are taken to touch in all.
 _TRIALS = 200

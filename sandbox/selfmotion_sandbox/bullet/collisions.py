@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion import Robot, SelfMotionError
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle, parse_obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.collision_pairs import Arm, Pair
 from selfmotion_sandbox.bullet.link_speeds import Velocities, fastest, group
 from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.obstacles import Obstacle, parse_obstacle
 
 # An obstacle this many times as far away as the arm reaches was not given in metres.
 _FAR = 10

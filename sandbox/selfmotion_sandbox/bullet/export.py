@@ -4,11 +4,11 @@ import math
 from itertools import count
 from pathlib import Path
 
-from selfmotion.arrays import LARGEST_VALUE, Array
-from selfmotion.loading.model import Shape, TreeJoint
-from selfmotion.loading.transforms import to_rpy
+from selfmotion.geometry.mesh import Mesh, binary_stl
+from selfmotion.robots.model import Shape, TreeJoint
+from selfmotion.support.arrays import LARGEST_VALUE, Array
+from selfmotion.support.transforms import to_rpy
 from selfmotion_sandbox.bullet.parts import Part
-from selfmotion_sandbox.bullet.triangles import Mesh, binary_stl
 
 # With no offset, the centre-of-mass pose is the link's own. PyBullet reports only that one in
 # double precision.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from selfmotion.arrays import TURN, Array
-from selfmotion.task import Task
+from selfmotion.curves.task import Task
+from selfmotion.support.arrays import TURN, Array
 
 # A share of a free direction below this is rounding error.
 _NEGLIGIBLE = 1e-12

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.world import Link, World
 
 _GENERATORS = np.cross(np.eye(3)[None], np.eye(3)[:, None]).reshape(3, 9)

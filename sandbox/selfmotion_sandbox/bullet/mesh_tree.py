@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.client import Client
 
 ANY_DISTANCE = 1e7

@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from selfmotion.files.writing import write_text
-from selfmotion.loading.model import Shape
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.shape_meshes import Mesh, read_mesh, shape_meshes
+from selfmotion.robots.model import Shape
+from selfmotion.support.writing import write_text
 from selfmotion_sandbox.bullet.client import Client, silenced
 from selfmotion_sandbox.bullet.mesh_tree import SKIN
-from selfmotion_sandbox.bullet.meshes import Mesh, read_mesh, shape_meshes
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.obstacles import Obstacle
 
 COLOUR = (0.62, 0.71, 0.8, 1.0)
 

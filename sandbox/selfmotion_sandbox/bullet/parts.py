@@ -4,11 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.loading.model import Model, TreeJoint, bare_links
-from selfmotion.robot import Robot
-from selfmotion_sandbox.bullet.geometry import Surface
-from selfmotion_sandbox.bullet.triangles import Mesh
+from selfmotion.geometry.link_shapes import Surface
+from selfmotion.geometry.mesh import Mesh
+from selfmotion.robots.model import Model, TreeJoint, bare_links
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
 
 # PyBullet keeps link states in arrays of 128.
 MOST_PARTS = 128

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.world import World
 
 Picture: TypeAlias = NDArray[np.uint8]  # (height, width, 4), transparent where there is nothing

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.loading.transforms import to_rpy
-from selfmotion.task import Task
+from selfmotion.curves.task import Task
+from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import to_rpy
 from selfmotion_sandbox.bullet.freedom import nearest_allowed
 from selfmotion_sandbox.bullet.world import World
 

@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.arrays import Array
-from selfmotion.loading.model import Shape
-from selfmotion.robot import Robot
+from selfmotion.geometry.link_shapes import Geometry, evident_faults, mesh_warning
+from selfmotion.geometry.mesh import Mesh
+from selfmotion.geometry.shape_meshes import shape_meshes
+from selfmotion.robots.model import Shape
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.body import Body
 from selfmotion_sandbox.bullet.client import Client
-from selfmotion_sandbox.bullet.geometry import Geometry, evident_faults, mesh_warning
-from selfmotion_sandbox.bullet.meshes import shape_meshes
 from selfmotion_sandbox.bullet.parts import Part, model_of, parts_of
-from selfmotion_sandbox.bullet.triangles import Mesh
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,11 +24,11 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Compare the solver's kinematics and curves with PyBullet's. Exits 1 if they disagree."""
-    from selfmotion.redundancy import checked_task
+    from selfmotion.curves.redundancy import checked_task
     from selfmotion_sandbox.bullet.check import cross_check
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli.request import scene_from
-    from selfmotion_sandbox.wording import task_phrase
+    from selfmotion_sandbox.presentation.wording import task_phrase
 
     solver = SolverFlags(rng=rng)
     scene = scene_from(source, robot, task, solver=solver, degrees=degrees, fit_task=True)

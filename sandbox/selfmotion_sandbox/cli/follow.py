@@ -67,7 +67,7 @@ def follow(
 ) -> None:
     """Find the shortest joint path that is exact at every target, or the target that blocks it."""
     import selfmotion as sm
-    from selfmotion.redundancy import checked_task
+    from selfmotion.curves.redundancy import checked_task
     from selfmotion_sandbox.bullet.collisions import Collisions
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import request
@@ -114,8 +114,8 @@ def _options(arm: "Robot", flags: PathFlags, degrees: bool) -> dict:
 def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:
     import numpy as np
 
-    from selfmotion.errors import counted
-    from selfmotion_sandbox import wording
+    from selfmotion.support.errors import counted
+    from selfmotion_sandbox.presentation import wording
 
     robot = path.robot
     say(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion import Robot
-from selfmotion.arrays import LARGEST_RADIANS
+from selfmotion.support.arrays import LARGEST_RADIANS
 from selfmotion_sandbox.cli.flags import TargetFlags, TaskFlags
 from selfmotion_sandbox.scene import Scene
 

@@ -50,11 +50,11 @@ def move(
 ) -> None:
     """Find the self-motion from one posture to another, or the reason that there is none."""
     import selfmotion as sm
-    from selfmotion.planning.paths.joint_path import write_postures
+    from selfmotion.paths.joint_path import write_postures
     from selfmotion_sandbox.cli import request
+    from selfmotion_sandbox.presentation.wording import posture_text
     from selfmotion_sandbox.running import run
-    from selfmotion_sandbox.scene import NEAREST
-    from selfmotion_sandbox.wording import posture_text
+    from selfmotion_sandbox.scene.scene import NEAREST
 
     check_output(out, ".csv", inputs=[source])
     scene = request.scene_from(source, robot, task, obstacles, TargetFlags(q=q), degrees=degrees)

@@ -31,8 +31,8 @@ class FileFlags:
 
 def check_output(path: Path | None, *suffixes: str, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse a file that could not be written, before any time is spent on what goes in it."""
-    from selfmotion.errors import SelfMotionError
-    from selfmotion.files.writing import checked_suffix, real_path
+    from selfmotion.support.errors import SelfMotionError
+    from selfmotion.support.writing import checked_suffix, real_path
 
     if path is None:
         return

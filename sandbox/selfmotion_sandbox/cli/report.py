@@ -6,12 +6,12 @@ import numpy as np
 from rich.text import Text
 
 from selfmotion import Manifold, Robot
-from selfmotion.errors import counted
-from selfmotion.loading.transforms import to_rpy
-from selfmotion.manifold import SingularPoint
-from selfmotion_sandbox import wording
+from selfmotion.curves.solutions import SingularPoint
+from selfmotion.support.errors import counted
+from selfmotion.support.transforms import to_rpy
 from selfmotion_sandbox.cli.terminal import say, show_facts, show_table
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation import wording
+from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.running import Outcome
 
 NUMERIC = ("#", "length", "usable", "free", "error", "hits")

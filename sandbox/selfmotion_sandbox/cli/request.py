@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from selfmotion import Robot, SelfMotionError, Task
-from selfmotion.loading import describe
-from selfmotion.loading.attributes import clean_name
+from selfmotion.collision.obstacles import parse_obstacle
+from selfmotion.robots.load import describe
+from selfmotion.robots.urdf.attributes import clean_name
 from selfmotion_sandbox.cli import hints, values
 from selfmotion_sandbox.cli.flags import (
     ObstacleFlags,
@@ -17,10 +18,11 @@ from selfmotion_sandbox.cli.flags import (
     TaskFlags,
 )
 from selfmotion_sandbox.cli.terminal import show_notes
-from selfmotion_sandbox.defaults import default_posture, fitting_task
-from selfmotion_sandbox.obstacles import parse_obstacle
-from selfmotion_sandbox.scene import NEAREST, Numbers, RobotSpec, Scene, placed
-from selfmotion_sandbox.scene_file import find_scene, starter_scene
+from selfmotion_sandbox.scene import RobotSpec, Scene
+from selfmotion_sandbox.scene.defaults import default_posture, fitting_task
+from selfmotion_sandbox.scene.files import find_scene, starter_scene
+from selfmotion_sandbox.scene.robot_spec import Numbers
+from selfmotion_sandbox.scene.scene import NEAREST, placed
 
 Changes = dict[str, Any]
 

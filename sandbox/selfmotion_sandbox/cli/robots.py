@@ -25,8 +25,8 @@ def robots(
 
 
 def _catalogue() -> dict[str, Any]:
-    from selfmotion.loading import BUILT_IN
-    from selfmotion_sandbox.scene_file import examples
+    from selfmotion.robots.load import BUILT_IN
+    from selfmotion_sandbox.scene.files import examples
 
     return {
         "robots": dict(BUILT_IN),
@@ -42,8 +42,8 @@ def _show_catalogue(catalogue: dict[str, Any]) -> None:
 
 
 def _contents(file: str) -> dict[str, Any]:
-    from selfmotion.loading import describe
-    from selfmotion_sandbox.scene_file import find_scene
+    from selfmotion.robots.load import describe
+    from selfmotion_sandbox.scene.files import find_scene
 
     scene = find_scene(file)
     found = describe(scene.robot.source if scene else file)

@@ -54,11 +54,11 @@ def solve(
     files: FileFlags,
 ) -> None:
     """Find every self-motion curve at one target, and the parts within joint limits."""
-    from selfmotion.redundancy import checked_task
+    from selfmotion.curves.redundancy import checked_task
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import report, request
     from selfmotion_sandbox.running import run
-    from selfmotion_sandbox.scene_file import find_scene
+    from selfmotion_sandbox.scene.files import find_scene
 
     files.check(source)
     scene = request.scene_from(source, robot, task, obstacles, target, solver, degrees=degrees)

@@ -1,74 +1,29 @@
 """`selfmotion survey`: count the curves at many poses."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
 from selfmotion_sandbox.cli.flags import (
     Degrees,
     Json,
-    Method,
-    Rng,
     RobotFlags,
-    Seeds,
     SolverFlags,
     Source,
-    Step,
     TargetFlags,
     TaskFlags,
     UnitFlags,
-    flag,
 )
 from selfmotion_sandbox.cli.outputs import FileFlags
+from selfmotion_sandbox.cli.survey_flags import (
+    Out,
+    Plot,
+    PoseFlags,
+    Scheduler,
+    SearchFlags,
+    Workers,
+)
 from selfmotion_sandbox.cli.terminal import NO_SOLUTION, show_notes, warn
 
 INTERRUPTED = 130  # what a shell expects after Ctrl-C
-
-
-@dataclass(frozen=True)
-class PoseFlags:
-    poses: Annotated[
-        int | None, flag("--poses", "N", "Random poses within limits. Default: 500.", "Poses")
-    ] = None
-    file: Annotated[Path | None, flag("--from", "F.csv", "Or the poses in a file.", "Poses")] = None
-    grid: Annotated[
-        str | None,
-        flag("--grid", "PLANE", "Or a grid on the plane xy, xz or yz through the target.", "Poses"),
-    ] = None
-    size: Annotated[
-        str | None, flag("--size", "N[,M]", "The grid's points a side. Default: 41.", "Poses")
-    ] = None
-    extent: Annotated[
-        str | None,
-        flag("--extent", "L,R,B,T", "The grid's edges, in metres. Default: all in reach.", "Poses"),
-    ] = None
-
-
-@dataclass(frozen=True)
-class SearchFlags:
-    """Those of `solve`, less the seeding: a survey always uses the compiled IK."""
-
-    method: Method = None
-    step: Step = None
-    seeds: Seeds = None
-    rng: Rng = None
-
-
-Workers = Annotated[
-    int | None, flag("--workers", "N", "How many processes solve. Default: one a core.", "Workers")
-]
-Scheduler = Annotated[
-    str | None, flag("--scheduler", "ADDRESS", "Or solve on this Dask cluster.", "Workers")
-]
-Out = Annotated[
-    Path | None,
-    flag("--out", "F.csv|F.json", "Write the rows as they come, or resume from them.", "Output"),
-]
-Plot = Annotated[
-    Path | None, flag("--plot", "F.png|svg|pdf", "Draw the histograms and the maps.", "Output")
-]
 
 
 def survey(

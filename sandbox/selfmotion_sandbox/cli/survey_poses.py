@@ -1,23 +1,19 @@
 """Turning the flags of `selfmotion survey` into its poses."""
 
-from typing import TYPE_CHECKING
-
 import selfmotion as sm
-from selfmotion.arrays import Array
-from selfmotion.redundancy import checked_task
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.support.arrays import Array
 from selfmotion.surveying import grid, reach_extent
 from selfmotion_sandbox.cli import values
 from selfmotion_sandbox.cli.flags import TargetFlags, UnitFlags
+from selfmotion_sandbox.cli.survey_flags import PoseFlags
 from selfmotion_sandbox.scene import Scene
-
-if TYPE_CHECKING:
-    from selfmotion_sandbox.cli.survey import PoseFlags
 
 POSES = 500  # as in the paper
 SIZE = 41  # odd, so that a row and a column go through the middle
 
 
-def check_choice(which: "PoseFlags", target: TargetFlags, units: UnitFlags) -> None:
+def check_choice(which: PoseFlags, target: TargetFlags, units: UnitFlags) -> None:
     """Refuse flags that contradict each other, or that would have no effect."""
     ways = {"--poses": which.poses, "--from": which.file, "--grid": which.grid}
     if len(given := [name for name, value in ways.items() if value is not None]) > 1:
@@ -33,7 +29,7 @@ def check_choice(which: "PoseFlags", target: TargetFlags, units: UnitFlags) -> N
         )
 
 
-def chosen(which: "PoseFlags", scene: Scene, units: UnitFlags) -> int | Array:
+def chosen(which: PoseFlags, scene: Scene, units: UnitFlags) -> int | Array:
     """A number of random poses, or the targets themselves."""
     robot = scene.robot.load()
     task = checked_task(robot, scene.task)
@@ -47,7 +43,7 @@ def chosen(which: "PoseFlags", scene: Scene, units: UnitFlags) -> int | Array:
     return grid(target, which.grid, _extent(which, robot, which.grid), _size(which.size))
 
 
-def _extent(which: "PoseFlags", robot: sm.Robot, plane: str) -> float | tuple[float, ...]:
+def _extent(which: PoseFlags, robot: sm.Robot, plane: str) -> float | tuple[float, ...]:
     if which.extent is None:
         return reach_extent(robot, plane)
     edges = values.numbers(which.extent, "--extent", 1, 4)

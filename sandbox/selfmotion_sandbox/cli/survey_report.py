@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from selfmotion import Survey
-from selfmotion.errors import counted
+from selfmotion.support.errors import counted
 from selfmotion_sandbox.cli.terminal import say, show_json, show_notes, show_table, tell_saved
-from selfmotion_sandbox.survey_wording import survey_headline, survey_statuses
-from selfmotion_sandbox.wording import length_text, percent
+from selfmotion_sandbox.presentation.survey_wording import survey_headline, survey_statuses
+from selfmotion_sandbox.presentation.wording import length_text, percent
 
 MOST_NOTES = 3  # the files hold them all
 

@@ -32,7 +32,7 @@ def with_exit_statuses(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def guarded(*args: Any, **values: Any) -> Any:
-        from selfmotion.errors import SelfMotionError
+        from selfmotion.support.errors import SelfMotionError
 
         try:
             return command(*args, **values)

@@ -3,7 +3,7 @@
 import math
 import re
 
-from selfmotion.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError
 
 
 def numbers(text: str, flag: str, *counts: int) -> tuple[float, ...]:

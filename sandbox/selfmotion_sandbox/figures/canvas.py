@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image
 
-from selfmotion.files.reading import FilePath, plain_text
-from selfmotion.files.writing import checked_suffix, replacing
+from selfmotion.support.reading import FilePath, plain_text
+from selfmotion.support.writing import checked_suffix, replacing
 
 Pixels = NDArray[np.uint8]
 

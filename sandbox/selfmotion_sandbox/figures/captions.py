@@ -8,12 +8,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from selfmotion import Component, Manifold
-from selfmotion_sandbox import curves, wording
 from selfmotion_sandbox.figures import styles
 from selfmotion_sandbox.figures.canvas import INK, RULE, SOFT_INK, literal
 from selfmotion_sandbox.figures.layout import AXIS_LABELS, KEY_ROW, LEFT, Sheet
 from selfmotion_sandbox.figures.tour import Tour
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation import polylines, wording
+from selfmotion_sandbox.presentation.palette import colour
 
 KEY_COLUMNS = 4
 # Past this the key would outgrow the plots, and the colours have long since repeated.
@@ -51,19 +51,19 @@ def _label(number: int, component: Component) -> str:
         "point" if component.kind == "point" else f"length {wording.length_text(component.length)}"
     )
     word = "usable" if component.free_arcs is None or not component.usable else "free"
-    return f"{number}: {size}, {wording.share(component, curves.allowed_arcs(component))} {word}"
+    return f"{number}: {size}, {wording.share(component, polylines.allowed_arcs(component))} {word}"
 
 
 def symbol_entries(manifold: Manifold, markers: dict[str, dict]) -> list[Artist]:
     """What the line styles, shading and `markers` mean, for those that the plots hold."""
-    states = {part.state for each in manifold.components for part in curves.stretches(each)}
+    states = {part.state for each in manifold.components for part in polylines.stretches(each)}
     entries: list[Artist] = [
         styles.LINES[state].sample(INK, label)
         for state, label in STATE_LABELS.items()
         if state in states and states != {"usable"}
     ]
-    windows = curves.plot_windows(manifold.robot, manifold.components)
-    if any(curves.forbidden_ranges(manifold.robot, *each) for each in enumerate(windows)):
+    windows = polylines.plot_windows(manifold.robot, manifold.components)
+    if any(polylines.forbidden_ranges(manifold.robot, *each) for each in enumerate(windows)):
         entries.append(Patch(facecolor=styles.FORBIDDEN, edgecolor=RULE, label="forbidden range"))
     return entries + [Line2D([], [], label=label, **style) for label, style in markers.items()]
 

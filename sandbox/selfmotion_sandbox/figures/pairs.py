@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from selfmotion import Manifold
-from selfmotion.arrays import Array
-from selfmotion_sandbox import curves
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.figures.canvas import INK, literal, style_axes
 from selfmotion_sandbox.figures.styles import FORBIDDEN, LINES, POINT
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation import polylines
+from selfmotion_sandbox.presentation.palette import colour
 
 # Room round a window, as a share of it, so that a curve along its edge is not hidden by the frame.
 PADDING = 0.025
@@ -31,7 +31,7 @@ class PairPlots:
     def __init__(self, manifold: Manifold, cells: dict[tuple[int, int], Axes]) -> None:
         self.robot = manifold.robot
         self.cells = cells
-        self.windows = curves.plot_windows(self.robot, manifold.components)
+        self.windows = polylines.plot_windows(self.robot, manifold.components)
         for (x, y), axes in cells.items():
             self._frame(axes, x, y)
             self._shade_limits(axes, x, y)
@@ -47,7 +47,7 @@ class PairPlots:
         return markers
 
     def move(self, markers: list[Line2D], postures: Array) -> None:
-        points = curves.wrap_points(np.atleast_2d(postures), self.windows, self.robot.revolute)
+        points = polylines.wrap_points(np.atleast_2d(postures), self.windows, self.robot.revolute)
         for marker, (x, y) in zip(markers, self.cells, strict=True):
             marker.set_data(points[:, x], points[:, y])
 
@@ -76,8 +76,8 @@ class PairPlots:
 
     def _shade_limits(self, axes: Axes, x: int, y: int) -> None:
         across, up = self._padded(x), self._padded(y)
-        boxes = [(band, up) for band in curves.forbidden_ranges(self.robot, x, across)]
-        boxes += [(across, band) for band in curves.forbidden_ranges(self.robot, y, up)]
+        boxes = [(band, up) for band in polylines.forbidden_ranges(self.robot, x, across)]
+        boxes += [(across, band) for band in polylines.forbidden_ranges(self.robot, y, up)]
         corners = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, x1), (y0, y1) in boxes]
         shade = PolyCollection(corners, facecolors=FORBIDDEN, linewidths=0, zorder=0)
         axes.add_collection(shade, autolim=False)
@@ -86,7 +86,7 @@ class PairPlots:
         for state, style in LINES.items():
             paths, colours = [], []
             for index, q in _stretches(manifold, state):
-                paths.append(curves.wrap_path(q, self.windows, self.robot.revolute))
+                paths.append(polylines.wrap_path(q, self.windows, self.robot.revolute))
                 colours.append(to_rgba(colour(index), style.alpha))
             for pair, axes in self.cells.items():
                 lines = [path[:, pair] for path in paths]
@@ -95,12 +95,12 @@ class PairPlots:
     def _draw_specks(self, manifold: Manifold) -> None:
         """A dot for each curve that is tiny, or that a plot sees end-on."""
         for index, component in reversed(list(enumerate(manifold.components))):
-            allowed = curves.allowed_arcs(component)
+            allowed = polylines.allowed_arcs(component)
             tint = to_rgba(colour(index), LINES["usable" if allowed else "outside"].alpha)
             for arc in allowed or [(0, component.length)]:
-                _, q = curves.arc_samples(component, arc)
+                _, q = polylines.arc_samples(component, arc)
                 still = np.ptp(q, axis=0) < SPECK
-                spot = curves.wrap_points(q[:1], self.windows, self.robot.revolute)
+                spot = polylines.wrap_points(q[:1], self.windows, self.robot.revolute)
                 for (x, y), axes in self.cells.items():
                     if still[x] and still[y]:
                         axes.add_line(Line2D(spot[:, x], spot[:, y], color=tint, **POINT))
@@ -109,7 +109,9 @@ class PairPlots:
 def _stretches(manifold: Manifold, state: str) -> Iterator[tuple[int, Array]]:
     """Last component first, so that where curves coincide in a plot the first one shows."""
     for index, component in reversed(list(enumerate(manifold.components))):
-        yield from ((index, part.q) for part in curves.stretches(component) if part.state == state)
+        yield from (
+            (index, part.q) for part in polylines.stretches(component) if part.state == state
+        )
 
 
 def _angle_ticks(window: Array, crowded: bool) -> tuple[list[float], list[str]]:

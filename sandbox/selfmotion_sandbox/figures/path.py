@@ -13,18 +13,18 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from selfmotion import JointPath, SelfMotionError
-from selfmotion.arrays import Array
-from selfmotion.errors import counted
-from selfmotion.files.reading import FilePath
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import counted
+from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas
 from selfmotion_sandbox.figures.canvas import INK, SOFT_INK, literal
 from selfmotion_sandbox.figures.path_arm import PlanarArm, SpatialArm, spread
 from selfmotion_sandbox.figures.saving import GIF_DPI, GIF_FRAMES
 from selfmotion_sandbox.figures.styles import FORBIDDEN
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import WARNING, colour
-from selfmotion_sandbox.wording import task_phrase
+from selfmotion_sandbox.presentation.palette import WARNING, colour
+from selfmotion_sandbox.presentation.wording import task_phrase
 
 WIDTH, HEIGHT = 12.0, 7.0
 _LEAST_RANGE = 0.1  # of a joint's axis, so that rounding error is not drawn as motion

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from PIL import Image
 
 from selfmotion import JointPath
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet import render
 from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import planar, spatial
 from selfmotion_sandbox.figures.canvas import INK
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import WARNING, colour
+from selfmotion_sandbox.presentation.palette import WARNING, colour
 
 
 class PlanarArm:

@@ -10,14 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from selfmotion import Manifold, Robot
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh
-from selfmotion_sandbox.curves import allowed_arcs
 from selfmotion_sandbox.figures.canvas import INK, RULE, SOFT_INK, style_axes
 from selfmotion_sandbox.figures.styles import TARGET
 from selfmotion_sandbox.figures.tour import Tour, tour_of
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation.palette import colour
+from selfmotion_sandbox.presentation.polylines import allowed_arcs
 
 GHOSTS = 48
 OBSTACLE = "#C3CAD3"

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from selfmotion import Manifold, SelfMotionError
-from selfmotion.arrays import Array
-from selfmotion.files.reading import FilePath
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas, captions, styles
 from selfmotion_sandbox.figures.layout import Sheet
@@ -17,8 +18,7 @@ from selfmotion_sandbox.figures.pairs import PairPlots
 from selfmotion_sandbox.figures.planar import PlanarView
 from selfmotion_sandbox.figures.spatial import SpatialView
 from selfmotion_sandbox.figures.tour import Tour, main_tour
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.wording import crossings
+from selfmotion_sandbox.presentation.wording import crossings
 
 GIF_DPI = 85
 GIF_FRAMES = 60

@@ -11,15 +11,15 @@ from matplotlib.colors import to_rgb, to_rgba
 from PIL import Image
 
 from selfmotion import Manifold
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet import render
 from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh, placed
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures.canvas import RULE
 from selfmotion_sandbox.figures.styles import TARGET
 from selfmotion_sandbox.figures.tour import Tour
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation.palette import colour
 
 GHOSTS = 7
 GHOST_TINT = 0.6

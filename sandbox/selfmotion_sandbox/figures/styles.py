@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.figures.canvas import INK
 
 FORBIDDEN = "#ECEDF0"

@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from selfmotion import Survey
-from selfmotion.files.reading import FilePath
+from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.figures import canvas
 from selfmotion_sandbox.figures.canvas import INK, SOFT_INK
 from selfmotion_sandbox.figures.survey_maps import WorkspaceMaps
-from selfmotion_sandbox.palette import colour
-from selfmotion_sandbox.survey_wording import survey_headline, survey_statuses
-from selfmotion_sandbox.wording import percent
+from selfmotion_sandbox.presentation.palette import colour
+from selfmotion_sandbox.presentation.survey_wording import survey_headline, survey_statuses
+from selfmotion_sandbox.presentation.wording import percent
 
 COMPONENTS, USABLE, LENGTH = "Components", "Usable components", "Usable length"
 LENGTH_BINS = 30

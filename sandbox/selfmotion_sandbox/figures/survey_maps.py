@@ -14,11 +14,11 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from selfmotion import Survey
-from selfmotion.arrays import Array
-from selfmotion.surveying.planes import GRID_DECIMALS, PLANES, layout
+from selfmotion.support.arrays import Array
+from selfmotion.surveying.grids import GRID_DECIMALS, PLANES, layout
 from selfmotion_sandbox.figures.canvas import INK, RULE, style_axes
-from selfmotion_sandbox.palette import WARNING
-from selfmotion_sandbox.wording import listed
+from selfmotion_sandbox.presentation.palette import WARNING
+from selfmotion_sandbox.presentation.wording import listed
 
 # Poses with no value on the colour scale.
 OUT_OF_REACH, NONE_USABLE = "out of reach", "no posture within limits"

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from selfmotion import Component, Manifold
-from selfmotion.arrays import Array
-from selfmotion_sandbox.curves import Arc, allowed_arcs, covers
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.presentation.polylines import Arc, allowed_arcs, covers
 
 
 class Tour(NamedTuple):

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from selfmotion.arrays import Array
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import NOWHERE, Samples, Segments, arrive, offset, segments
@@ -22,7 +21,8 @@ from selfmotion.kernels.lanes import (
     where,
 )
 from selfmotion.kernels.postures import store
-from selfmotion.tolerances import ARRIVED, LOW_VOLUME, SOLVED
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
 
 # Why `advance` stopped.
 CLOSED, FULL, ESCAPED, WEAKENED, STALLED = range(5)

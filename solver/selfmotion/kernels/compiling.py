@@ -5,7 +5,9 @@ Kernels never allocate. Their callers own every array, so there is no reference 
 
 import hashlib
 import logging
+import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,15 +17,56 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
+_PACKAGES = Path(__file__).parents[2]
+_IMPORT = re.compile(r"^ *from (selfmotion[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_FIRST_WAIT = "Compiling the solver for this machine. This happens once: allow half a minute."
+_NO_CACHE = (
+    "Compiling the solver: allow half a minute. No cache folder can be written, so this happens "
+    "on every run. To keep the result, set NUMBA_CACHE_DIR to a folder that you may write to."
+)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    # numba checks only a function's own file for changes. The name makes it notice the others.
-    function.__qualname__ += f"_{_VERSION}"
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    # numba checks only a function's own file for changes, yet it freezes what comes from others.
+    # The name makes it notice them.
+    function.__qualname__ += f"_{_version(function.__module__)}"
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:  # numba found no folder to write to
+        _announcer.message = _NO_CACHE
+    return cast(Function, compiled)
+
+
+@cache
+def _version(module: str) -> str:
+    """A digest of a module's source, and of all in this package that it imports, however deep."""
+    modules = [module]
+    for name in modules:
+        modules += [each for each in _imports(name) if each not in modules]
+    return hashlib.sha256("".join(map(_source, sorted(modules))).encode()).hexdigest()[:8]
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    """An imported name may be a module too."""
+    found = []
+    for parent, names in _IMPORT.findall(_source(module)):
+        found += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names))]
+    return [name for name in dict.fromkeys(found) if name in _module_files()]
+
+
+@cache
+def _source(module: str) -> str:
+    file = _module_files().get(module)
+    return file.read_text(encoding="utf-8") if file else ""
+
+
+@cache
+def _module_files() -> dict[str, Path]:
+    files = (_PACKAGES / "selfmotion").rglob("*.py")
+    return {".".join(file.relative_to(_PACKAGES).with_suffix("").parts): file for file in files}
 
 
 def routine(function: Function) -> Function:
@@ -40,17 +83,17 @@ class _Announcer(event.Listener):
     """Explains the wait, once, if the cache turns out to be cold."""
 
     announced = False
+    message = _FIRST_WAIT
 
     def on_start(self, compilation: event.Event) -> None:
         module = compilation.data["dispatcher"].py_func.__module__ or ""
         if module.startswith("selfmotion.") and not self.announced:
             self.announced = True
-            logging.getLogger("selfmotion").warning(
-                "Compiling the solver for this machine. This happens once: allow half a minute."
-            )
+            logging.getLogger("selfmotion").warning(self.message)
 
     def on_end(self, compilation: event.Event) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import TURN, Array
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.geometry import TINY, sine_cosine
@@ -21,7 +20,8 @@ from selfmotion.kernels.lanes import (
     sqrt,
 )
 from selfmotion.kernels.postures import Effort, load, settle
-from selfmotion.tolerances import SINGULAR_BLUR
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.tolerances import SINGULAR_BLUR
 
 # Interpolation is off by far less than the blur, so projecting never strays to another curve.
 PROJECTION = Effort(stride=SINGULAR_BLUR, iterations=10)

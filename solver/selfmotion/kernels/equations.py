@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from selfmotion.arrays import TURN, Array
 from selfmotion.kernels.compiling import inline, routine
 from selfmotion.kernels.geometry import (
     TINY,
@@ -22,6 +21,7 @@ from selfmotion.kernels.geometry import (
 )
 from selfmotion.kernels.kinematics import Chain, forward, put_twist, twist_at
 from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, rint, spread, sqrt, where
+from selfmotion.support.arrays import TURN, Array
 
 # Six rows of seven Jacobian columns and the residual: the most that a task can need.
 EQUATIONS_SHAPE = (6, 8)

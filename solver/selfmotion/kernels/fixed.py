@@ -1,5 +1,7 @@
 """The paper's tracer: fifth-order Runge-Kutta on the regularized heading, with no correction."""
 
+import numpy as np
+
 from selfmotion.kernels.adaptive import CLOSED, ESCAPED, FULL, Course, escaped
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import kernel, routine
@@ -7,7 +9,18 @@ from selfmotion.kernels.curves import Samples, offset
 from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
 from selfmotion.kernels.geometry import inner
 from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread, where
-from selfmotion.plain import TABLEAU
+
+# Dormand and Prince's fifth-order method. Each row weighs the slopes so far; the last is the step.
+TABLEAU = np.array(
+    [
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
 
 
 @routine

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple, TypeAlias
 
-from selfmotion.arrays import TURN, Array
 from selfmotion.kernels.compiling import inline
 from selfmotion.kernels.lanes import LaneArray, Lanes, rint, spread, sqrt, where
+from selfmotion.support.arrays import TURN, Array
 
 Vector: TypeAlias = tuple[Lanes, Lanes, Lanes]
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import Array
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.geometry import (
     Frame,
@@ -19,6 +18,7 @@ from selfmotion.kernels.geometry import (
     sine_cosine,
 )
 from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread
+from selfmotion.support.arrays import Array
 
 
 class Chain(NamedTuple):

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import TURN, Array
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import (
     Samples,
@@ -16,7 +15,8 @@ from selfmotion.kernels.curves import (
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.geometry import TINY
 from selfmotion.kernels.lanes import lane, scratch
-from selfmotion.tolerances import ON_LIMIT, SOLVED
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.tolerances import ON_LIMIT, SOLVED
 
 
 @routine

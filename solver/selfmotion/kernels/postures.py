@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.arrays import Array
 from selfmotion.kernels.algebra import damped_step, newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
@@ -22,7 +21,8 @@ from selfmotion.kernels.lanes import (
     spread,
     where,
 )
-from selfmotion.tolerances import ROUNDING
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import ROUNDING
 
 _LEAST_DAMPING = 1e-15  # the rounding error of J Jᵀ
 

@@ -1,1 +1,1 @@
-"""Putting the manifold to work: free arcs, the best posture, self-motions and whole paths."""
+"""Questions about one target's curves: free arcs, the best posture and self-motions."""

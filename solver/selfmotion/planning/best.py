@@ -1,15 +1,14 @@
 """The best posture: scan every arc, then zoom in on each peak that could be the highest."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.arrays import Array
+from selfmotion.curves.solutions import Solutions
+from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.objectives import Objective, Scorer, scorer
-from selfmotion.planning.stretch import Stretch, open_arcs
-
-if TYPE_CHECKING:
-    from selfmotion.manifold import Manifold
+from selfmotion.planning.sampled_arc import SampledArc, open_arcs
+from selfmotion.support.arrays import Array
 
 # The scan's widest spacing, whatever step the curves were traced with. Tight bends get less.
 _SCAN_SPACING = 0.02
@@ -22,7 +21,7 @@ _MOST_PEAKS = 32
 
 
 class _Peak(NamedTuple):
-    stretch: Stretch
+    sampled: SampledArc
     start: float
     end: float
     q: Array
@@ -30,10 +29,10 @@ class _Peak(NamedTuple):
     hope: float  # the most it may come to between its neighbours
 
 
-def best(manifold: "Manifold", objective: Objective) -> Array | None:
-    score = scorer(manifold, objective)
-    stretches = [Stretch.of(each, arc) for each in manifold.components for arc in open_arcs(each)]
-    peaks = [peak for each in stretches for peak in _peaks(each, _scan_points(each), score)]
+def best(solutions: Solutions, objective: Objective, conditions: Conditions | None) -> Array | None:
+    score = scorer(solutions, objective, conditions)
+    arcs = [SampledArc.of(each, arc) for each in solutions.components for arc in open_arcs(each)]
+    peaks = [peak for each in arcs for peak in _peaks(each, _scan_points(each), score)]
     if not peaks:
         return None
     leader = max(peaks, key=_height)
@@ -42,7 +41,7 @@ def best(manifold: "Manifold", objective: Objective) -> Array | None:
             closer
             for peak in peaks
             for closer in _peaks(
-                peak.stretch, np.linspace(peak.start, peak.end, _ZOOM_POINTS), score
+                peak.sampled, np.linspace(peak.start, peak.end, _ZOOM_POINTS), score
             )
         ]
         leader = max([leader, *peaks], key=_height)
@@ -60,16 +59,16 @@ def _promising(peaks: list[_Peak], leader: _Peak) -> list[_Peak]:
     return sorted(hopeful, key=_height, reverse=True)[:_MOST_PEAKS]
 
 
-def _scan_points(stretch: Stretch) -> Array:
+def _scan_points(sampled: SampledArc) -> Array:
     """Every sample, with the gaps between them evenly divided."""
-    parts = int(np.ceil(np.diff(stretch.s).max(initial=_SCAN_SPACING) / _SCAN_SPACING))
-    samples = np.arange(len(stretch.s))
-    return np.interp(np.arange(samples[-1] * parts + 1) / parts, samples, stretch.s)
+    parts = int(np.ceil(np.diff(sampled.s).max(initial=_SCAN_SPACING) / _SCAN_SPACING))
+    samples = np.arange(len(sampled.s))
+    return np.interp(np.arange(samples[-1] * parts + 1) / parts, samples, sampled.s)
 
 
-def _peaks(stretch: Stretch, s: Array, score: Scorer) -> list[_Peak]:
+def _peaks(sampled: SampledArc, s: Array, score: Scorer) -> list[_Peak]:
     """The local maxima of the score among the arc lengths `s`, ends included."""
-    q, scores = score(stretch.at(s))
+    q, scores = score(sampled.at(s))
     padded = np.pad(scores, 1, constant_values=-np.inf)
     peaks = []
     for index in np.flatnonzero((scores > padded[:-2]) & (scores >= padded[2:])).tolist():
@@ -78,5 +77,5 @@ def _peaks(stretch: Stretch, s: Array, score: Scorer) -> list[_Peak]:
         top, lowest = scores[index], scores[near].min()
         hope = top if top == lowest else 2 * top - lowest
         start, end = s[max(index - 1, 0)], s[min(index + 1, len(s) - 1)]
-        peaks.append(_Peak(stretch, start, end, q[index], top, hope))
+        peaks.append(_Peak(sampled, start, end, q[index], top, hope))
     return peaks

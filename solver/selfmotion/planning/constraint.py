@@ -7,9 +7,9 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from selfmotion.arrays import Array, as_number
-from selfmotion.errors import SelfMotionError
-from selfmotion.robot import Robot
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array, as_number
+from selfmotion.support.errors import SelfMotionError
 
 _SPOT_CHECKS = 12
 _ROUNDING = 1e-9

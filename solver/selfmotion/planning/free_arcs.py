@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.component import Component
-from selfmotion.limits import Arc, merged
-from selfmotion.planning.constraint import Conditions, as_conditions
-from selfmotion.planning.stepping import CONTACT, blocked_spans, travel_along
-from selfmotion.planning.stretch import Stretch
-
-if TYPE_CHECKING:
-    from selfmotion.manifold import Manifold
+from selfmotion.curves.component import Component
+from selfmotion.curves.usable_arcs import Arc, merged
+from selfmotion.planning.conservative_advancement import CONTACT, blocked_spans, travel_along
+from selfmotion.planning.constraint import Conditions
+from selfmotion.planning.sampled_arc import SampledArc
 
 # Margins are taken on an interpolant so close to the curve that they are off by about this.
 _INTERPOLATION = CONTACT / 20
@@ -39,51 +36,49 @@ class Restriction:
         return Restriction, (None, self.blocks)
 
 
-def constrained(manifold: "Manifold", constraint: Conditions | Sequence[Conditions]) -> "Manifold":
-    conditions = as_conditions(constraint, manifold.robot)
-    floors = dict.fromkeys(range(len(conditions.failures)), 0.0)
-    results = [split_component(component, conditions, floors) for component in manifold.components]
-    return replace(
-        manifold,
-        components=tuple(
-            replace(component, free_arcs=free)
-            for component, (free, _) in zip(manifold.components, results, strict=True)
-        ),
-        geometry=conditions.geometry,
-        restriction=Restriction(conditions, tuple(blocks for _, blocks in results)),
+def constrained(
+    components: Sequence[Component], conditions: Conditions
+) -> tuple[tuple[Component, ...], Restriction]:
+    """The components with their free arcs, and what blocks the rest."""
+    min_margins = dict.fromkeys(range(len(conditions.failures)), 0.0)
+    results = [split_component(component, conditions, min_margins) for component in components]
+    checked = tuple(
+        replace(component, free_arcs=free)
+        for component, (free, _) in zip(components, results, strict=True)
     )
+    return checked, Restriction(conditions, tuple(blocks for _, blocks in results))
 
 
 def split_component(
-    component: Component, conditions: Conditions, floors: Mapping[int, float]
+    component: Component, conditions: Conditions, min_margins: Mapping[int, float]
 ) -> tuple[list[Arc], list[Block]]:
-    """The free arcs and the blocks. `floors` has the margins to check, and the least of each."""
+    """The free arcs and the blocks. `min_margins` has the least of each margin to check."""
     free: list[Arc] = []
     blocks: list[Block] = []
     for arc in component.usable_arcs:
-        stretch = Stretch.usable(component, arc)
-        pieces, found = _split(stretch, conditions, floors)
-        free += merged(pieces, component.length if stretch.closed else None)
+        sampled = SampledArc.usable(component, arc)
+        pieces, found = _split(sampled, conditions, min_margins)
+        free += merged(pieces, component.length if sampled.closed else None)
         blocks += found
     return sorted(_from_first_lap(arc, component) for arc in free), blocks
 
 
 def _split(
-    stretch: Stretch, conditions: Conditions, floors: Mapping[int, float]
+    sampled: SampledArc, conditions: Conditions, min_margins: Mapping[int, float]
 ) -> tuple[list[Arc], list[Block]]:
     """Each margin is followed only along what the ones before it left free."""
-    rates = conditions.rates(stretch.q, stretch.heading)
-    travel = travel_along(np.diff(stretch.s), rates[:-1], rates[1:])
-    posture = stretch.accurate_to(_INTERPOLATION / rates.max(initial=1.0)).interpolant()
-    free, blocks = [stretch.arc], []
-    for index in floors:
+    rates = conditions.rates(sampled.q, sampled.heading)
+    travel = travel_along(np.diff(sampled.s), rates[:-1], rates[1:])
+    posture = sampled.accurate_to(_INTERPOLATION / rates.max(initial=1.0)).interpolant()
+    free, blocks = [sampled.arc], []
+    for index in min_margins:
 
         def margin(s: float, index: int = index) -> float:
-            return conditions.margin_of(index, posture(s)) - floors[index]
+            return conditions.margin_of(index, posture(s)) - min_margins[index]
 
         remaining: list[Arc] = []
         for arc in free:
-            spans = blocked_spans(margin, stretch.s, travel[index], arc)
+            spans = blocked_spans(margin, sampled.s, travel[index], arc)
             blocks += [Block(*span, conditions.failures[index]) for span in spans]
             remaining += _without(arc, spans)
         free = remaining

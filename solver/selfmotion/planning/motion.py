@@ -4,19 +4,19 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.arrays import TURN, Array
-from selfmotion.errors import SelfMotionError
-from selfmotion.planning.legs import SAME_PLACE, Leg, Obstruction, first_obstacle, travel
-from selfmotion.planning.turns import limited_joints, passed_limit
-from selfmotion.tolerances import TOUCHING
-
-if TYPE_CHECKING:
-    from selfmotion.manifold import Manifold
+from selfmotion.curves.solutions import Solutions
+from selfmotion.planning.best import best
+from selfmotion.planning.free_arcs import Restriction
+from selfmotion.planning.motion_edges import SAME_PLACE, Edge, Obstruction, first_obstacle, traverse
+from selfmotion.planning.whole_turns import limited_joints, passed_limit
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.tolerances import TOUCHING
 
 # A posture printed to two decimals is this close to the manifold. One farther off is a mistake.
 ROUNDED = 2e-2
@@ -45,33 +45,35 @@ class _Stop(NamedTuple):
     places: list[tuple[int, float]]
 
 
-def motion(manifold: "Manifold", start: ArrayLike, goal: ArrayLike) -> Motion:
-    start, goal = manifold.robot.posture(start), manifold.robot.posture(goal)
-    if manifold.status == "degenerate":
+def motion(
+    solutions: Solutions, start: ArrayLike, goal: ArrayLike, restriction: Restriction | None
+) -> Motion:
+    start, goal = solutions.robot.posture(start), solutions.robot.posture(goal)
+    if solutions.status == "degenerate":
         reason = "The solutions here form more than a curve, and only curves can be followed."
         return Motion(None, cause="degenerate", reason=reason)
-    stops = [_stop_at(manifold, start, "start"), _stop_at(manifold, goal, "goal")]
+    stops = [_stop_at(solutions, start, "start"), _stop_at(solutions, goal, "goal")]
     stops += [
         _Stop(point.q, list(zip(point.components, point.s, strict=True)))
-        for point in manifold.singular_points
+        for point in solutions.singular_points
     ]
-    refusal = _unfit_end(manifold, stops) or _apart(stops)
+    refusal = _unfit_end(solutions, restriction, stops) or _apart(stops)
     if refusal:
         return Motion(None, cause=refusal.cause, reason=f"{refusal.clause}.")
-    return _shortest(manifold, stops)
+    return _shortest(solutions, restriction, stops)
 
 
-def _stop_at(manifold: "Manifold", q: Array, name: str) -> _Stop:
+def _stop_at(solutions: Solutions, q: Array, name: str) -> _Stop:
     """The stop at `q`. If `q` was rounded, it is at the nearest posture, a free one if possible."""
-    robot, error = manifold.robot, manifold.problem.errors(q[None])[0]
+    robot, error = solutions.robot, solutions.problem.errors(q[None])[0]
 
     def is_near(other: Array) -> bool:
         return bool(np.linalg.norm(robot.difference(other, q)) <= ROUNDED)
 
-    if error > TOUCHING and (free := manifold.best(q)) is not None and is_near(free):
+    if error > TOUCHING and (free := best(solutions, q, None)) is not None and is_near(free):
         q, error = free, 0.0
-    place = manifold.nearest(q)
-    if place is None or not is_near(nearest := manifold.components[place[0]].at(place[1])):
+    place = solutions.nearest(q)
+    if place is None or not is_near(nearest := solutions.components[place[0]].at(place[1])):
         raise SelfMotionError(
             f"The {name} is not on this manifold: it misses the target by {error:.3g} m or rad. "
             "Give a posture that puts the tool on the target."
@@ -81,12 +83,14 @@ def _stop_at(manifold: "Manifold", q: Array, name: str) -> _Stop:
     return _Stop(exact if usable is None else usable, [place])
 
 
-def _unfit_end(manifold: "Manifold", stops: list[_Stop]) -> Obstruction | None:
-    robot = manifold.robot
+def _unfit_end(
+    solutions: Solutions, restriction: Restriction | None, stops: list[_Stop]
+) -> Obstruction | None:
+    robot = solutions.robot
     for name, (q, [(index, s)]) in zip(("start", "goal"), stops, strict=False):
         if robot.within_limits(q) is None:
             return Obstruction("limit", f"At the {name}, {passed_limit(robot, q, turning=True)}")
-        if obstacle := first_obstacle(manifold, Leg(index, s, s)):
+        if obstacle := first_obstacle(solutions, restriction, Edge(index, s, s)):
             return obstacle._replace(clause=f"At the {name}, {obstacle.clause}")
     return None
 
@@ -108,9 +112,9 @@ def _apart(stops: list[_Stop]) -> Obstruction | None:
     )
 
 
-def _shortest(manifold: "Manifold", stops: list[_Stop]) -> Motion:
+def _shortest(solutions: Solutions, restriction: Restriction | None, stops: list[_Stop]) -> Motion:
     """Dijkstra's search. A state is a stop and the turns of the joints that have limits."""
-    origin, counted = stops[_START].q, limited_joints(manifold.robot) & manifold.robot.revolute
+    origin, counted = stops[_START].q, limited_joints(solutions.robot) & solutions.robot.revolute
     order = count()
     queue = [(0.0, next(order), _START, origin[None])]
     seen: set[tuple[int, ...]] = set()
@@ -124,22 +128,22 @@ def _shortest(manifold: "Manifold", stops: list[_Stop]) -> Motion:
         if (here, *turns) in seen or wound:
             continue
         seen.add((here, *turns))
-        for leg, there in _legs_from(manifold, stops, here):
-            way = travel(manifold, leg, postures[-1], stops[there].q)
+        for edge, there in _edges_from(solutions, stops, here):
+            way = traverse(solutions, restriction, edge, postures[-1], stops[there].q)
             if isinstance(way, Obstruction):
                 met[way] = None
             else:
                 onward = np.vstack([postures, way[1:]])
-                heapq.heappush(queue, (length + leg.length, next(order), there, onward))
+                heapq.heappush(queue, (length + edge.length, next(order), there, onward))
     cause = "obstacle" if any(each.cause == "obstacle" for each in met) else "limit"
     clauses = "; or ".join(each.clause for each in met)
     return Motion(None, cause=cause, reason=f"Whichever way the arm goes, {clauses}.")
 
 
-def _legs_from(manifold: "Manifold", stops: list[_Stop], here: int) -> Iterator[tuple[Leg, int]]:
+def _edges_from(solutions: Solutions, stops: list[_Stop], here: int) -> Iterator[tuple[Edge, int]]:
     """The way to the next stop in each direction along each component, and that stop."""
     for index, s in stops[here].places:
-        component = manifold.components[index]
+        component = solutions.components[index]
         laps = (-1, 0, 1) if component.kind == "loop" else (0,)
         others = [
             (other + lap * component.length, there)
@@ -151,7 +155,7 @@ def _legs_from(manifold: "Manifold", stops: list[_Stop], here: int) -> Iterator[
         ahead = min((end for end, _ in others if end > s + SAME_PLACE), default=s)
         behind = max((end for end, _ in others if end < s - SAME_PLACE), default=s)
         yield from (
-            (Leg(index, s, end), there)
+            (Edge(index, s, end), there)
             for end, there in others
             if min(behind, s - SAME_PLACE) <= end <= max(ahead, s + SAME_PLACE)
         )

@@ -2,25 +2,23 @@
 
 from collections.abc import Callable
 from itertools import product
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.arrays import TURN, Array
-from selfmotion.errors import SelfMotionError, unknown_name
-from selfmotion.planning.constraint import called
-from selfmotion.planning.turns import (
+from selfmotion.curves.solutions import Solutions
+from selfmotion.planning.constraint import Conditions, called
+from selfmotion.planning.whole_turns import (
     beyond_limits,
     limited_joints,
     roomiest,
     shift_towards,
     turn_range,
 )
-from selfmotion.robot import Robot
-
-if TYPE_CHECKING:
-    from selfmotion.manifold import Manifold
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.errors import SelfMotionError, unknown_name
 
 Objective: TypeAlias = str | ArrayLike | Callable[[Array], float]
 # From usable postures (k x n) to the same with their best whole turns, and their scores.
@@ -33,15 +31,14 @@ _MOST_TURNS = 2
 _SAME_SCORE = 1e-9
 
 
-def scorer(manifold: "Manifold", objective: Objective) -> Scorer:
-    robot = manifold.robot
+def scorer(solutions: Solutions, objective: Objective, conditions: Conditions | None) -> Scorer:
+    robot = solutions.robot
     if callable(objective):
-        return _by_function(robot, objective, _probes(manifold))
+        return _by_function(robot, objective, _probes(solutions))
     if not isinstance(objective, str):
         return _nearest(robot, robot.posture(objective))
     if objective not in NAMES:
         raise unknown_name("objective", objective, NAMES)
-    conditions = manifold.restriction.conditions if manifold.restriction else None
     if objective == "clearance" and conditions is None:
         raise SelfMotionError(
             "Clearance needs something to keep clear of. Call manifold.constrained(...) first."
@@ -50,7 +47,7 @@ def scorer(manifold: "Manifold", objective: Objective) -> Scorer:
     def score(postures: Array) -> tuple[Array, Array]:
         q = _turned(robot, postures, roomiest(robot, postures))
         if objective == "manipulability":
-            return q, manifold.problem.manipulability(q)
+            return q, solutions.problem.manipulability(q)
         if objective == "clearance" and conditions is not None:
             return q, np.array([conditions.clearance(each) for each in q])
         return q, -beyond_limits(robot, q).max(axis=1)
@@ -102,10 +99,10 @@ def _other_turns(robot: Robot, q: Array, joints: list[int]) -> list[Array]:
     return list(np.clip(q + TURN * np.array(list(product(*choices))), robot.lower, robot.upper))
 
 
-def _probes(manifold: "Manifold") -> list[Array]:
+def _probes(solutions: Solutions) -> list[Array]:
     """A few postures from each usable arc."""
-    robot = manifold.robot
+    robot = solutions.robot
     arcs = [
-        each.at(np.linspace(*arc, 8)) for each in manifold.components for arc in each.usable_arcs
+        each.at(np.linspace(*arc, 8)) for each in solutions.components for arc in each.usable_arcs
     ]
     return [q for postures in arcs for q in _turned(robot, postures, roomiest(robot, postures))]

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.errors import SelfMotionError
+from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold
-from selfmotion.robot import Robot
+from selfmotion.robots.robot import Robot
 from selfmotion.solving import solve
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
 from selfmotion.surveying.poses import Poses
 from selfmotion.surveying.rows import ROW, UNKNOWN, Rows, Settings, coordinates_of
-from selfmotion.task import Task
 
 Findings = tuple[str, int, int, float, float, float, bool, str]  # a row from its status on
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from selfmotion.arrays import Array, as_count
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.poses import MOST_POSES
-from selfmotion.robot import Robot
-from selfmotion.task import Task
+from selfmotion.curves.task import Task
+from selfmotion.poses.reading import MOST_POSES
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array, as_count
+from selfmotion.support.errors import SelfMotionError
 
 
 class Poses(NamedTuple):

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.reading import MEGABYTE, FilePath, file_label, read_json, read_text
-from selfmotion.files.tables import find_table
-from selfmotion.files.writing import real_path
-from selfmotion.surveying.cells import Record, damaged, row_of, settings_of, uncelled
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import MEGABYTE, FilePath, file_label, read_json, read_text
+from selfmotion.support.tables import find_table
+from selfmotion.support.writing import real_path
 from selfmotion.surveying.rows import ROW, Rows, Settings
+from selfmotion.surveying.saved_values import Record, damaged, row_of, settings_of, uncelled
 from selfmotion.surveying.writing import CSV_COLUMNS, FORMAT, JSON_OPENING, JsonText
 
 Entries = Iterator[tuple[Record, str]]  # each with the place where it stands

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import Array
-from selfmotion.files.reading import FilePath
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import FilePath
 from selfmotion.surveying.reading import read_rows
 from selfmotion.surveying.rows import STATUSES, Rows, Settings, targets_of
 from selfmotion.surveying.writing import heading, records, write_rows

@@ -4,10 +4,10 @@ import os
 
 import numpy as np
 
-from selfmotion.arrays import Array
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.reading import FilePath
-from selfmotion.files.writing import real_path
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import FilePath
+from selfmotion.support.writing import real_path
 from selfmotion.surveying.reading import NoRowsError, salvage_rows
 from selfmotion.surveying.rows import ROW, Rows, Settings, targets_of
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.arrays import Array
-from selfmotion.robot import Robot
-from selfmotion.task import Task
+from selfmotion.curves.task import Task
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
 
 Rows: TypeAlias = NDArray[np.void]
 

@@ -8,15 +8,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from selfmotion.arrays import LARGEST_WHOLE, as_count
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.reading import FilePath
-from selfmotion.redundancy import checked_task
-from selfmotion.robot import Robot
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.curves.task import Task
+from selfmotion.robots.robot import Robot
 from selfmotion.solving import check_settings, warm_up
+from selfmotion.support.arrays import LARGEST_WHOLE, as_count
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.progress import Report, reporting
+from selfmotion.support.reading import FilePath
 from selfmotion.surveying.job import Job
 from selfmotion.surveying.poses import Poses, checked_poses
-from selfmotion.surveying.progress import Report, reporting
 from selfmotion.surveying.result import Survey
 from selfmotion.surveying.resuming import earlier_rows
 from selfmotion.surveying.rows import (
@@ -26,9 +27,8 @@ from selfmotion.surveying.rows import (
     chain_fingerprint,
     task_text,
 )
-from selfmotion.surveying.spreading import core_count, on_cores, on_executor
+from selfmotion.surveying.workers import core_count, on_cores, on_executor
 from selfmotion.surveying.writing import appending, text_for
-from selfmotion.task import Task
 
 # About 50 ms of work: far more than it costs to send, and little to lose or to wait for.
 POSES_A_CHUNK = 32

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from selfmotion.errors import SelfMotionError
-from selfmotion.files.reading import FilePath, csv_cell
-from selfmotion.files.writing import checked_suffix, real_path, replacing
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import FilePath, csv_cell
+from selfmotion.support.writing import checked_suffix, real_path, replacing
 from selfmotion.surveying.rows import COLUMNS, UNKNOWN, Rows, Settings
 
 FORMAT = 1

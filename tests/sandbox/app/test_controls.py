@@ -8,7 +8,7 @@ from app_driver import colours_of, gap, wait_for
 from selfmotion_assets.examples import EXAMPLES
 from selfmotion_sandbox.app.panels.fields import SLIDER_STEPS
 from selfmotion_sandbox.running import run
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 
 def test_every_example_opens_from_the_menu_and_plays_on_every_page(app):

@@ -15,7 +15,7 @@ from selfmotion_sandbox.app import display_problem, launch
 from selfmotion_sandbox.app.display import explain_failure
 from selfmotion_sandbox.app.main import relaying_logs
 from selfmotion_sandbox.scene import RobotSpec, Scene
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 DISPLAY_NAMES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 NO_DISPLAY = {name: value for name, value in os.environ.items() if name not in DISPLAY_NAMES}
@@ -28,7 +28,7 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from selfmotion_sandbox.app.main import run_window
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 def close():
     [window] = [each for each in QApplication.topLevelWidgets() if each.isVisible()]

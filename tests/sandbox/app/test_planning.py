@@ -3,8 +3,8 @@ import pytest
 import trimesh
 
 from app_driver import gap, red_pixels
+from selfmotion.collision.obstacles import parse_obstacle
 from selfmotion_sandbox.app.state.playhead import Playhead
-from selfmotion_sandbox.obstacles import parse_obstacle
 
 
 def write_path(folder, points, header="x,y"):

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication
 from app_driver import LEFT, PLAIN, at, colours_of, gap, wait_for
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.plots.cell import angle_ticks, number_ticks
-from selfmotion_sandbox.curves import plot_windows, wrap_points
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation.palette import colour
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
 
 
 def pixel_of(app, cell, q):
@@ -148,7 +148,7 @@ def test_the_profiles_show_manipulability_and_take_clicks(app):
     assert len(sheet.cells) == 3 + 2
     app.click(sheet.viewport(), sheet.cells[1].pixels((5.0, 0)))
     assert app.player.head.s == pytest.approx(5, abs=0.03)
-    jacobian = app.session.solution.puppet.world.jacobian(app.player.posture)[:2]
+    jacobian = app.session.solution.shown_robot.world.jacobian(app.player.posture)[:2]
     marker = sheet.cells[3].pixels(
         (app.player.head.s, np.sqrt(np.linalg.det(jacobian @ jacobian.T)))
     )

@@ -14,13 +14,13 @@ import selfmotion as sm
 from app_driver import edit, gap, open_scene, settle, wait_for
 from selfmotion_sandbox.app.state import edits
 from selfmotion_sandbox.app.state.continuity import reordered, restarted
-from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.remarks import remark
+from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.units import short_names
-from selfmotion_sandbox.curves import covers
+from selfmotion_sandbox.presentation.polylines import covers
 from selfmotion_sandbox.running import run
 from selfmotion_sandbox.scene import RobotSpec, Scene
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 
 def rrr(x, **changes):

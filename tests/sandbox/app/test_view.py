@@ -87,10 +87,12 @@ def test_the_arm_is_drawn_where_pybullet_has_it_and_turns_red_past_a_limit(app, 
     if software:
         app.stage.picture.spatial_artist = SoftwareArtist()
     app.open("iiwa")
-    puppet, q, camera = app.session.solution.puppet, app.player.posture, app.stage.camera
+    shown_robot, q, camera = app.session.solution.shown_robot, app.player.posture, app.stage.camera
     for rough in (True, False):
-        image = app.stage.picture.spatial_artist.draw(Subject(puppet, q, rough=rough), camera, 1)
-        for x, y in camera.pixels(skeleton(puppet.world, q)[:-1]).round().astype(int).tolist():
+        image = app.stage.picture.spatial_artist.draw(
+            Subject(shown_robot, q, rough=rough), camera, 1
+        )
+        for x, y in camera.pixels(skeleton(shown_robot.world, q)[:-1]).round().astype(int).tolist():
             assert image.pixelColor(x, y).alpha() == 255
         assert image.pixelColor(2, 2).alpha() == 0
 

@@ -6,10 +6,10 @@ import trimesh
 
 import selfmotion as sm
 from planar_scenes import joints_of
+from selfmotion.collision.obstacles import Obstacle, parse_obstacle
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.obstacles import Obstacle, parse_obstacle
 
 POSTURES = {
     "xarm7": [0.0, -0.2, 0.0, 1.0, 0.0, 1.2, 0.0],

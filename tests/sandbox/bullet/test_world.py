@@ -7,7 +7,7 @@ import pytest
 
 import selfmotion as sm
 from other_readers import AWKWARD
-from selfmotion.loading import BUILT_IN
+from selfmotion.robots.load import BUILT_IN
 from selfmotion_sandbox.bullet.world import World
 from urdf_text import attached, limb, save, urdf
 

@@ -4,7 +4,7 @@ import pytest
 
 from command_line import as_json, selfmotion
 from selfmotion_sandbox import running
-from selfmotion_sandbox.scene_file import load_scene, save_scene
+from selfmotion_sandbox.scene.files import load_scene, save_scene
 
 
 @pytest.fixture(autouse=True)

@@ -8,12 +8,12 @@ import pytest
 import typer
 
 from command_line import as_json, in_new_process, selfmotion
-from selfmotion.loading import BUILT_IN
+from selfmotion.robots.load import BUILT_IN
 from selfmotion_assets.examples import EXAMPLES
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.cli import app
-from selfmotion_sandbox.scene_file import load_scene
-from selfmotion_sandbox.scene_format import ROBOT_KEYS, SCENE_KEYS, TARGET_KEYS, TASK_KEYS
+from selfmotion_sandbox.scene.files import load_scene
+from selfmotion_sandbox.scene.format import ROBOT_KEYS, SCENE_KEYS, TARGET_KEYS, TASK_KEYS
 
 DOCS = Path(__file__).parents[3] / "docs"
 COMMANDS = typer.main.get_command(app).commands

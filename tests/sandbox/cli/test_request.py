@@ -13,7 +13,7 @@ from selfmotion_sandbox.cli.flags import (
     TaskFlags,
 )
 from selfmotion_sandbox.cli.request import scene_from
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 
 def asked(source, robot=None, task=None, **others):

@@ -13,7 +13,7 @@ import selfmotion as sm
 from command_line import as_json, in_new_process, selfmotion
 from known_answers import CASES
 from selfmotion_assets.examples import EXAMPLES
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 XARM7 = "solve xarm7 --q 0.43,1.113,5.098,1.035,2.348,0.418,4.468"
 DATA = Path(__file__).parents[2] / "data"

@@ -6,12 +6,12 @@ from matplotlib.collections import LineCollection, PolyCollection
 from PIL import Image, ImageSequence
 
 import selfmotion as sm
+from selfmotion.collision.obstacles import parse_obstacle
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas, save_animation, save_figure, saving
 from selfmotion_sandbox.figures.tour import main_tour
-from selfmotion_sandbox.obstacles import parse_obstacle
 from selfmotion_sandbox.running import run
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 
 def solved(name):

@@ -8,9 +8,9 @@ from scipy.linalg import null_space
 import selfmotion as sm
 from arms import random_arm
 from known_answers import solve_case
+from selfmotion.curves.numpy_tracer import trace_plain
+from selfmotion.curves.problem import Problem
 from selfmotion.kernels import adaptive, curves, fixed, kinematics, limits, postures
-from selfmotion.plain import trace_plain
-from selfmotion.problem import Problem
 
 
 def test_kinematics_match_matrix_products_and_their_derivatives():

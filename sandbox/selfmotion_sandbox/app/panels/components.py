@@ -6,13 +6,12 @@ from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from selfmotion import Component
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, smooth_painter
+from selfmotion_sandbox.app.drawing import NO_PEN, Align, component_colour, dot, smooth_painter
 from selfmotion_sandbox.app.panels.fields import check_box
 from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row
-from selfmotion_sandbox.app.plots.styles import component_colour
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import short_names
-from selfmotion_sandbox.wording import checked_collisions, headline, length_text, share
+from selfmotion_sandbox.presentation.wording import checked_collisions, headline, length_text, share
 
 # Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {

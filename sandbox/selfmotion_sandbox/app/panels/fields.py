@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from selfmotion.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import pen, polygon, smooth_painter
 from selfmotion_sandbox.app.panels.layouts import plain_label, row

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.files.reading import plain_text
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Number, button
 from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
 from selfmotion_sandbox.app.state.edits import with_limit, with_own_limits

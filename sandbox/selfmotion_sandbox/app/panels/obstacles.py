@@ -7,14 +7,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.files.reading import plain_text
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.obstacles import Obstacle
+from selfmotion_sandbox.presentation.wording import listed
 from selfmotion_sandbox.scene import Scene
-from selfmotion_sandbox.wording import listed
 
 SIZE_NAMES = {"sphere": "radius", "box": "sides", "mesh": "scale"}
 
@@ -94,7 +94,9 @@ class ObstacleControls:
         self.self_collision.setEnabled(not replace(scene, collisions=False).checks_collisions)
         checked = f"Checked with {geometry}. " if geometry else ""
         self.hint.setText(
-            " ".join([checked + "Drag obstacles in the view.", *solution.puppet.collision_notes])
+            " ".join(
+                [checked + "Drag obstacles in the view.", *solution.shown_robot.collision_notes]
+            )
         )
 
 

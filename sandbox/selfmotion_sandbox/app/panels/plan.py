@@ -10,8 +10,8 @@ from selfmotion_sandbox.app.panels.layouts import Form, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.scene import NEAREST
-from selfmotion_sandbox.wording import listed
+from selfmotion_sandbox.presentation.wording import listed
+from selfmotion_sandbox.scene.scene import NEAREST
 
 OBJECTIVES = {
     "none": None,

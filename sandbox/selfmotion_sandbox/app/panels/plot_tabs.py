@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from selfmotion.errors import counted
-from selfmotion.surveying.planes import PLANES
+from selfmotion.support.errors import counted
+from selfmotion.surveying.grids import PLANES
 from selfmotion_sandbox.app.panels.fields import Choice, button
 from selfmotion_sandbox.app.panels.layouts import column, plain_label, row
 from selfmotion_sandbox.app.plots.legend import Legend

@@ -10,16 +10,17 @@ from PySide6.QtWidgets import QWidget
 from scipy.spatial.transform import Rotation
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
-from selfmotion.files.reading import plain_text
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import plain_text
 from selfmotion.surveying import reach_extent
 from selfmotion_sandbox.app.panels.fields import Dial
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, set_tone
-from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.units import angle_scale, joint_scales, short_names
-from selfmotion_sandbox.curves import plot_windows, wrap_points
-from selfmotion_sandbox.scene import Scene, placed
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
+from selfmotion_sandbox.scene import Scene
+from selfmotion_sandbox.scene.scene import placed
 
 COORDINATES = ("x", "y", "z", "roll", "pitch", "yaw")
 HINT = (

@@ -6,17 +6,17 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from selfmotion import SelfMotionError
-from selfmotion.errors import counted
-from selfmotion.files.reading import plain_text
-from selfmotion.loading import Description
-from selfmotion.redundancy import checked_task
+from selfmotion.curves.redundancy import checked_task
+from selfmotion.robots.load import Description
+from selfmotion.support.errors import counted
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import CheckBox, Choice, Text, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, scrolling, set_tone
 from selfmotion_sandbox.app.state.edits import carried_over
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.presentation.wording import listed, task_phrase
 from selfmotion_sandbox.scene import RobotSpec, Scene
-from selfmotion_sandbox.scene_file import starter_scene
-from selfmotion_sandbox.wording import listed, task_phrase
+from selfmotion_sandbox.scene.files import starter_scene
 
 NO_RAIL = "none"
 

@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from selfmotion import Task
-from selfmotion.errors import counted
-from selfmotion.loading.built_in import PLANAR_LINKS
-from selfmotion.task import AXES, FRAMES, SPACES
+from selfmotion.curves.task import AXES, FRAMES, SPACES
+from selfmotion.robots.built_in import PLANAR_LINKS
+from selfmotion.support.errors import counted
 from selfmotion_sandbox.app.panels.fields import (
     Choice,
     Number,
@@ -23,8 +23,9 @@ from selfmotion_sandbox.app.state.edits import link_lengths, task_in, with_link,
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.bullet.check import Report, cross_check
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.scene import METHODS, SEEDINGS, Scene
-from selfmotion_sandbox.wording import listed
+from selfmotion_sandbox.presentation.wording import listed
+from selfmotion_sandbox.scene import Scene
+from selfmotion_sandbox.scene.scene import METHODS, SEEDINGS
 
 NOTHING, VECTOR = "nothing", "a vector"
 
@@ -120,7 +121,7 @@ class SetupPanel(QWidget):
         for index, field in enumerate(self.links):
             field.setVisible(index < len(lengths))
             field.show_number(lengths[index] if index < len(lengths) else 0)
-        notes = dict.fromkeys((*solution.outcome.notes, *solution.puppet.world.notes))
+        notes = dict.fromkeys((*solution.outcome.notes, *solution.shown_robot.world.notes))
         self.notes.setText("\n".join(notes))
         self._form.setRowVisible(self.notes, bool(notes))
         self._show_task(task)

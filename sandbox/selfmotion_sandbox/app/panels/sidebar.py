@@ -4,10 +4,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QTabWidget
 
-from selfmotion.files.reading import plain_text
-from selfmotion.loading import BUILT_IN
-from selfmotion_sandbox.app.files import Files
+from selfmotion.robots.load import BUILT_IN
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Choice, button
+from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row, scrolling
 from selfmotion_sandbox.app.panels.limits import LimitsPanel
 from selfmotion_sandbox.app.panels.plan import PlanPanel
@@ -15,7 +15,7 @@ from selfmotion_sandbox.app.panels.pose import PosePanel
 from selfmotion_sandbox.app.panels.setup import SetupPanel
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.scene_file import load_scene
+from selfmotion_sandbox.scene.files import load_scene
 
 
 class Sidebar(Card):

@@ -3,13 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QPushButton
 
-from selfmotion.files.reading import plain_text
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import button
 from selfmotion_sandbox.app.panels.layouts import column, plain_label, row, set_tone
 from selfmotion_sandbox.app.state.remarks import posture_fault, remark
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.view.viewport import Viewport
-from selfmotion_sandbox.wording import task_phrase
+from selfmotion_sandbox.presentation.wording import task_phrase
 
 
 class Stage(Viewport):

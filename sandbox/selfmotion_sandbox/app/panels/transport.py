@@ -6,13 +6,22 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, Align, dot, label, pen, polygon, smooth_painter
+from selfmotion_sandbox.app.drawing import (
+    NO_PEN,
+    Align,
+    component_colour,
+    dot,
+    label,
+    pen,
+    polygon,
+    smooth_painter,
+)
 from selfmotion_sandbox.app.panels.fields import Choice, button, check_box, explain
 from selfmotion_sandbox.app.panels.layouts import Card, row
-from selfmotion_sandbox.app.plots.styles import blocked_colour, component_colour, draw_markers
+from selfmotion_sandbox.app.plots.styles import blocked_colour, draw_markers
 from selfmotion_sandbox.app.state.playhead import switched
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.wording import length_text
+from selfmotion_sandbox.presentation.wording import length_text
 
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 MARGIN, READING = 10, 112

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_BRUSH, Align, label, pen
-from selfmotion_sandbox.curves import Arc
+from selfmotion_sandbox.presentation.polylines import Arc
 
 Tick = tuple[float, str]
 

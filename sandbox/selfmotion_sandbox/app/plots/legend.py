@@ -12,8 +12,8 @@ from selfmotion_sandbox.app.drawing import Align, label, pen, smooth_painter
 from selfmotion_sandbox.app.plots.styles import Landmark, draw_markers, landmarks, pens
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.curves import State
-from selfmotion_sandbox.palette import colour
+from selfmotion_sandbox.presentation.palette import colour
+from selfmotion_sandbox.presentation.polylines import State
 
 Swatch = Callable[[QPainter], None]  # paints about the origin
 

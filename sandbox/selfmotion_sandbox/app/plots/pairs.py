@@ -6,15 +6,14 @@ import numpy as np
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pen, pixel_of, wheel_zoom
+from selfmotion_sandbox.app.drawing import component_colour, pen, pixel_of, wheel_zoom
 from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Cell, place_all
 from selfmotion_sandbox.app.plots.picking import crossing_at, curve_at
 from selfmotion_sandbox.app.plots.sheet import Sheet
 from selfmotion_sandbox.app.plots.styles import (
     STATES,
-    component_colour,
     draw_markers,
     joined,
     joint_axis,
@@ -25,7 +24,7 @@ from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
-from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_path, wrap_points
 
 # The room between plots, in pixels, shared out along a row. A curve on an edge needs some.
 GAPS, LEAST_GAP = 30, 5

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from selfmotion import Component, Manifold
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.plots.cell import Cell
 from selfmotion_sandbox.app.state.playhead import SAME_PLACE, Playhead
-from selfmotion_sandbox.curves import covers, wrap_points
+from selfmotion_sandbox.presentation.polylines import covers, wrap_points
 
 REACH_PIXELS, CROSSING_PIXELS = 16, 6
 # Curves often lie on top of one another. Within this many pixels, the one in front wins.

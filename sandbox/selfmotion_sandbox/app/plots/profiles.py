@@ -7,20 +7,14 @@ from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from selfmotion import Component
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import Align, label, pen
+from selfmotion_sandbox.app.drawing import Align, component_colour, label, pen
 from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks, place_all
 from selfmotion_sandbox.app.plots.sheet import Sheet
-from selfmotion_sandbox.app.plots.styles import (
-    PIXELS_A_TICK,
-    component_colour,
-    draw_markers,
-    joint_axis,
-    pens,
-)
+from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_markers, joint_axis, pens
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.curves import plot_windows, wrap_path, wrap_points
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_path, wrap_points
 
 GAP, CAPTION = 6, 18
 # Errors are plotted as powers of ten. Below this one they are rounding, or exactly zero.

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Remembered, blank_image, pixel_of, point, smooth_painter
 from selfmotion_sandbox.app.plots.cell import Cell, place_all

@@ -11,14 +11,14 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, pen
 from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
-from selfmotion_sandbox.curves import Arc, State, forbidden_ranges
-from selfmotion_sandbox.palette import UNUSABLE, WARNING, colour
+from selfmotion_sandbox.presentation.palette import WARNING
+from selfmotion_sandbox.presentation.polylines import Arc, State, forbidden_ranges
 
 # Back to front.
 STATES: tuple[State, ...] = ("outside", "blocked", "usable")
@@ -51,12 +51,6 @@ def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list
         for name, postures, symbol, size, fill, rim in kinds
         if len(postures)
     ]
-
-
-def component_colour(solution: Solution, index: int) -> str:
-    """Its own colour, or grey if no posture on it is usable."""
-    usable = any(stretch.state != "outside" for stretch in solution.stretches[index])
-    return theme.legible(colour(solution.tags[index]) if usable else UNUSABLE)
 
 
 def blocked_colour() -> QColor:

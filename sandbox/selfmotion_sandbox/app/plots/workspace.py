@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
-from selfmotion.arrays import Array
-from selfmotion.surveying.planes import PLANES
+from selfmotion.support.arrays import Array
+from selfmotion.surveying.grids import PLANES
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Align, dot, label, pen, point, polygon
 from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
@@ -78,7 +78,7 @@ class WorkspacePlot(Sheet):
         if not (sheet and solution and self.cells):
             return
         cell, axes = self.cells[0], list(PLANES[sheet.plane])
-        places = skeleton(solution.puppet.world, self._session.player.posture)
+        places = skeleton(solution.shown_robot.world, self._session.player.posture)
         joints = cell.pixels(np.vstack([np.zeros(3), places])[:, axes])  # from the base
         for stroke in (pen(QColor(0, 0, 0, 150), 6), pen("white", 3)):
             painter.setPen(stroke)

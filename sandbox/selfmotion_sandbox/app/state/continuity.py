@@ -8,12 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from selfmotion import Component, Manifold
-from selfmotion.arrays import TURN, Array
+from selfmotion.curves.samples import distances
+from selfmotion.curves.solutions import SingularPoint
 from selfmotion.kernels.curves import Samples
-from selfmotion.manifold import SingularPoint
 from selfmotion.planning.free_arcs import Block
-from selfmotion.samples import distances
-from selfmotion_sandbox.curves import Arc
+from selfmotion.support.arrays import TURN, Array
+from selfmotion_sandbox.presentation.polylines import Arc
 
 T = TypeVar("T")
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from selfmotion import Component, Robot, Task
-from selfmotion.arrays import Array
-from selfmotion.loading.built_in import PLANAR_LINKS
-from selfmotion.task import AXES, SPACES
-from selfmotion_sandbox.defaults import default_posture, fitting_task
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.scene import OBJECTIVES, RobotSpec, Scene
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.curves.task import AXES, SPACES
+from selfmotion.robots.built_in import PLANAR_LINKS
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.scene import RobotSpec, Scene
+from selfmotion_sandbox.scene.defaults import default_posture, fitting_task
+from selfmotion_sandbox.scene.scene import OBJECTIVES
 
 # A new obstacle's radius, as a share of the robot's size.
 OBSTACLE_SHARE = 0.06

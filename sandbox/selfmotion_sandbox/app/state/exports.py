@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import joint_scales
-from selfmotion_sandbox.curves import plot_windows, wrap_points
-from selfmotion_sandbox.wording import listed
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
+from selfmotion_sandbox.presentation.wording import listed
 
 
 def write_result(solution: Solution, path: Path) -> None:

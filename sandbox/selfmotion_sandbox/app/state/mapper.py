@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 import selfmotion as sm
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion.surveying import grid, reach_extent
-from selfmotion.surveying.planes import PLANES
+from selfmotion.surveying.grids import PLANES
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.scene import Scene
 

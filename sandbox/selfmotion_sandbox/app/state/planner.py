@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 import selfmotion as sm
-from selfmotion.arrays import Array
-from selfmotion.files.reading import FilePath
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.app.state.player import Tour
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session

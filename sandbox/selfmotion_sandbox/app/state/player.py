@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
 from selfmotion import Component, Manifold
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.playhead import (
     Playhead,
     advanced,
@@ -15,8 +15,8 @@ from selfmotion_sandbox.app.state.playhead import (
     resting_place,
     switched,
 )
-from selfmotion_sandbox.curves import allowed_arcs
-from selfmotion_sandbox.defaults import default_posture
+from selfmotion_sandbox.presentation.polylines import allowed_arcs
+from selfmotion_sandbox.scene.defaults import default_posture
 
 FRAME_MILLISECONDS = 16
 # After a stall, the arm goes on from where it was and does not leap.

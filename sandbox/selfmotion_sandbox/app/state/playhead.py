@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from selfmotion import Component, Manifold
-from selfmotion_sandbox.curves import Arc, allowed_arcs
+from selfmotion_sandbox.presentation.polylines import Arc, allowed_arcs
 
 # Arc lengths this close are the same place: an arc's end counts as on it.
 SAME_PLACE = 1e-6

@@ -2,13 +2,13 @@
 
 from itertools import compress
 
-from selfmotion.arrays import Array
-from selfmotion.files.reading import plain_text
-from selfmotion_sandbox.app.state.puppet import out_of_range
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.state.session import Notice, Session
+from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
-from selfmotion_sandbox.curves import allowed_arcs
+from selfmotion_sandbox.presentation.polylines import allowed_arcs
 
 CROSSING_HINT = "Curves cross at each ✕. Click one to switch curve there."
 
@@ -48,7 +48,7 @@ def posture_fault(solution: Solution, q: Array) -> str:
     """Why the arm cannot take this posture, or nothing if it can."""
     robot = solution.manifold.robot
     beyond = ", ".join(compress(short_names(robot), out_of_range(robot, q)))
-    colliding = ", ".join(map(plain_text, solution.puppet.colliding_links(q)))
+    colliding = ", ".join(map(plain_text, solution.shown_robot.colliding_links(q)))
     return "   ".join(
         [f"Past its limit: {beyond}"] * bool(beyond) + [f"Colliding: {colliding}"] * bool(colliding)
     )

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from selfmotion import SelfMotionError
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.player import Player
 from selfmotion_sandbox.app.state.solution import Solution, Solver
 from selfmotion_sandbox.app.state.worker import Worker
@@ -189,13 +189,13 @@ class Session(QObject):
     def _submit(self, make: Callable[[], Scene], kind: Kind, remember: bool) -> None:
         if remember and self.solution:
             self._past, self._future = [*self._past[-UNDO_DEPTH:], self.solution.scene], []
-        puppet = self.solution.puppet if self.solution and kind != "open" else None
+        shown_robot = self.solution.shown_robot if self.solution and kind != "open" else None
         if kind == "open" and self.solution:
             self.tell(Notice("Opening…"))
         self.worker.cancel("drift")
         self.worker.submit(
             "solve",
-            lambda: self._solver.solve(make(), kind == "live", puppet),
+            lambda: self._solver.solve(make(), kind == "live", shown_robot),
             lambda solution: self._accept(solution, kind),
             self._refuse,
         )
@@ -214,10 +214,10 @@ class Session(QObject):
         if not self.worker.has("solve"):
             self._wanted = solution.scene
         self.notice, self.missed, self.drift = None, False, None
-        solution.puppet.furnish(solution.scene)
+        solution.shown_robot.furnish(solution.scene)
         self.player.load(solution.manifold, self._posture_for(solution, earlier))
         if earlier is None:
-            notes = solution.puppet.world.notes  # of meshes that are missing
+            notes = solution.shown_robot.world.notes  # of meshes that are missing
             self.notice = Notice(" ".join(notes)) if notes else None
             self.opened.emit()
         self.solved.emit()

@@ -4,12 +4,12 @@ import time
 from dataclasses import dataclass, replace
 
 from selfmotion import Manifold
-from selfmotion.arrays import Array
 from selfmotion.solving import warm_up
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.continuity import matched_tags, reordered, restarted
-from selfmotion_sandbox.app.state.puppet import Puppet
+from selfmotion_sandbox.app.state.shown_robot import ShownRobot
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.curves import Stretch, stretches
+from selfmotion_sandbox.presentation.polylines import Stretch, stretches
 from selfmotion_sandbox.running import Outcome, run
 from selfmotion_sandbox.scene import Scene
 
@@ -20,7 +20,7 @@ class Solution:
     outcome: Outcome
     tags: list[int]  # each component's colour, which it keeps from one solve to the next
     stretches: list[list[Stretch]]
-    puppet: Puppet
+    shown_robot: ShownRobot
     seconds: float
 
     @property
@@ -62,20 +62,22 @@ class Solver:
     def __init__(self) -> None:
         self._world: World | None = None
 
-    def solve(self, scene: Scene, live: bool, puppet: Puppet | None) -> Solution:
+    def solve(self, scene: Scene, live: bool, shown_robot: ShownRobot | None) -> Solution:
         """A `live` solve is one of the many in a drag."""
         warm_up()  # so that the time shown is the solve's alone
         robot = scene.robot.load()
         if self._world is None or self._world.robot is not robot:
             self._world = World(robot)
-        if puppet is None or not puppet.fits(scene.robot):
-            puppet = Puppet(scene.robot)
+        if shown_robot is None or not shown_robot.fits(scene.robot):
+            shown_robot = ShownRobot(scene.robot)
         started = time.perf_counter()
         outcome = run(_hurried(scene) if live else scene, self._world)
         seconds = time.perf_counter() - started
         components = outcome.manifold.components
         tags = list(range(len(components)))
-        return Solution(scene, outcome, tags, list(map(stretches, components)), puppet, seconds)
+        return Solution(
+            scene, outcome, tags, list(map(stretches, components)), shown_robot, seconds
+        )
 
 
 def _hurried(scene: Scene) -> Scene:

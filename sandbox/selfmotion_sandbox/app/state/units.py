@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
-from selfmotion.files.reading import plain_text
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import plain_text
 
 
 def angle_scale(degrees: bool) -> float:

@@ -5,10 +5,10 @@ from typing import NamedTuple, Protocol
 
 from PySide6.QtGui import QImage
 
-from selfmotion.arrays import Array
-from selfmotion_sandbox.app.state.puppet import Puppet
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.app.state.shown_robot import ShownRobot
 from selfmotion_sandbox.app.view.camera import Camera
-from selfmotion_sandbox.obstacles import Obstacle
 
 OBSTACLE_COLOUR = "#ffb53d"
 
@@ -21,7 +21,7 @@ def muted(colours: Array) -> Array:
 class Subject(NamedTuple):
     """What there is to draw."""
 
-    puppet: Puppet
+    shown_robot: ShownRobot
     q: Array
     marked: Sequence[bool] = ()  # for each link, whether it is red
     obstacles: Sequence[Obstacle] = ()

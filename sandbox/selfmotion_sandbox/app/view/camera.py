@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 
 # Half the view's shorter side, over the distance: a long lens, which distorts little.
 HALF_ANGLE_TANGENT = 0.27

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QMarginsF, QRectF
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, pen, polygon, smooth_painter
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR

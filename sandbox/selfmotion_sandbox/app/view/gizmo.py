@@ -7,11 +7,11 @@ from PySide6.QtGui import QColor, QPainter
 from scipy.spatial.transform import Rotation
 
 from selfmotion import Task
-from selfmotion.arrays import TURN, Array
+from selfmotion.support.arrays import TURN, Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_BRUSH, NO_PEN, dot, pen, point, polygon
 from selfmotion_sandbox.app.view.camera import RADIANS_PER_PIXEL, Camera
-from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.presentation.palette import WARNING
 
 ARROW_PIXELS, GRIP_PIXELS = 58, 13
 # An arrow that looks shorter than this points nearly at the viewer, and would drag wildly.

@@ -17,12 +17,12 @@ from PySide6.QtOpenGL import QOpenGLFramebufferObject as Framebuffer
 from PySide6.QtOpenGL import QOpenGLShader, QOpenGLShaderProgram
 from shiboken6 import VoidPtr
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.solids import Solid
-from selfmotion_sandbox.app.state.puppet import obstacle_solid
+from selfmotion_sandbox.app.state.shown_robot import obstacle_solid
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
 from selfmotion_sandbox.app.view.camera import Camera
-from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.presentation.palette import WARNING
 
 GL_TRIANGLES, GL_UNSIGNED_INT, GL_FLOAT = 0x0004, 0x1405, 0x1406
 GL_DEPTH_TEST, GL_BLEND, GL_ONE, GL_ONE_MINUS_SRC_ALPHA = 0x0B71, 0x0BE2, 1, 0x0303
@@ -149,8 +149,8 @@ class OpenGLArtist:
 
 def _pieces(subject: Subject) -> Iterator[Piece]:
     """The links and then the obstacles, which are see-through and so must come last."""
-    poses = subject.puppet.world.link_poses(subject.q)
-    for solids, pose, red in zip_longest(subject.puppet.solids, poses, subject.marked):
+    poses = subject.shown_robot.world.link_poses(subject.q)
+    for solids, pose, red in zip_longest(subject.shown_robot.solids, poses, subject.marked):
         for solid, colour in solids:
             yield Piece(
                 solid,

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from selfmotion import Component
-from selfmotion.arrays import Array
-from selfmotion_sandbox.app.state.puppet import obstacle_solid
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.app.state.shown_robot import obstacle_solid
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.obstacles import Obstacle
 
 
 def skeleton(world: World, q: Array) -> Array:

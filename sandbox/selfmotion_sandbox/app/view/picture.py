@@ -4,21 +4,22 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import (
     NO_BRUSH,
     Remembered,
     blank_image,
+    component_colour,
     dot,
     pen,
     point,
     polygon,
     smooth_painter,
 )
-from selfmotion_sandbox.app.plots.styles import component_colour
-from selfmotion_sandbox.app.state.puppet import out_of_range
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.view.artist import Artist, Subject
 from selfmotion_sandbox.app.view.camera import Camera
@@ -28,8 +29,7 @@ from selfmotion_sandbox.app.view.outlines import skeleton, spread
 from selfmotion_sandbox.app.view.planar import PlanarArtist
 from selfmotion_sandbox.app.view.software import SoftwareArtist
 from selfmotion_sandbox.app.view.trails import draw_trails
-from selfmotion_sandbox.obstacles import Obstacle
-from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.presentation.palette import WARNING
 
 # In a drag, where they are redrawn for every frame, there are fewer ghosts.
 GHOSTS, HURRIED_GHOSTS = 12, 3
@@ -45,10 +45,10 @@ def best_artist() -> Artist:
 def marked_links(solution: Solution, q: Array) -> list[bool]:
     """For each link, whether its joint is out of range or it collides."""
     beyond = out_of_range(solution.manifold.robot, q)
-    colliding = solution.puppet.colliding_links(q)
+    colliding = solution.shown_robot.colliding_links(q)
     return [
         link.name in colliding or (link.joint is not None and bool(beyond[link.joint]))
-        for link in solution.puppet.world.links
+        for link in solution.shown_robot.world.links
     ]
 
 
@@ -75,9 +75,9 @@ class Picture:
         painter.drawImage(0, 0, self._backdrops(self._widget, solution, camera, index, ghosts))
         q, size = player.posture, solution.manifold.robot.size
         if not camera.flat:
-            draw_shadow(painter, camera, skeleton(solution.puppet.world, q), size)
+            draw_shadow(painter, camera, skeleton(solution.shown_robot.world, q), size)
         obstacles = [carried.get(i, each) for i, each in enumerate(solution.scene.obstacles)]
-        subject = Subject(solution.puppet, q, marked_links(solution, q), obstacles, hurried)
+        subject = Subject(solution.shown_robot, q, marked_links(solution, q), obstacles, hurried)
         painter.drawImage(QRectF(0, 0, *camera.size), self._draw(subject, camera))
         if player.tour and player.tour.targets is not None:
             _draw_path(painter, camera.pixels(player.tour.targets[:, :3, 3]), len(player.tour.q))
@@ -113,7 +113,7 @@ class Picture:
         robot = solution.manifold.robot
         for q in spread(solution.manifold.components[index], count):
             usable = not out_of_range(robot, q).any()
-            ghost = self._draw(Subject(solution.puppet, q, rough=count < GHOSTS), camera)
+            ghost = self._draw(Subject(solution.shown_robot, q, rough=count < GHOSTS), camera)
             tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
             with QPainter(ghost) as tinter:
                 tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)

@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, dot, pen, point, polygon, smooth_painter
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.app.view.outlines import obstacle_outline, skeleton
-from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.presentation.palette import WARNING
 
 # A link's width, as a share of the robot's reach.
 LINK_SHARE = 0.035
@@ -41,7 +41,7 @@ def _draw_obstacles(painter: QPainter, subject: Subject, camera: Camera) -> None
 
 
 def _draw_arm(painter: QPainter, subject: Subject, camera: Camera) -> None:
-    world, look = subject.puppet.world, theme.current()
+    world, look = subject.shown_robot.world, theme.current()
     robot = world.robot
     places = skeleton(world, subject.q)
     pixels = camera.pixels(places)
@@ -72,7 +72,7 @@ def _draw_arm(painter: QPainter, subject: Subject, camera: Camera) -> None:
 
 def _track(subject: Subject, index: int) -> Array:
     """The two ends of a slide's travel."""
-    robot = subject.puppet.world.robot
+    robot = subject.shown_robot.world.robot
     joint, frame = robot.joints[index], robot.frames(subject.q)[index]
     travel = np.nan_to_num([joint.lower, joint.upper], neginf=-robot.size, posinf=robot.size)
     return frame[:3, 3] + np.outer(travel - subject.q[index], frame[:3, :3] @ joint.axis)

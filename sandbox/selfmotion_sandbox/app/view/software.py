@@ -9,15 +9,15 @@ from PySide6.QtGui import QColor, QImage
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.palette import WARNING
+from selfmotion_sandbox.presentation.palette import WARNING
 
 
 class SoftwareArtist:
     name = "PyBullet's software renderer"
 
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
-        """Shows the obstacles in the puppet's world. Ignores `ratio`, being slow as it is."""
-        world = subject.puppet.world
+        """Shows the obstacles in the shown_robot's world. Ignores `ratio`, being slow as it is."""
+        world = subject.shown_robot.world
         world.set_posture(subject.q)
         width, height = camera.size
         *_, colours, _, owners = world.client.getCameraImage(
@@ -39,7 +39,7 @@ class SoftwareArtist:
 
 def _recolour(pixels: NDArray[np.uint8], owners: NDArray[np.int_], subject: Subject) -> None:
     """Give the picture the app's colours, and clear its background and PyBullet's own floor."""
-    world = subject.puppet.world
+    world = subject.shown_robot.world
     # An owner is a body in its low 24 bits and a link, plus one, above them. The background is -1.
     bodies = np.where(owners < 0, -1, owners & 0xFFFFFF)
     red = [world.body + (link.index + 1 << 24) for link in compress(world.links, subject.marked)]

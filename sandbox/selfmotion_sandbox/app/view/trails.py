@@ -5,10 +5,9 @@ from PySide6.QtGui import QPainter
 from scipy.spatial.transform import Rotation
 
 from selfmotion import Robot
-from selfmotion.arrays import Array
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import pen, polygon
-from selfmotion_sandbox.app.plots.styles import component_colour
+from selfmotion_sandbox.app.drawing import component_colour, pen, polygon
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.view.camera import Camera
 

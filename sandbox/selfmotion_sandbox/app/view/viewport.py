@@ -9,7 +9,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.arrays import Array
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.drawing import pixel_of, point, polygon, smooth_painter, wheel_zoom
 from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.session import SETTLE_MILLISECONDS, Session
@@ -18,7 +19,6 @@ from selfmotion_sandbox.app.view.floor import draw_haze
 from selfmotion_sandbox.app.view.gizmo import Gizmo
 from selfmotion_sandbox.app.view.outlines import extremes, obstacle_outline, spread
 from selfmotion_sandbox.app.view.picture import Picture
-from selfmotion_sandbox.obstacles import Obstacle
 
 # What a drag does, given how far the mouse has come since the press.
 Drag = Callable[[Array], None]
@@ -171,5 +171,5 @@ def _subject_points(session: Session) -> Array:
     postures = np.vstack([player.posture, *(spread(each, 12) for each in shown if each)])
     places = [np.array(each.position) for each in session.solution.scene.obstacles]
     return np.vstack(
-        [extremes(session.solution.puppet.world, postures), manifold.target[:3, 3], *places]
+        [extremes(session.solution.shown_robot.world, postures), manifold.target[:3, 3], *places]
     )

@@ -1,0 +1,156 @@
+"""Opening, saving, exporting and copying. Each command that needs a file asks for one."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from selfmotion import SelfMotionError
+from selfmotion.collision.obstacles import Obstacle
+from selfmotion.robots.load import Description, describe
+from selfmotion.support.reading import plain_text
+from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
+from selfmotion_sandbox.app.state import exports
+from selfmotion_sandbox.app.state.edits import with_obstacle
+from selfmotion_sandbox.app.state.planner import Planner
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.scene import RobotSpec
+from selfmotion_sandbox.scene.files import read_scene, save_scene
+
+SCENES = "Scenes (*.json)"
+ROBOTS = "Robots (*.urdf *.xacro *.xml);;All files (*)"
+MESHES = "Meshes (*.stl *.obj *.dae)"
+PATHS = "Targets (*.csv *.tsv *.txt);;All files (*)"
+RESULTS = "JSON (*.json);;CSV (*.csv)"
+FIGURES = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
+
+
+class Files(QObject):
+    reported = Signal(str)  # that something was saved or copied
+
+    def __init__(self, window: QWidget, session: Session, planner: Planner) -> None:
+        super().__init__(window)
+        self._window, self._session, self._planner = window, session, planner
+        self._folder = Path.cwd()
+
+    def open_any(self, path: Path) -> None:
+        """Open a file as what its name says it is."""
+        suffix = path.suffix.lower()
+        if suffix == ".json":
+            self._session.open(lambda: read_scene(path))
+        elif suffix in (".csv", ".tsv") and self._session.solution:
+            self._planner.follow(path)
+        elif suffix in (".stl", ".obj", ".dae"):
+            self._add_mesh(path)
+        else:
+            self._choose_arm(RobotSpec(str(path)))
+
+    def open_scene(self) -> None:
+        if path := self._ask_to_open("Open a scene", SCENES):
+            self._session.open(lambda: read_scene(path))
+
+    def open_robot(self) -> None:
+        if path := self._ask_to_open("Open a robot", ROBOTS):
+            self._choose_arm(RobotSpec(str(path)))
+
+    def change_arm(self) -> None:
+        self._choose_arm(self._session.scene.robot)
+
+    def add_mesh(self) -> None:
+        if path := self._ask_to_open("Add a mesh as an obstacle", MESHES):
+            self._add_mesh(path)
+
+    def follow_path(self) -> None:
+        if path := self._ask_to_open("Follow a path of targets", PATHS):
+            self._planner.follow(path)
+
+    def save_scene(self) -> None:
+        self._write(
+            "Save the scene", SCENES, "scene", lambda now, path: save_scene(now.scene, path)
+        )
+
+    def export_result(self) -> None:
+        self._write("Export the result", RESULTS, "result", exports.write_result)
+
+    def export_figure(self) -> None:
+        self._write("Export a figure", FIGURES, "figure", exports.write_figure)
+
+    def export_animation(self) -> None:
+        self._write("Export a GIF", "GIF (*.gif)", "animation", exports.write_animation)
+
+    def export_path(self) -> None:
+        if planned := self._planner.path:
+            self._write(
+                "Export the joint path", RESULTS, "path", lambda _, path: planned.save(path)
+            )
+
+    def copy_posture(self) -> None:
+        session = self._session
+        if session.solution:
+            robot, degrees = session.solution.manifold.robot, session.options.degrees
+            text = exports.posture_text(robot, session.player.posture, degrees)
+            self._copy(text, f"the posture, in {'degrees' if degrees else 'radians'}")
+
+    def copy_command(self) -> None:
+        if solution := self._session.solution:
+            self._copy(solution.scene.command(), "the command")
+
+    def _copy(self, text: str, what: str) -> None:
+        QGuiApplication.clipboard().setText(text)
+        self.reported.emit(f"Copied {what}: {text}")
+
+    def _add_mesh(self, path: Path) -> None:
+        mesh = Obstacle("mesh", path=str(path))
+        self._session.edit(lambda scene: with_obstacle(scene, len(scene.obstacles), mesh))
+
+    def _choose_arm(self, spec: RobotSpec) -> None:
+        def ask(description: Description) -> None:
+            dialog = RobotDialog(self._window, self._session, spec, description)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.open()
+
+        self._session.worker.submit(
+            "describe", lambda: describe(spec.source), ask, self._session.complain
+        )
+
+    def _ask_to_open(self, title: str, kinds: str) -> Path | None:
+        name, _ = QFileDialog.getOpenFileName(self._window, title, str(self._folder), kinds)
+        return self._chosen(name)
+
+    def _chosen(self, name: str) -> Path | None:
+        if not name:
+            return None
+        self._folder = Path(name).parent
+        return Path(name)
+
+    def _write(
+        self, title: str, kinds: str, stem: str, write: Callable[[Solution, Path], None]
+    ) -> None:
+        solution = self._session.solution
+        if solution is None:
+            return
+        suggestion = str(self._folder / f"{stem}{_suffix(kinds)}")
+        name, kind = QFileDialog.getSaveFileName(self._window, title, suggestion, kinds)
+        if not (path := self._chosen(name)):
+            return
+        if not path.suffix:
+            path = path.with_suffix(_suffix(kind or kinds))
+            if path.exists():  # the dialog saw another name, and so did not ask
+                self._session.complain(
+                    SelfMotionError(f"{path} exists. Choose it by its full name to replace it.")
+                )
+                return
+        self._session.saving.submit(
+            str(path),
+            lambda: write(solution, path),
+            lambda _: self.reported.emit(f"Saved {plain_text(path)}"),
+            self._session.complain,
+        )
+
+
+def _suffix(kinds: str) -> str:
+    """That of the first kind in a file dialog's filter."""
+    return kinds.partition("*")[2].partition(")")[0]

@@ -1,0 +1,80 @@
+"""Phrases about a result, the same in the terminal and in figures."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from selfmotion import Component, Manifold, Robot, Task
+from selfmotion.curves.solutions import SingularPoint
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import counted
+from selfmotion_sandbox.presentation.polylines import Arc
+
+WITHOUT_CURVES = ("unreachable", "degenerate")
+# Enough that a posture copied from the terminal holds the tool to about a micrometre.
+POSTURE_DECIMALS = 6
+
+
+def headline(manifold: Manifold) -> str:
+    """Such as "8 components, 4 usable"."""
+    components = manifold.components
+    if manifold.status in WITHOUT_CURVES:
+        return manifold.status
+    parts = [counted(len(components), "component"), f"{sum(c.usable for c in components)} usable"]
+    if checked_collisions(manifold):
+        parts.append(f"{sum(bool(c.free_arcs) for c in components)} with free postures")
+    if found := crossings(manifold):
+        parts.append(counted(len(found), "crossing"))
+    return ", ".join(parts) + (" (singular)" if manifold.status == "singular" else "")
+
+
+def crossings(manifold: Manifold) -> list[SingularPoint]:
+    return [point for point in manifold.singular_points if len(point.components) > 1]
+
+
+def checked_collisions(manifold: Manifold) -> bool:
+    return any(component.free_arcs is not None for component in manifold.components)
+
+
+def task_phrase(task: Task) -> str:
+    """Such as "pose, ry free in the tool frame"."""
+    if task.free is None:
+        return str(task.space)
+    free = task.free if isinstance(task.free, str) else f"({listed(task.free)})"
+    return f"{task.space}, {free} free in the {task.frame} frame"
+
+
+def share(component: Component, arcs: Iterable[Arc]) -> str:
+    """How much of a component `arcs` cover. Only nothing is 0%, and only all of it is 100%."""
+    lengths = [end - start for start, end in arcs]
+    if not lengths:
+        return "0%"
+    if sum(lengths) >= component.length * (1 - 1e-12):
+        return "100%"
+    return percent(sum(lengths), component.length) if any(lengths) else "<1%"
+
+
+def percent(part: float, whole: float) -> str:
+    """A share to the nearest percent. Only none is 0%, and only all is 100%."""
+    value = 100 * part / whole
+    return "<1%" if 0 < value < 1 else ">99%" if 99 < value < 100 else f"{value:.0f}%"
+
+
+def collisions_phrase(obstacles: int, geometry: str | None) -> str:
+    return f"against itself and {counted(obstacles, 'obstacle')}, using {geometry}"
+
+
+def posture_text(robot: Robot, q: Array, degrees: bool) -> str:
+    """As `--q` takes it."""
+    shown = np.where(robot.revolute & degrees, np.degrees(q), q)
+    return listed(shown, POSTURE_DECIMALS, separator=",")
+
+
+def length_text(length: float) -> str:
+    return f"{length:.1e}" if 0 < length < 0.01 else f"{length:.3f}"
+
+
+def listed(numbers: Iterable[float], decimals: int = 4, separator: str = ", ") -> str:
+    """Rounded numbers without trailing zeros."""
+    rounded = (round(float(number), decimals) + 0.0 for number in numbers)
+    return separator.join(np.format_float_positional(number, trim="-") for number in rounded)

@@ -1,0 +1,41 @@
+"""A task and a posture for a robot that came with neither."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from selfmotion import Robot, Task
+from selfmotion_sandbox.scene.robot_spec import Numbers
+
+# The usual tasks, in order of preference.
+SPATIAL_TASKS = (Task(), Task(free="rz"), Task("position"), Task("position", free="z"))
+PLANAR_TASKS = (Task(), Task(free="x"))
+CANDIDATE_POSTURES = 32
+
+
+def fitting_task(robot: Robot, preferred: Task) -> Task:
+    """`preferred` if it leaves `robot` one spare joint, or else a usual task that does, if any."""
+    for task in (preferred, *(PLANAR_TASKS if robot.planar else SPATIAL_TASKS)):
+        if task.resolved(robot).held == len(robot.joints) - 1:
+            return task
+    return preferred
+
+
+def default_posture(robot: Robot, like: tuple[Robot, Sequence[float]] | None = None) -> Numbers:
+    """A posture well within limits and far from singular, always the same for one robot.
+
+    With `like`, another robot and its posture, the joints of the same name take its values.
+    """
+    postures = robot.random_postures(CANDIDATE_POSTURES, np.random.default_rng(0))
+    limited = np.isfinite(robot.lower) & np.isfinite(robot.upper)
+    middle = (np.where(limited, robot.lower, 0) + np.where(limited, robot.upper, 0)) / 2
+    postures = np.where(limited, (postures + middle) / 2, postures).round(2)
+    q = max(postures, key=lambda q: np.linalg.svd(robot.jacobian(q), compute_uv=False).prod())
+    known = (
+        {}
+        if like is None
+        else dict(zip(like[0].joint_names, like[0].posture(like[1]), strict=True))
+    )
+    return tuple(
+        float(known.get(name, value)) for name, value in zip(robot.joint_names, q, strict=True)
+    )

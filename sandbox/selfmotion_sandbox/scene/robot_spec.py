@@ -1,0 +1,76 @@
+"""The robot of a scene, as a value."""
+
+import os
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from numpy.typing import ArrayLike
+
+import selfmotion as sm
+from selfmotion.support.arrays import (
+    as_number,
+    as_numbers,
+)
+from selfmotion.support.errors import SelfMotionError
+
+Numbers: TypeAlias = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class RobotSpec:
+    """The arguments of `load_robot`. Lists and dictionaries are accepted, and kept as tuples."""
+
+    source: str
+    tip: str | None = None
+    base: str | None = None
+    tcp: Numbers | None = None  # x, y, z and perhaps roll, pitch, yaw
+    lock: tuple[tuple[str, float], ...] = ()
+    limits: tuple[tuple[str, tuple[float, float]], ...] = ()
+    links: Numbers | None = None
+    rail: str | tuple[str, float, float] | None = None
+
+    def __post_init__(self) -> None:
+        lock, limits = dict(self.lock or ()), dict(self.limits or ())
+        set_fields(
+            self,
+            source=os.fspath(self.source),
+            tcp=optional_numbers(self.tcp, "The tool offset (tcp)"),
+            lock=tuple((j, as_number(lock[j], f"The lock on {j!r}")) for j in sorted(lock)),
+            limits=tuple((joint, tuple(map(float, limits[joint]))) for joint in sorted(limits)),
+            links=optional_numbers(self.links, "The link lengths"),
+            rail=tuple(self.rail) if isinstance(self.rail, list) else self.rail,
+        )
+
+    def load(self) -> sm.Robot:
+        """The robot. An equal spec gives the same object until its file changes."""
+        return _load(self, _file_version(self.source))
+
+
+@lru_cache(maxsize=16)
+def _load(spec: RobotSpec, _version: object) -> sm.Robot:
+    tables: dict[str, Any] = {"lock": dict(spec.lock) or None, "limits": dict(spec.limits) or None}
+    return sm.load_robot(**asdict(spec) | tables)
+
+
+def _file_version(source: str) -> object:
+    try:
+        status = Path(source).expanduser().stat()
+    except (OSError, ValueError, RuntimeError):
+        return None
+    return status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def set_fields(frozen: object, **values: Any) -> None:
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def optional_numbers(values: ArrayLike | None, what: str) -> Numbers | None:
+    if values is None:
+        return None
+    numbers = as_numbers(values, what)
+    if numbers.ndim != 1:
+        raise SelfMotionError(f"{what} must be a list of numbers, not {values!r:.80}.")
+    return tuple(numbers.tolist())

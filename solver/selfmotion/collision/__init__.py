@@ -1,0 +1,1 @@
+"""A robot among obstacles: which pairs of bodies can meet, and how far apart they are."""

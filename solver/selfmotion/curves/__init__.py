@@ -1,0 +1,1 @@
+"""One target's curves: the task, its equations, their samples, and the search for them."""

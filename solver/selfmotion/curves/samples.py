@@ -1,0 +1,145 @@
+"""Operations on a sampled curve: cutting, joining, resampling and looking up."""
+
+import numpy as np
+
+from selfmotion.curves.problem import Problem
+from selfmotion.kernels.curves import (
+    NOWHERE,
+    PROJECTION,
+    Samples,
+    find_all,
+    interpolate_all,
+    measure,
+)
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.tolerances import ARRIVED, SOLVED
+
+
+def starting_from(q: Array, heading: Array, room: int) -> Samples:
+    """Room for a tracer to fill, with the first sample in place but for its error."""
+    shape = (room, len(q))
+    samples = Samples(np.empty(shape), np.empty(shape), np.empty(room), np.empty(room))
+    samples.q[0], samples.heading[0], samples.s[0] = q, heading, 0.0
+    return samples
+
+
+def through(problem: Problem, q: Array, heading: Array) -> Samples:
+    """The curve with these postures and headings."""
+    q, heading = np.array(q, ndmin=2, order="C"), np.array(heading, ndmin=2, order="C")
+    samples = Samples(q, heading, np.empty(len(q)), problem.errors(q))
+    measure(samples)
+    return samples
+
+
+def single(problem: Problem, q: Array) -> Samples:
+    """One posture that leads nowhere."""
+    return through(problem, q, np.zeros_like(q))
+
+
+def bridge(problem: Problem, samples: Samples, q: Array, heading: Array) -> Samples:
+    """The one segment from the end of a curve to `q`, whole turns aside."""
+    end = samples.q[-1]
+    ends = np.array([end, q + whole_turns(problem, end - q)])
+    return through(problem, ends, np.array([samples.heading[-1], heading]))
+
+
+def head(samples: Samples, count: int) -> Samples:
+    """The first `count` samples."""
+    q, heading, s, error = samples
+    return Samples(q[:count].copy(), heading[:count].copy(), s[:count].copy(), error[:count].copy())
+
+
+def backwards(samples: Samples) -> Samples:
+    q, heading, s, error = samples
+    return Samples(q[::-1].copy(), -heading[::-1], s[-1] - s[::-1], error[::-1].copy())
+
+
+def whole_turns(problem: Problem, difference: Array) -> Array:
+    """The whole turns nearest to a difference of postures, in radians."""
+    return np.where(problem.robot.revolute, TURN * np.rint(difference / TURN), 0.0)
+
+
+def joined(problem: Problem, pieces: list[Samples]) -> Samples:
+    """One curve from pieces that each start where the last ended, give or take whole turns."""
+    if len(pieces) == 1:
+        return pieces[0]
+    parts = [pieces[0]]
+    for q, heading, s, error in pieces[1:]:
+        if len(s) > 1:
+            shift = whole_turns(problem, parts[-1].q[-1] - q[0])
+            parts.append(Samples(q[1:] + shift, heading[1:], s[1:] + parts[-1].s[-1], error[1:]))
+    return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, Array]:
+    """The postures at arc lengths within the curve, moved onto the target, and their headings."""
+    postures, headings = (np.repeat(each[:1], len(s), axis=0) for each in samples[:2])
+    if len(samples.s) == 1:
+        return postures, headings
+    interpolate_all(samples, s, postures, headings)
+    # Where the samples cannot reach the target, chasing it would only send a posture astray.
+    worst = 1.01 * float(samples.error.max() / problem.system.units.min())
+    effort = PROJECTION._replace(enough=worst) if worst > 10 * SOLVED else PROJECTION
+    return problem.settle(postures, effort)[0], headings
+
+
+def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:
+    return _interpolated(problem, samples, s)[0]
+
+
+def resampled(problem: Problem, samples: Samples, s: Array) -> Samples:
+    """The same curve sampled at other arc lengths, which may run a lap past a loop's end."""
+    laps = s > samples.s[-1]
+    q, heading = _interpolated(problem, samples, s - laps * samples.s[-1])
+    q[laps] += whole_turns(problem, samples.q[-1] - samples.q[0])
+    return Samples(q, unit(heading), s - s[0], problem.errors(q))
+
+
+def filled(problem: Problem, samples: Samples, step: float) -> Samples:
+    """The same curve with samples added wherever two are more than `step` apart."""
+    parts = np.ceil(np.diff(samples.s) / (0.99 * step)).clip(1).astype(int)
+    if (parts == 1).all():
+        return samples
+    index = np.concatenate([[0], np.cumsum(parts)])
+    return resampled(problem, samples, np.interp(np.arange(index[-1] + 1), index, samples.s))
+
+
+def stretch(problem: Problem, samples: Samples, start: float, end: float, step: float) -> Samples:
+    """The part between two arc lengths. On a loop, `end` may lie up to a lap past the seam."""
+    s = np.concatenate([samples.s, samples.s[1:] + samples.s[-1]])
+    inside = s[(s > start + ARRIVED) & (s < end - ARRIVED)]
+    return filled(problem, resampled(problem, samples, np.array([start, *inside, end])), step)
+
+
+def arc_length_of(problem: Problem, samples: Samples, q: Array, tolerance: float) -> float | None:
+    """Where the curve passes within `tolerance` of `q`, if it does."""
+    s = np.full(1, NOWHERE)
+    found = find_all(problem.system, samples, np.array(q, ndmin=2), tolerance, s)
+    return float(s[0]) if found else None
+
+
+def distances(problem: Problem, postures: Array, q: Array) -> Array:
+    """How far each posture is from `q`, whole turns aside."""
+    return np.linalg.norm(problem.robot.difference(postures, q), axis=-1)
+
+
+def unit(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+
+
+def closest_approach(problem: Problem, samples: Samples, q: Array) -> tuple[float, float]:
+    """How close the curve comes to `q`, and at what arc length."""
+    away = problem.robot.difference(q, samples.q)
+    gaps = np.linalg.norm(away, axis=1)
+    longest = np.diff(samples.s).max(initial=0.0)
+    rivals = np.flatnonzero(gaps <= gaps.min() + longest)
+    heading, s = samples.heading[rivals], samples.s[rivals]
+    best = float(gaps.min()), float(samples.s[gaps.argmin()])
+    for _ in range(3):  # slide along the tangent, from each sample that may be next to the spot
+        along = np.sum(away[rivals] * heading, axis=1).clip(-longest, longest)
+        s = (s + along).clip(0, samples.s[-1])
+        postures, heading = _interpolated(problem, samples, s)
+        away[rivals] = problem.robot.difference(q, postures)
+        gaps = np.linalg.norm(away[rivals], axis=1)
+        best = min(best, (float(gaps.min()), float(s[gaps.argmin()])))
+    return best

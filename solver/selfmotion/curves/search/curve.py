@@ -1,0 +1,85 @@
+"""A curve that the search has found, and how it is cut for the result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selfmotion.curves import samples
+from selfmotion.curves.component import Component, Kind
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.usable_arcs import split
+from selfmotion.kernels.curves import NOWHERE, Samples, find_all, signature
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import ARRIVED, SINGULAR_BLUR
+
+
+@dataclass(eq=False)
+class Curve:
+    problem: Problem
+    samples: Samples
+    kind: Kind
+    width: float = ARRIVED  # a seed this close lies on it
+    doubt: str | None = None
+    hits: int = 0
+
+    @property
+    def blurred(self) -> bool:
+        """Whether this is a point or a singular curve, which the target fixes only roughly."""
+        return self.width >= SINGULAR_BLUR
+
+    def claim(self, seeds: Array, s: Array) -> None:
+        """Give each seed on this curve its arc length in `s`, unless it already has one."""
+        self.hits += find_all(self.problem.system, self.samples, seeds, self.width, s)
+
+    def find(self, q: Array) -> float | None:
+        """The arc length at which this curve passes `q`, if it does."""
+        return samples.arc_length_of(self.problem, self.samples, q, self.width)
+
+    def gap(self, q: Array) -> float:
+        """How close this curve comes to `q`, to a precision that rounding cannot sway."""
+        return round(samples.closest_approach(self.problem, self.samples, q)[0], 9)
+
+    def rank(self) -> tuple[float, float]:
+        """Longest first. Mirror images are as long as each other, and go by their signature."""
+        length = round(float(self.samples.s[-1]), 3) if self.kind == "loop" else 0.0
+        return -length, signature(self.samples) if self.kind != "open" else 0.0
+
+    def component(self, step: float, q: Array | None = None) -> Component:
+        """This curve as a component. Given a posture on it, a loop starts there."""
+        curve = self.samples
+        if self.kind == "open":
+            curve = self._within_slide_limits(step, q)
+        elif q is not None and not np.array_equal(q, curve.q[0]):
+            curve = self._starting_at(q, step)
+        return Component(self.problem, curve, self.kind)
+
+    def _arc_length_near(self, q: Array) -> float:
+        return samples.closest_approach(self.problem, self.samples, q)[1]
+
+    def _starting_at(self, q: Array, step: float) -> Samples:
+        if self.kind == "point":
+            return samples.single(self.problem, q)
+        start = self._arc_length_near(q)
+        curve = samples.stretch(self.problem, self.samples, start, start + self.samples.s[-1], step)
+        curve.q[:] += samples.whole_turns(self.problem, q - curve.q[0])
+        curve.q[0], curve.q[-1] = q, q + samples.whole_turns(self.problem, curve.q[-1] - q)
+        return curve._replace(error=self.problem.errors(curve.q))
+
+    def _within_slide_limits(self, step: float, q: Array | None) -> Samples:
+        """From where the slides first are within limits to where they last are, and out to `q`."""
+        robot, curve = self.problem.robot, self.samples
+        limits = np.where(robot.revolute[:, None], [-np.inf, np.inf], robot.limits)
+        inside = [piece for piece in split(self.problem, curve, limits) if not piece.blocked]
+        if inside and len(curve.s) > 1:
+            ends = [inside[0].start, inside[-1].end]
+            if q is not None:
+                ends.append(self._arc_length_near(q))
+            curve = samples.stretch(self.problem, curve, min(ends), max(ends), step)
+        if q is not None:
+            nearest = curve.q[np.argmin(samples.distances(self.problem, curve.q, q))]
+            curve = curve._replace(q=curve.q + samples.whole_turns(self.problem, q - nearest))
+        return curve
+
+
+def unclaimed(count: int) -> Array:
+    return np.full(count, NOWHERE)

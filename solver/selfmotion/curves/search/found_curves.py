@@ -1,0 +1,199 @@
+"""The curves found so far, and tracing a new one from each seed that is on none of them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from selfmotion.curves import samples
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.search.crossing import Crossing
+from selfmotion.curves.search.curve import Curve, unclaimed
+from selfmotion.curves.search.singular import (
+    RADII,
+    Singularity,
+    examine,
+    flat_surface,
+    nearest_singular,
+)
+from selfmotion.curves.search.singular_curve import trace_singular_curve
+from selfmotion.curves.search.tracing import Ending, Route, follow
+from selfmotion.kernels.curves import NOWHERE
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
+
+# Four times Burdick's bound for a spatial arm. Past these, the solutions are not what we think.
+MOST_CURVES = 64
+_MOST_CROSSINGS = 128
+_MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
+_LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
+_MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
+
+
+class Degenerate(Exception):
+    """The solutions are more than a curve, so there is no point in tracing on."""
+
+    def __init__(self, surface: Singularity) -> None:
+        self.surface = surface
+
+
+@dataclass(eq=False)
+class FoundCurves:
+    problem: Problem
+    step: float
+    curves: list[Curve] = field(default_factory=list)
+    crossings: list[Crossing] = field(default_factory=list)
+    # One posture of each point and singular curve.
+    singular: list[Array] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    _unexplored: list[tuple[Crossing, int]] = field(default_factory=list)
+    _grazes: int = 0
+
+    @property
+    def full(self) -> bool:
+        return len(self.curves) >= MOST_CURVES
+
+    def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
+        """Account for every seed. Returns the solutions, and how many followed the last news."""
+        close = misses <= GRAZING
+        seeds, misses = seeds[close], misses[close]
+        s, news = unclaimed(len(seeds)), -1
+        for curve in self.curves:
+            curve.claim(seeds, s)
+        index = _next_unclaimed(s, 0)
+        while index is not None and not self.full:
+            known = set(self.curves)
+            self._explore(seeds[index], misses[index] <= SOLVED)
+            for curve in self.curves:
+                if curve not in known:
+                    curve.claim(seeds, s)
+                    news = index
+            index = _next_unclaimed(s, index + 1)
+        solved = (s != NOWHERE) | (misses <= SOLVED)
+        return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
+
+    def _explore(self, seed: Array, exact: bool) -> None:
+        if self._in_a_crossing(seed) or (not exact and self._grazes >= _MOST_GRAZES):
+            return
+        state = self.problem.evaluate(seed)
+        weak = not exact or state.volume[0] < LOW_VOLUME
+        if weak:
+            self._look_around(seed)
+        if not exact:
+            self._graze(seed)
+        elif not (weak and (self._in_a_crossing(seed) or self._on_a_curve(seed))):
+            self._trace(seed, state.heading[0], from_crossing=False)
+        while self._unexplored and not self.full:
+            crossing, way_out = self._unexplored.pop(0)
+            if not self._on_a_curve(crossing.exits[way_out]):
+                self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
+
+    def _graze(self, seed: Array) -> None:
+        """Check that IK did not stop short here because the target is flat all around."""
+        if self.problem.weakest(seed) <= WEAK and not self._on_a_curve(seed):
+            self._grazes += 1
+            self._refuse_if_flat(seed)
+
+    def _refuse_if_flat(self, q: Array) -> None:
+        if surface := flat_surface(self.problem, q):
+            raise Degenerate(surface)
+
+    def _in_a_crossing(self, q: Array) -> bool:
+        return any(crossing.holds(q) for crossing in self.crossings)
+
+    def _on_a_curve(self, q: Array) -> bool:
+        return any(curve.find(q) is not None for curve in self.curves)
+
+    def _on_a_singular_curve(self, q: Array) -> bool:
+        return any(curve.blurred and curve.find(q) is not None for curve in self.curves)
+
+    def _trace(self, start: Array, heading: Array, from_crossing: bool) -> None:
+        route = Route(self.problem, self.step, self.crossings, self._look_around, from_crossing)
+        curve, ending = follow(route, start, heading)
+        if ending is Ending.CROSSING or (not from_crossing and self._in_a_crossing(start)):
+            return  # the crossing's exits are better places to start from
+        if ending is Ending.CLOSED:
+            curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
+            self.curves.append(Curve(self.problem, curve, "loop"))
+            return
+        if ending is not Ending.ESCAPED:
+            self._refuse_if_flat(curve.q[-1])
+        behind, other_ending = follow(route, start, -heading)
+        if other_ending is not Ending.CROSSING:
+            whole = samples.joined(self.problem, [samples.backwards(behind), curve])
+            cause = other_ending if ending is Ending.ESCAPED else ending
+            doubt = None if cause is Ending.ESCAPED else _MAY_GO_ON.format(cause.value)
+            self.curves.append(Curve(self.problem, whole, "open", doubt=doubt))
+
+    def _look_around(self, q: Array, stuck: bool = False) -> None:
+        """Note the singular posture near a weak one, if there is one and it is new."""
+        if not stuck and self.problem.weakest(q) > WEAK:
+            return
+        centre = nearest_singular(self.problem, q, _LOOKOUT)
+        if stuck and (centre is None or samples.distances(self.problem, centre, q) > RADII[0]):
+            centre = q  # a bend too tight for doubles is as good as singular
+        if centre is None or self._in_a_crossing(centre):
+            return
+        # A known singularity is worth another look only from a curve that runs into it.
+        if not (self._on_a_singular_curve(centre) and self._on_a_singular_curve(q)):
+            self._add(examine(self.problem, centre))
+
+    def _add(self, singularity: Singularity) -> None:
+        centre = singularity.q
+        if singularity.kind == "surface":
+            raise Degenerate(singularity)
+        if singularity.kind == "point" and not self._on_a_singular_curve(centre):
+            point = samples.single(self.problem, centre)
+            self.curves.append(Curve(self.problem, point, "point", RADII[0]))
+            self.singular.append(centre)
+        if singularity.kind == "crossing":
+            self._add_crossing(Crossing(self.problem, singularity))
+        for way_out, regular in zip(singularity.exits, singularity.regular, strict=True):
+            if not regular and not self._on_a_curve(way_out):
+                self._add_singular_curve(way_out, way_out - centre)
+
+    def _add_crossing(self, crossing: Crossing) -> None:
+        if len(self.crossings) >= _MOST_CROSSINGS:
+            self.doubt("There are too many crossings to follow them all.")
+            return
+        if any(map(crossing.overlaps, self.crossings)):
+            self.doubt(
+                "Two crossings are too close to tell apart, so curves may be joined wrongly."
+            )
+        if crossing.radius > RADII[1]:
+            self.doubt(
+                "Curves run too close together near a crossing to be sure how they join there, "
+                "and their lengths may be off by about 0.01."
+            )
+        self.crossings.append(crossing)
+        self._unexplored += [(crossing, way_out) for way_out in range(len(crossing.exits))]
+        # A curve traced before this was known may have turned the corner here.
+        self.curves = [
+            curve
+            for curve in self.curves
+            if curve.blurred or not crossing.holds(curve.samples.q).any()
+        ]
+
+    def _add_singular_curve(self, near: Array, direction: Array) -> None:
+        start = nearest_singular(self.problem, near, _LOOKOUT)
+        start = near if start is None else start
+        traced, closed = trace_singular_curve(self.problem, start, direction)
+        doubt = None
+        if not closed:
+            behind, _ = trace_singular_curve(self.problem, start, -direction)
+            traced = samples.joined(self.problem, [samples.backwards(behind), traced])
+            if not all(map(self.problem.has_escaped, traced.q[[0, -1]])):
+                doubt = _MAY_GO_ON.format(Ending.STALLED.value)
+        traced = samples.filled(self.problem, traced, self.step)
+        self.curves.append(
+            Curve(self.problem, traced, "loop" if closed else "open", SINGULAR_BLUR, doubt)
+        )
+        self.singular.append(start)
+
+    def doubt(self, sentence: str) -> None:
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)
+
+
+def _next_unclaimed(s: Array, start: int) -> int | None:
+    index = start + int(s[start:].argmin()) if start < len(s) else None  # NOWHERE is negative
+    return index if index is not None and s[index] == NOWHERE else None

@@ -1,0 +1,144 @@
+"""Finding singular postures on the target, and seeing what the solutions look like around one.
+
+The curves that leave a singular posture pierce a small sphere around it. So solving on that sphere
+tells the cases apart, whatever their order: no *exits* at a point, a few regular ones at a
+crossing, singular ones on a *singular curve* (singular throughout, like a straight elbow that
+spins), and a continuum where the solutions are more than a curve.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, SupportsIndex, TypeAlias
+
+import numpy as np
+
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.samples import unit
+from selfmotion.kernels.postures import Effort
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import FLAT, GRAZING, ROUNDING, SOLVED, TOUCHING
+
+# The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
+RADII = (0.002, 0.01, 0.05, 0.2)
+_PROBES = 128
+_MOST_EXITS = 14  # more than any crossing has
+_SHEET_SPACING = 0.15  # of the radius: wider than the blur of any one exit
+_SAME_EXIT = 0.004  # of the radius
+_DIFFERENCE = 1e-5  # the step of the central differences for second derivatives
+
+Kind: TypeAlias = Literal["point", "crossing", "singular curve", "surface"]
+
+
+@dataclass(frozen=True, eq=False)
+class Singularity:
+    """A singular posture on the target."""
+
+    q: Array
+    kind: Kind
+    radius: float
+    exits: Array  # (k, n): the solutions at that distance
+    regular: tuple[bool, ...] = ()  # for each exit
+
+
+def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | None:
+    """A singular posture that touches the target within `reach` of `start`, if there is one.
+
+    Gauss-Newton in q and a unit vector w, on r(q) = 0 and J(q)ᵀ w = 0.
+    """
+    joints = len(start)
+    nudges = _DIFFERENCE * np.vstack([np.zeros(joints), np.eye(joints), -np.eye(joints)])
+    matrix = np.zeros((2 * joints, 2 * joints - 1))
+    q, best, least, failures = start, start, np.inf, 0
+    w = np.linalg.svd(problem.evaluate(q).equations[0, :, :-1])[0][:, -1]
+    while failures < 4 and least > ROUNDING and np.linalg.norm(q - start) <= reach:
+        equations = problem.evaluate(q + nudges).equations
+        jacobian, gradients = equations[0, :, :-1], w @ equations[:, :, :-1]
+        wanted = np.concatenate([equations[0, :, -1], -gradients[0], [0.0]])
+        miss = float(np.linalg.norm(wanted))
+        failures = failures + 1 if miss > 0.9 * least else 0
+        if miss < least:
+            best, least = q, miss
+        hessian = (gradients[1 : joints + 1] - gradients[joints + 1 :]).T / (2 * _DIFFERENCE)
+        matrix[: joints - 1, :joints] = jacobian
+        matrix[joints - 1 : -1] = np.hstack([hessian, jacobian.T])
+        matrix[-1, joints:] = w
+        # The cut-off keeps noise from driving it along a singular curve or a surface.
+        step = np.linalg.lstsq(matrix, wanted, rcond=1e-5 * np.sqrt(max(miss, 1e-12)))[0]
+        q, w = q + step[:joints], unit(w + step[joints:])
+    return best if least <= TOUCHING else None
+
+
+def examine(problem: Problem, q: Array) -> Singularity:
+    """What kind of singular posture `q` is."""
+    found = flat_surface(problem, q)
+    for radius in () if found else RADII:
+        probes, misses = _probe(problem, q, radius, ROUNDING)
+        if (np.linalg.norm(probes - q, axis=1) < radius / 2).all():
+            break  # every probe fell back to the centre
+        exits = _distinct(probes[misses <= TOUCHING], q, radius, _SAME_EXIT)
+        if 0 < len(exits) <= _MOST_EXITS:
+            regular = tuple(_is_regular(problem, way_out, radius) for way_out in exits)
+            if found is None or sum(regular) > sum(found.regular):
+                kind: Kind = "crossing" if any(regular) else "singular curve"
+                found = Singularity(q, kind, radius, exits, regular)
+            if all(regular):
+                break
+    return found or Singularity(q, "point", RADII[0], np.empty((0, len(q))))
+
+
+def flat_surface(problem: Problem, q: Array) -> Singularity | None:
+    """The surface at `q`, if near-solutions lead away from it in every direction of a plane."""
+    probes, misses = _probe(problem, q, RADII[-1], FLAT)
+    exits = _distinct(probes[misses <= FLAT], q, RADII[-1], _SHEET_SPACING)
+    return Singularity(q, "surface", RADII[-1], exits) if len(exits) > _MOST_EXITS else None
+
+
+def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
+    """Whether an exit stands clear of other solutions, so that a trace can start there."""
+    firm = (
+        problem.evaluate(way_out).miss[0] <= SOLVED and problem.weakest(way_out) * radius > GRAZING
+    )
+    return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
+
+
+def _probe(problem: Problem, centre: Array, radius: float, enough: float) -> tuple[Array, Array]:
+    """Postures projected by turns onto a sphere and the target, best first, and their misses."""
+    _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
+    # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
+    weights = radius / (radius + np.append(strengths, 0.0))
+    offsets = np.random.default_rng(0).normal(size=(_PROBES, len(centre))) * weights @ axes
+    effort = Effort(stride=radius / 2, iterations=30, enough=enough)
+    for _ in range(8):
+        probes, misses = problem.settle(centre + radius * unit(offsets), effort)
+        offsets = probes - centre
+    order = np.argsort(misses)
+    return probes[order], misses[order]
+
+
+def _distinct(probes: Array, centre: Array, radius: float, spacing: float) -> Array:
+    """The probes that stayed on the sphere, at least `spacing` radii from each other."""
+    off_sphere = np.abs(np.linalg.norm(probes - centre, axis=1) - radius)
+    rest, kept = probes[off_sphere < spacing * radius / 2], []
+    while len(rest):
+        kept.append(rest[0])
+        rest = rest[np.linalg.norm(unit(rest - centre) - unit(rest[0] - centre), axis=1) > spacing]
+    return np.reshape(kept, (-1, len(centre)))
+
+
+def describe_surface(problem: Problem, surface: Singularity) -> str:
+    """Which joints make the solutions more than a curve."""
+    robot = problem.robot
+    twists = unit(robot.jacobian(surface.q).T)
+    in_line = np.abs(twists @ twists.T) > 1 - 10 * FLAT
+    groups = sorted({tuple(np.flatnonzero(row)) for row in in_line if row.sum() > 1})
+    jacobian = problem.evaluate(surface.q).equations[0, :, :-1]
+    idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(FLAT))
+    moving = np.flatnonzero(np.ptp(surface.exits, axis=0) > 0.1 * surface.radius)
+
+    def listed(joints: Iterable[SupportsIndex]) -> str:
+        *others, last = (robot.joint_names[joint] for joint in joints)
+        return f"{', '.join(others)} and {last}" if others else last
+
+    causes = [f"{listed(group)} line up" for group in groups]
+    causes += [f"{listed(idle)} can move alone"] if len(idle) else []
+    return "; ".join(causes) or f"{listed(moving)} can move in more than one way"

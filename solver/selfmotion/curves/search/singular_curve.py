@@ -1,0 +1,43 @@
+"""Following a curve on which every posture is singular, so that the Jacobian gives no heading."""
+
+import numpy as np
+
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.samples import through, unit, whole_turns
+from selfmotion.curves.search.singular import nearest_singular
+from selfmotion.kernels.adaptive import MOST_TURN
+from selfmotion.kernels.curves import Samples
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import SINGULAR_BLUR
+
+_STRIDE = 0.05  # far longer than the blur of each posture, which would otherwise swing the chords
+_MOST_TRIES = 4000
+
+
+def trace_singular_curve(problem: Problem, start: Array, direction: Array) -> tuple[Samples, bool]:
+    """The singular curve from `start`, by stepping along the last chord, and whether it closed."""
+    postures, direction, stride, closed = [start], unit(direction), _STRIDE / 4, False
+    for _ in range(_MOST_TRIES):
+        last = postures[-1]
+        home = problem.robot.difference(start, last)
+        distance = np.linalg.norm(home)
+        closed = bool(distance < 1.5 * stride and home @ direction > 0.95 * distance > 0)
+        if closed:
+            postures.append(start + whole_turns(problem, last - start))
+        if closed or stride < 0.1 * SINGULAR_BLUR or problem.has_escaped(last):
+            break
+        q = nearest_singular(problem, last + stride * direction, stride)
+        turn = np.inf if q is None else np.linalg.norm(unit(q - last) - direction)
+        if q is None or (turn > MOST_TURN / 2 and len(postures) > 1):
+            stride /= 2
+        else:
+            postures.append(q)
+            direction, stride = unit(q - last), min(1.5 * stride, _STRIDE)
+    return _with_headings(problem, np.array(postures)), closed
+
+
+def _with_headings(problem: Problem, q: Array) -> Samples:
+    if len(q) < 3:
+        return through(problem, q, np.broadcast_to(unit(q[-1] - q[0]), q.shape))
+    chords = np.cumsum(np.linalg.norm(np.diff(q, axis=0, prepend=q[:1]), axis=1))
+    return through(problem, q, unit(np.gradient(q, chords, axis=0, edge_order=2)))

@@ -1,0 +1,99 @@
+"""Following one curve to its end: compiled runs, with crossings passed in between."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from selfmotion.curves import samples
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.search.crossing import Crossing
+from selfmotion.kernels import adaptive
+from selfmotion.kernels.curves import Samples
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import ARRIVED
+
+# What bounds a trace in time and memory. The longest loop of a real arm needs a tenth of either.
+MOST_SAMPLES = 2_000_000
+_MOST_RUNS = 200
+_LEG_LENGTH = 40.0
+
+
+class Ending(Enum):
+    CLOSED = "it is back at its start"
+    ESCAPED = "a slide runs away"
+    CROSSING = "it meets a crossing"
+    STALLED = "it runs into a posture too nearly singular to pass"
+    TOO_LONG = "it is too long to follow"
+
+
+class Route(NamedTuple):
+    """What a trace needs to know of its surroundings."""
+
+    problem: Problem
+    step: float
+    crossings: list[Crossing]
+    # Told of each weak posture, and whether the trace is stuck there. May add to `crossings`.
+    look_around: Callable[[Array, bool], None]
+    # Only a trace that starts at an exit may pass crossings: any other could skip over its start.
+    from_crossing: bool
+
+
+def follow(route: Route, home: Array, heading: Array) -> tuple[Samples, Ending]:
+    """The curve from `home` in one direction, and how it ends."""
+    problem = route.problem
+    course = adaptive.Course(np.array(home), route.step, problem.escape)
+    room = int(_LEG_LENGTH / min(route.step, 0.05))
+    pieces: list[Samples] = []
+    q, direction, ending, known = home, heading, None, len(route.crossings)
+    while ending is None:
+        run = samples.starting_from(q, direction, room)
+        count, reason = adaptive.advance(problem.system, run, course)
+        run = samples.head(run, count)
+        if reason in (adaptive.WEAKENED, adaptive.STALLED):
+            route.look_around(run.q[-1], reason == adaptive.STALLED)
+        if route.from_crossing and len(route.crossings) > known:
+            return follow(route, home, heading)  # earlier runs may already be in the new ball
+        if entry := _first_entry(route.crossings, run):
+            run, ending = _through(route, run, home, *entry)
+        else:
+            ending = _ENDINGS.get(reason)
+        pieces.append(run)
+        q, direction = run.q[-1], run.heading[-1]
+        if len(pieces) >= _MOST_RUNS or sum(len(piece.s) for piece in pieces) >= MOST_SAMPLES:
+            ending = ending or Ending.TOO_LONG
+    return samples.joined(problem, pieces), ending
+
+
+_ENDINGS = {
+    adaptive.CLOSED: Ending.CLOSED,
+    adaptive.ESCAPED: Ending.ESCAPED,
+    adaptive.STALLED: Ending.STALLED,
+}
+
+
+def _first_entry(crossings: list[Crossing], run: Samples) -> tuple[int, Crossing] | None:
+    """The first sample that heads into a crossing, and that crossing."""
+    entries = [(at, each) for each in crossings if (at := each.first_inbound(run)) is not None]
+    return min(entries, key=lambda entry: entry[0], default=None)
+
+
+def _through(
+    route: Route, run: Samples, home: Array, inside: int, crossing: Crossing
+) -> tuple[Samples, Ending | None]:
+    """The run up to the crossing and on to its far side, and the ending if that is one."""
+    if not route.from_crossing:
+        return run, Ending.CROSSING
+    entrance = crossing.entrance(run.q[max(inside - 1, 0)], run.heading[max(inside - 1, 0)])
+    if entrance not in crossing.partner:
+        return samples.head(run, inside + 1), Ending.STALLED
+
+    problem, passage = route.problem, crossing.passage(entrance)
+    pieces = [samples.filled(problem, passage, route.step)]
+    if inside:  # otherwise the run began at the entrance
+        outside = samples.head(run, inside)
+        approach = samples.bridge(problem, outside, passage.q[0], passage.heading[0])
+        pieces[:0] = [outside, samples.filled(problem, approach, route.step)]
+    is_home = samples.distances(problem, passage.q[-1], home) < ARRIVED
+    return samples.joined(problem, pieces), Ending.CLOSED if is_home else None

@@ -1,0 +1,1 @@
+"""The shapes of links and obstacles, as primitives and triangles."""

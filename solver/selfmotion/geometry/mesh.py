@@ -1,0 +1,56 @@
+"""A triangle mesh, its convex hull, and its bytes as an STL file."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.robots.model import Colour
+from selfmotion.support.arrays import Array
+
+PLAIN_COLOUR = (0.78, 0.8, 0.83, 1.0)
+# A binary STL is a header, a count of four bytes, and that many triangles.
+STL_HEADER = 80
+STL_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("unused", "<u2")])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    vertices: Array  # (V, 3)
+    faces: NDArray[np.int64]  # (F, 3), anticlockwise seen from outside
+    colour: Colour = PLAIN_COLOUR
+
+    def transformed(self, matrix: Array) -> "Mesh":
+        """This mesh under a 4x4 that may scale or mirror it."""
+        vertices = self.vertices @ matrix[:3, :3].T + matrix[:3, 3]
+        mirrored = np.linalg.det(matrix[:3, :3]) < 0
+        faces = self.faces[:, ::-1].copy() if mirrored else self.faces
+        return replace(self, vertices=vertices, faces=faces)
+
+
+def convex_hull(mesh: Mesh) -> Mesh:
+    """The least convex solid around a mesh. A flat mesh is its own."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        hull = ConvexHull(mesh.vertices)
+    except QhullError:
+        return mesh
+    corners, faces = np.unique(hull.simplices, return_inverse=True)
+    return Mesh(mesh.vertices[corners], faces.reshape(-1, 3).astype(np.int64))
+
+
+def from_binary_stl(data: bytes) -> Mesh:
+    corners = np.frombuffer(data, STL_TRIANGLE, offset=STL_HEADER + 4)["corners"]
+    vertices = corners.reshape(-1, 3).astype(np.float64)
+    return Mesh(vertices, np.arange(len(vertices), dtype=np.int64).reshape(-1, 3))
+
+
+def binary_stl(mesh: Mesh) -> bytes:
+    corners = mesh.vertices[mesh.faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    lengths = np.linalg.norm(normals, axis=1, keepdims=True)
+    records = np.zeros(len(corners), STL_TRIANGLE)
+    records["normal"] = normals / np.where(lengths > 0, lengths, 1)
+    records["corners"] = corners
+    return bytes(STL_HEADER) + len(records).to_bytes(4, "little") + records.tobytes()

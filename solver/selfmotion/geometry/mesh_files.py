@@ -1,0 +1,126 @@
+"""Reading STL, OBJ and DAE files. PyBullet never sees them, as a damaged one can crash it."""
+
+import io
+import re
+import warnings
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from selfmotion.geometry.mesh import (
+    PLAIN_COLOUR,
+    STL_HEADER,
+    STL_TRIANGLE,
+    Mesh,
+    from_binary_stl,
+)
+from selfmotion.robots.model import Colour
+from selfmotion.support.arrays import LARGEST_VALUE
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import MEGABYTE, FilePath, plain_text
+
+# A link's mesh is a few MB. Past this, reading and drawing it would take minutes.
+LARGEST_MESH = 128 * MEGABYTE
+
+# What a whole file of each format is sure to hold.
+_SIGNS = {
+    ".stl": re.compile(rb"endsolid|ENDSOLID"),
+    ".obj": re.compile(rb"[\r\n][ \t]*f[ \t]"),
+    ".dae": re.compile(rb"</COLLADA"),
+    ".ply": re.compile(rb"end_header"),
+    ".glb": re.compile(rb"\AglTF"),
+}
+
+
+class BrokenMeshError(SelfMotionError):
+    """A mesh file that cannot be used. `reason` says why, in a word or two."""
+
+    def __init__(self, path: FilePath, reason: str) -> None:
+        super().__init__(f"The mesh {plain_text(path)} is {reason}. Give an STL, OBJ or DAE file.")
+        self.reason = reason
+
+
+def read_mesh(path: FilePath) -> tuple[Mesh, ...]:
+    """The pieces of a mesh file, in metres if the file states its unit."""
+    return _parsed(Path(path).absolute(), mesh_bytes(path))
+
+
+def mesh_bytes(path: FilePath) -> bytes:
+    """A mesh file's content, if it looks whole. This is far quicker than parsing it."""
+    file, suffix = Path(path), Path(path).suffix.lower()
+    try:
+        if not file.is_file():
+            raise BrokenMeshError(path, "not found")
+        if suffix not in _SIGNS:
+            raise BrokenMeshError(path, "in an unknown format")
+        if file.stat().st_size > LARGEST_MESH:
+            raise BrokenMeshError(path, f"over {LARGEST_MESH // MEGABYTE} MB")
+        data = file.read_bytes()
+    except OSError:
+        raise BrokenMeshError(path, "unreadable") from None
+    if suffix == ".stl" and _is_binary_stl(data):
+        return data
+    if not _SIGNS[suffix].search(data) or b"<!ENTITY" in data:
+        raise BrokenMeshError(path, "damaged")
+    # In these, only names and comments can be in a code page.
+    return data.decode("utf-8-sig", "replace").encode() if suffix in (".stl", ".obj") else data
+
+
+def _is_binary_stl(data: bytes) -> bool:
+    count = int.from_bytes(data[STL_HEADER : STL_HEADER + 4], "little")
+    return count > 0 and len(data) == STL_HEADER + 4 + count * STL_TRIANGLE.itemsize
+
+
+@lru_cache(maxsize=64)
+def _parsed(file: Path, data: bytes) -> tuple[Mesh, ...]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            pieces = _pieces(file, data)
+    except Exception:  # each parser fails on a damaged file in ways of its own
+        raise BrokenMeshError(file, "damaged") from None
+    if not pieces or not all(map(_is_sound, pieces)):
+        raise BrokenMeshError(file, "damaged")
+    return pieces
+
+
+def _pieces(file: Path, data: bytes) -> tuple[Mesh, ...]:
+    # The commonest format needs no parser, and importing one takes longer than drawing the arm.
+    if file.suffix.lower() == ".stl" and _is_binary_stl(data):
+        return (from_binary_stl(data),)
+
+    import trimesh
+
+    scene = trimesh.load_scene(
+        io.BytesIO(data),
+        file_type=file.suffix[1:].lower(),
+        resolver=trimesh.resolvers.FilePathResolver(str(file)),
+        process=False,
+        split_objects=True,
+        group_material=False,
+    )
+    pieces = []
+    for node in scene.graph.nodes_geometry:
+        placement, name = scene.graph[node]
+        found = scene.geometry[name]
+        if len(getattr(found, "faces", ())):
+            used, faces = np.unique(found.faces, return_inverse=True)
+            piece = Mesh(np.array(found.vertices)[used], faces.reshape(-1, 3), _colour(found))
+            metres = trimesh.units.unit_conversion(found.units or "meters", "meters")
+            pieces.append(piece.transformed(np.diag([metres, metres, metres, 1]) @ placement))
+    return tuple(pieces)
+
+
+def _colour(found: Any) -> Colour:
+    material = getattr(found.visual, "material", None)
+    textured = any(getattr(material, key, None) for key in ("image", "baseColorTexture"))
+    if material is None or textured:
+        return PLAIN_COLOUR
+    red, green, blue = (np.asarray(material.main_color[:3]) / 255).tolist()
+    return red, green, blue, 1.0
+
+
+def _is_sound(mesh: Mesh) -> bool:
+    finite = (np.abs(mesh.vertices) <= LARGEST_VALUE).all()
+    return bool(mesh.vertices.shape[1:] == (3,) and finite)

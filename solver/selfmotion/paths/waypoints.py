@@ -1,0 +1,119 @@
+"""The postures that a path may take at each of its targets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from selfmotion.curves.component import Component
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.samples import single
+from selfmotion.curves.task import Task
+from selfmotion.curves.usable_arcs import Arc
+from selfmotion.planning.constraint import Conditions
+from selfmotion.planning.free_arcs import split_component
+from selfmotion.planning.sampled_arc import SampledArc
+from selfmotion.robots.robot import Robot
+from selfmotion.solving import solve
+from selfmotion.support.arrays import Array
+from selfmotion.support.progress import Report
+from selfmotion.support.tolerances import TOUCHING
+
+# Twice the usual step, which halves the memory. Bends get the samples that the precision needs.
+_STEP = 0.1
+# No two samples of a branch are farther apart along it.
+SPACING = 1.02 * _STEP
+# Postures sampled from a degenerate target are kept about this far apart.
+_SURFACE_SPACING = 0.02
+
+
+@dataclass(eq=False)
+class Waypoint:
+    """One target. Its `branches` are the usable arcs, until a constraint is applied to them."""
+
+    problem: Problem
+    status: str
+    doubts: tuple[str, ...]
+    precision: float
+    components: list[Component] = field(default_factory=list)  # only the usable ones
+    branches: list[SampledArc] = field(default_factory=list)
+    # The margins that each component was checked for, and the least that each may be.
+    min_margins: dict[Component, dict[int, float]] = field(default_factory=dict)
+
+    def offer(self, components: Iterable[Component]) -> None:
+        self.components = [component for component in components if component.usable]
+        self.branches = self.usable_branches()
+
+    def usable_branches(self) -> list[SampledArc]:
+        return [s for each in self.components for s in self._branches(each, each.usable_arcs)]
+
+    def restrict(self, component: Component, conditions: Conditions) -> None:
+        """Cut one component's branches down to where its margins are above their min_margins."""
+        free, _ = split_component(component, conditions, self.min_margins[component])
+        self.branches = [branch for branch in self.branches if branch.component is not component]
+        self.branches += self._branches(component, free)
+
+    def add_sample(self, component: Component, s: float) -> None:
+        self.branches = [
+            branch.with_samples(np.array([s]))
+            if branch.component is component and branch.s[0] < s < branch.s[-1]
+            else branch
+            for branch in self.branches
+        ]
+
+    @property
+    def samples(self) -> list[Array]:
+        return [branch.q for branch in self.branches]
+
+    def _branches(self, component: Component, arcs: list[Arc]) -> list[SampledArc]:
+        return [SampledArc.usable(component, arc).accurate_to(self.precision) for arc in arcs]
+
+
+def solve_targets(
+    robot: Robot, task: Task, targets: Array, precision: float, report: Report
+) -> list[Waypoint]:
+    """A waypoint for each target, up to the first that has no usable posture at all."""
+    waypoints: list[Waypoint] = []
+    for target in targets:
+        manifold = solve(robot, target, task=task, step=_STEP)
+        waypoint = Waypoint(manifold.problem, manifold.status, manifold.doubts, precision)
+        waypoint.offer(manifold.components)
+        waypoints.append(waypoint)
+        report(len(waypoints), len(targets))
+        if not waypoint.components and waypoint.status != "degenerate":
+            break
+    return waypoints
+
+
+def from_start(waypoints: list[Waypoint], start: Array) -> list[Waypoint]:
+    """The waypoints after one that holds only `start`. It replaces the first if it is on that."""
+    problem = waypoints[0].problem
+    on_target = problem.errors(start)[0] <= TOUCHING
+    if not on_target:
+        problem = Problem(problem.robot, problem.task, problem.robot.fk(start))
+    pinned = Waypoint(problem, "start", (), waypoints[0].precision)
+    pinned.offer(_points(problem, start[None]))
+    return [pinned, *(waypoints[1:] if on_target else waypoints)]
+
+
+def sample_surfaces(waypoints: Sequence[Waypoint], step: float) -> None:
+    """Where the solutions are more than a curve, offer those nearest the neighbours' postures."""
+    for order in (waypoints, waypoints[::-1]):
+        for neighbour, waypoint in pairwise(order):
+            if waypoint.status == "degenerate" and neighbour.branches:
+                found = _projected(waypoint.problem, np.vstack(neighbour.samples), step)
+                postures = np.vstack([*waypoint.samples, found])
+                cells = np.unique(np.rint(postures / _SURFACE_SPACING), axis=0, return_index=True)[
+                    1
+                ]
+                waypoint.offer(_points(waypoint.problem, postures[cells]))
+
+
+def _projected(problem: Problem, postures: Array, step: float) -> Array:
+    found, errors = problem.ik(postures)
+    return found[(errors <= TOUCHING) & (np.abs(found - postures).max(axis=1) <= 2 * step)]
+
+
+def _points(problem: Problem, postures: Array) -> list[Component]:
+    return [Component(problem, single(problem, q), "point") for q in postures]

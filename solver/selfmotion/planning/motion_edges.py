@@ -1,0 +1,112 @@
+"""One edge of a self-motion: along one component, from one stop to the next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from selfmotion.curves.component import Component
+from selfmotion.curves.samples import whole_turns
+from selfmotion.curves.solutions import Solutions
+from selfmotion.curves.usable_arcs import Arc
+from selfmotion.planning.free_arcs import Restriction
+from selfmotion.planning.sampled_arc import SampledArc
+from selfmotion.planning.whole_turns import beyond_limits, passed_limit
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import LIMIT_SLACK
+
+# Locating a posture is good to well within this, so one at the end of an arc counts as on it.
+SAME_PLACE = 1e-6
+
+
+class Obstruction(NamedTuple):
+    cause: str  # "limit" or "obstacle"
+    clause: str
+
+
+class Edge(NamedTuple):
+    """`end` may be less than `start`, and on a loop it may lie past the seam."""
+
+    component: int
+    start: float
+    end: float
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+
+def traverse(
+    solutions: Solutions, restriction: Restriction | None, edge: Edge, q: Array, arrival: Array
+) -> Array | Obstruction:
+    """The postures from `q` to `arrival`, with the turns it has by then, or what is in the way."""
+    robot, component = solutions.robot, solutions.components[edge.component]
+    sampled = SampledArc.of(component, (min(edge.start, edge.end), max(edge.start, edge.end)))
+    shift = whole_turns(solutions.problem, q - component.at(edge.start))
+    last = arrival + whole_turns(solutions.problem, component.at(edge.end) + shift - arrival)
+
+    def postures(s: Array) -> tuple[Array, Array]:
+        inner = s[(s > sampled.s[0] + SAME_PLACE) & (s < sampled.s[-1] - SAME_PLACE)]
+        inner = inner[np.argsort(np.abs(inner - edge.start))]
+        return np.array([edge.start, *inner, edge.end]), np.vstack(
+            [q, component.at(inner) + shift, last]
+        )
+
+    s, checked = postures(np.concatenate([sampled.s, _turning_points(sampled)]))
+    outside = np.flatnonzero(beyond_limits(robot, checked).max(axis=1) > LIMIT_SLACK)
+    allowed = edge._replace(end=s[outside[0]]) if len(outside) else edge
+    if obstacle := first_obstacle(solutions, restriction, allowed):
+        return obstacle
+    if len(outside):
+        return Obstruction("limit", passed_limit(robot, checked[outside[0]]))
+    return np.clip(postures(sampled.s)[1], robot.lower, robot.upper)
+
+
+def first_obstacle(
+    solutions: Solutions, restriction: Restriction | None, edge: Edge
+) -> Obstruction | None:
+    """The first stretch of an edge that is usable but not free."""
+    component = solutions.components[edge.component]
+    if component.free_arcs is None:
+        return None
+    free, usable = (
+        _room(component, arcs, edge) for arcs in (component.free_arcs, component.usable_arcs)
+    )
+    if free >= min(edge.length, usable) - SAME_PLACE:
+        return None
+    if restriction is None:
+        return Obstruction("obstacle", "the arm meets an obstacle")
+    there = edge.start + np.copysign(max(free, 0) + SAME_PLACE, edge.end - edge.start)
+    nearest = min(
+        restriction.blocks[edge.component],
+        key=lambda block: min(max(block.start - s, s - block.end) for s in _laps(component, there)),
+    )
+    return Obstruction("obstacle", nearest.failure)
+
+
+def _room(component: Component, arcs: list[Arc], edge: Edge) -> float:
+    """How far the arc that holds the edge's start goes on in its direction, or -1 if none does."""
+    for start, end in arcs:
+        if component.kind == "loop" and end - start >= component.length:
+            return np.inf
+        for s in _laps(component, edge.start):
+            if start - SAME_PLACE <= s <= end + SAME_PLACE:
+                return end - s if edge.end >= edge.start else s - start
+    return -1.0
+
+
+def _laps(component: Component, s: float) -> list[float]:
+    """Every name of one place that an arc might use."""
+    if component.kind != "loop":
+        return [s]
+    return [s % component.length + lap * component.length for lap in (0, 1, -1)]
+
+
+def _turning_points(sampled: SampledArc) -> Array:
+    """Where any joint turns back, which is where it may pass a limit between two samples."""
+    from scipy.interpolate import CubicHermiteSpline
+
+    if len(sampled.s) == 1:
+        return np.empty(0)
+    slopes = CubicHermiteSpline(sampled.s, sampled.q, sampled.heading).derivative()
+    roots = np.concatenate(slopes.roots(discontinuity=False, extrapolate=False))
+    return roots[np.isfinite(roots)]

@@ -1,0 +1,56 @@
+"""Whole turns: a curve knows a revolute joint only up to them, but its limits count them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.tolerances import LIMIT_SLACK
+
+
+def wide_joints(robot: Robot) -> NDArray[np.bool_]:
+    """The revolute joints that can take every angle, some of them in several ways."""
+    return robot.revolute & (robot.upper - robot.lower >= TURN)
+
+
+def limited_joints(robot: Robot) -> NDArray[np.bool_]:
+    return np.isfinite(robot.lower) | np.isfinite(robot.upper)
+
+
+def turn_range(robot: Robot, least: Array, greatest: Array) -> tuple[Array, Array]:
+    """The fewest and most turns that put values from `least` to `greatest` within limits.
+
+    Where no number of turns will do, the fewest exceeds the most.
+    """
+    fewest = np.ceil((robot.lower - LIMIT_SLACK - least) / TURN)
+    most = np.floor((robot.upper + LIMIT_SLACK - greatest) / TURN)
+    return np.where(robot.revolute, fewest, 0), np.where(robot.revolute, most, 0)
+
+
+def roomiest(robot: Robot, q: Array) -> Array:
+    """The middle of each joint's range: a turn from its limit if it has one, and `q` if none."""
+    with np.errstate(invalid="ignore"):
+        middle = (robot.lower + robot.upper) / 2
+    middle = np.where(middle == np.inf, robot.lower + TURN, middle)
+    middle = np.where(middle == -np.inf, robot.upper - TURN, middle)
+    return np.where(np.isnan(middle), q, middle)
+
+
+def shift_towards(robot: Robot, q: Array, wanted: Array) -> Array:
+    """The whole turns, in radians, that put usable postures within limits and nearest `wanted`."""
+    return TURN * np.clip(np.rint((wanted - q) / TURN), *turn_range(robot, q, q))
+
+
+def beyond_limits(robot: Robot, q: Array) -> Array:
+    """How far each joint is past a limit as it stands. Negative if it is within them."""
+    return np.maximum(robot.lower - q, q - robot.upper)
+
+
+def passed_limit(robot: Robot, q: Array, *, turning: bool = False) -> str:
+    """A clause about the joint that is farthest past a limit, after the best turns if `turning`."""
+    if turning:
+        q = roomiest(robot, q) + robot.difference(q, roomiest(robot, q))
+    index = int(beyond_limits(robot, q).argmax())
+    joint = robot.joints[index]
+    side, limit = ("upper", joint.upper) if q[index] > joint.upper else ("lower", joint.lower)
+    return f"{joint.name} passes its {side} limit of {limit:.4g}"

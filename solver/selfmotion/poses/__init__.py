@@ -1,0 +1,1 @@
+"""Files of poses, as spreadsheets and other tools write them."""

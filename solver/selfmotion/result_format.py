@@ -1,0 +1,224 @@
+"""The saved form of a `Manifold`. docs/formats.md describes it."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from selfmotion.curves.component import Component, Kind
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.search.tracing import MOST_SAMPLES
+from selfmotion.curves.solutions import Search, SingularPoint, Solutions, Status
+from selfmotion.curves.task import Task
+from selfmotion.curves.usable_arcs import Arc
+from selfmotion.kernels.curves import Samples
+from selfmotion.robots.chain import Joint
+from selfmotion.robots.robot import Robot
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.json_fields import Fields
+from selfmotion.support.reading import LARGEST_FILE, FilePath, csv_cell, file_label, read_json
+from selfmotion.support.tolerances import GRAZING
+from selfmotion.support.writing import checked_suffix, write_text
+
+FORMAT = 1
+_KINDS: tuple[Literal["revolute", "prismatic"], ...] = ("revolute", "prismatic")
+
+
+def save(solutions: Solutions, path: FilePath, extra: Mapping[str, Any] | None = None) -> None:
+    """Write the result, with any `extra` keys if it is JSON."""
+    if checked_suffix(path, ".json", ".csv") == ".csv":
+        write_text(path, _to_csv(solutions))
+        return
+    text = json.dumps({**to_dict(solutions), **(extra or {})}, allow_nan=False) + "\n"
+    if len(text) > LARGEST_FILE:
+        raise SelfMotionError(
+            f"Cannot write {path}: the result has too many samples to be loaded again. "
+            "Solve with a longer step, or save the samples as .csv."
+        )
+    write_text(path, text)
+
+
+def read(path: FilePath) -> Solutions:
+    name = file_label(path, "result")
+    if isinstance(path, str | Path) and Path(path).suffix.lower() == ".csv":
+        raise SelfMotionError(f"{name} is a table of samples. Only a result saved as JSON loads.")
+    content = read_json(path, "result", FORMAT)
+    if content.get("kind") == "survey":
+        raise SelfMotionError(f"{name} is a survey. Open it with sm.Survey.load.")
+    try:
+        return _solutions_from(Fields(content))
+    except SelfMotionError as error:
+        raise SelfMotionError(
+            f"{name} is damaged, or is no result: {error} Solve and save it again."
+        ) from None
+
+
+def to_dict(solutions: Solutions) -> dict[str, Any]:
+    search = solutions.search
+    return {
+        "format": FORMAT,
+        "status": solutions.status,
+        "message": solutions.message,
+        "doubts": list(solutions.doubts),
+        "target": solutions.target.tolist(),
+        "task": _task_to_dict(solutions.task),
+        "robot": _robot_to_dict(solutions.robot),
+        "method": solutions.method,
+        "step": solutions.step,
+        "geometry": solutions.geometry,
+        "search": {
+            "drawn": search.drawn,
+            "settled": search.settled,
+            "hits": list(search.hits),
+            "seeds": search.seeds.tolist(),
+        },
+        "singular_points": [
+            {"q": point.q.tolist(), "components": list(point.components), "s": list(point.s)}
+            for point in solutions.singular_points
+        ],
+        "components": list(map(_component_to_dict, solutions.components)),
+    }
+
+
+def _component_to_dict(component: Component) -> dict[str, Any]:
+    free = component.free_arcs
+    return {
+        "kind": component.kind,
+        "length": component.length,
+        "winding": component.winding.tolist(),
+        "error": component.error,
+        "usable": component.usable,
+        "usable_arcs": [list(arc) for arc in component.usable_arcs],
+        **({} if free is None else {"free_arcs": [list(map(float, arc)) for arc in free]}),
+        "s": component.s.tolist(),
+        "q": component.q.tolist(),
+        "heading": component.heading.tolist(),
+        "errors": component.errors.tolist(),
+    }
+
+
+def _to_csv(solutions: Solutions) -> str:
+    """A row a sample. `usable` and `free` are 1 or 0."""
+    checked = any(component.free_arcs is not None for component in solutions.components)
+    text = io.StringIO()
+    table = csv.writer(text, lineterminator="\n")
+    names = map(csv_cell, solutions.robot.joint_names)
+    table.writerow(["component", "s", *names, "error", "usable", *["free"] * checked])
+    for index, component in enumerate(solutions.components):
+        arc_sets = [component.usable_arcs, *[component.free_arcs or []] * checked]
+        flags = np.column_stack([_on_arcs(component, arcs) for arcs in arc_sets]).astype(int)
+        numbers = np.column_stack([component.s, component.q, component.errors])
+        rows = zip(numbers.tolist(), flags.tolist(), strict=True)
+        table.writerows([index, *values, *marks] for values, marks in rows)
+    return text.getvalue()
+
+
+def _on_arcs(component: Component, arcs: list[Arc]) -> np.ndarray:
+    laps = np.array([0, 1] if component.kind == "loop" else [0])
+    s = component.s[:, None] + component.length * laps
+    covered = np.zeros(s.shape, dtype=bool)
+    for start, end in arcs:
+        covered |= (start <= s) & (s <= end)
+    return covered.max(axis=1)
+
+
+def _solutions_from(fields: Fields) -> Solutions:
+    robot = _robot_from(fields.child("robot"))
+    problem = Problem(robot, _task_from(fields.child("task")), fields.pose("target"))
+    components = tuple(_component_from(each, problem) for each in fields.children("components"))
+    joints, search = len(robot.joints), fields.child("search")
+    return Solutions(
+        problem=problem,
+        method=fields.value("method", str),
+        step=float(fields.numbers("step")),
+        status=fields.choice("status", get_args(Status)),
+        message=fields.value("message", str),
+        components=components,
+        singular_points=tuple(
+            _singular_point_from(each, joints, len(components))
+            for each in fields.children("singular_points")
+        ),
+        search=Search(
+            drawn=search.value("drawn", int),
+            seeds=search.numbers("seeds", -1, joints),
+            hits=search.values("hits", int),
+            settled=search.value("settled", bool),
+        ),
+        doubts=fields.values("doubts", str),
+        geometry=fields.value("geometry", str) if fields.has("geometry") else None,
+    )
+
+
+def _component_from(fields: Fields, problem: Problem) -> Component:
+    """Lengths, windings and usable arcs follow from the samples, so they are worked out anew."""
+    kind, s = fields.choice("kind", get_args(Kind)), fields.numbers("s", -1)
+    if len(s) > MOST_SAMPLES:
+        raise fields.refuse("s", f"at most {MOST_SAMPLES:,} samples long")
+    if not len(s) or s[0] != 0 or (np.diff(s) < 0).any() or (kind == "loop" and s[-1] == 0):
+        raise fields.refuse("s", "arc lengths that rise from 0")
+    shape = (len(s), len(problem.robot.joints))
+    q, errors = fields.numbers("q", *shape), fields.numbers("errors", len(s))
+    if (problem.errors(q) > errors + GRAZING * problem.system.units.max()).any():
+        raise fields.refuse("q", "postures that hold the target")
+    free_arcs = None
+    if fields.has("free_arcs"):
+        free_arcs = [(start, end) for start, end in fields.numbers("free_arcs", -1, 2).tolist()]
+    return Component(
+        problem, Samples(q, fields.numbers("heading", *shape), s, errors), kind, free_arcs
+    )
+
+
+def _singular_point_from(fields: Fields, joints: int, count: int) -> SingularPoint:
+    indices = fields.values("components", int)
+    if not all(0 <= index < count for index in indices):
+        raise fields.refuse("components", f"indices below {count}")
+    s = fields.numbers("s", len(indices))
+    return SingularPoint(fields.numbers("q", joints), indices, tuple(s.tolist()))
+
+
+def _robot_to_dict(robot: Robot) -> dict[str, Any]:
+    """The whole chain, so that a saved result needs no URDF."""
+    joints = [
+        {
+            "name": joint.name,
+            "kind": joint.kind,
+            "origin": joint.origin.tolist(),
+            "axis": joint.axis.tolist(),
+            "lower": float(joint.lower) if np.isfinite(joint.lower) else None,
+            "upper": float(joint.upper) if np.isfinite(joint.upper) else None,
+        }
+        for joint in robot.joints
+    ]
+    return {"name": robot.name, "joints": joints, "tool": robot.tool.tolist()}
+
+
+def _robot_from(fields: Fields) -> Robot:
+    joints = tuple(map(_joint_from, fields.children("joints")))
+    if not joints:
+        raise fields.refuse("joints", "a list of one joint or more")
+    return Robot(fields.value("name", str), joints, fields.pose("tool"))
+
+
+def _joint_from(fields: Fields) -> Joint:
+    axis = fields.numbers("axis", 3)
+    if abs(np.linalg.norm(axis) - 1) > 1e-12:
+        raise fields.refuse("axis", "of length 1")
+    lower = float(fields.numbers("lower")) if fields.raw("lower") is not None else -np.inf
+    upper = float(fields.numbers("upper")) if fields.raw("upper") is not None else np.inf
+    if lower > upper:
+        raise fields.refuse("lower", "no more than upper")
+    kind = fields.choice("kind", _KINDS)
+    return Joint(fields.value("name", str), kind, fields.pose("origin"), axis, lower, upper)
+
+
+def _task_to_dict(task: Task) -> dict[str, Any]:
+    free = list(task.free) if isinstance(task.free, tuple) else task.free
+    return {"space": task.space, "free": free, "frame": task.frame}
+
+
+def _task_from(fields: Fields) -> Task:
+    return Task(fields.raw("space"), fields.raw("free"), fields.raw("frame"))

@@ -1,0 +1,69 @@
+"""The robots that come with selfmotion."""
+
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.robots.model import Model, TreeJoint, bare_links
+from selfmotion.robots.mounting import on_rail
+from selfmotion.robots.urdf.reading import read_urdf
+from selfmotion.support.arrays import as_vector
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.transforms import X, Z, translation
+
+BUILT_IN = {
+    "rr": "Planar arm with two revolute joints",
+    "rrr": "Planar arm with three revolute joints",
+    "prr": "Planar arm with a slide along x, then two revolute joints",
+    "xarm6": "UFACTORY xArm6",
+    "xarm6-rail": "UFACTORY xArm6 on a slide along y",
+    "xarm7": "UFACTORY xArm7",
+    "iiwa": "KUKA LBR iiwa 14",
+    "panda": "Franka Emika Panda, to the flange",
+}
+
+PLANAR_LINKS = {"rr": 2, "rrr": 3, "prr": 2}
+# The package that holds each file, the file, and its tip.
+_FILES = {
+    "xarm6": ("pybullet_data", "xarm/xarm6_robot.urdf", "link6"),
+    "xarm6-rail": ("pybullet_data", "xarm/xarm6_robot.urdf", "link6"),
+    "xarm7": ("selfmotion_assets", "robots/xarm7.urdf", "link7"),
+    "iiwa": ("pybullet_data", "kuka_iiwa/model.urdf", "lbr_iiwa_link_7"),
+    "panda": ("pybullet_data", "franka_panda/panda.urdf", "panda_link8"),
+}
+_RAILS = {"prr": ("x", -2.0, 2.0), "xarm6-rail": ("y", -0.7, 0.7)}
+
+
+def built_in_model(name: str, links: ArrayLike | None = None) -> Model:
+    if name in PLANAR_LINKS:
+        model = _planar(name, links)
+    else:
+        package, file, tip = _FILES[name]
+        model = replace(read_urdf(_package_folder(package) / file), name=name, tip=tip)
+    return on_rail(model, _RAILS[name]) if name in _RAILS else model
+
+
+def _planar(name: str, links: ArrayLike | None) -> Model:
+    count = PLANAR_LINKS[name]
+    what = f"The list of link lengths of {name}"
+    lengths = np.ones(count) if links is None else as_vector(links, count, what)
+    if lengths.min() <= 0:
+        raise SelfMotionError(f"{what} holds {lengths.min():g}. Give lengths above zero.")
+    names = ["base", *(f"link{number}" for number in range(1, count + 1))]
+    origins = [translation(X * length) for length in (0, *lengths)]
+    joints = [
+        TreeJoint(f"joint{index + 1}", "revolute", names[index], names[index + 1], origin, Z)
+        for index, origin in enumerate(origins[:-1])
+    ]
+    joints.append(TreeJoint("tool", "fixed", names[-1], "tool", origins[-1]))
+    return Model(name, bare_links([*names, "tool"]), tuple(joints), "base", "tool")
+
+
+def _package_folder(package: str) -> Path:
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        raise SelfMotionError(f"This robot is kept in {package}, which is missing. Reinstall.")
+    return Path(spec.origin).parent

@@ -1,0 +1,137 @@
+"""From a tree and the user's choices to the serial chain that the solver sees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.robots.joint_settings import with_limits, with_only_chain_moving
+from selfmotion.robots.model import Model, TreeJoint
+from selfmotion.robots.mounting import Rail, on_rail, rooted_at, with_tool
+from selfmotion.robots.tips import choose_tip
+from selfmotion.robots.urdf.attributes import clean_name
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError, unknown_name
+
+# A task takes at most seven. The rest is room for kinematics before the spare ones are locked.
+MOST_JOINTS = 64
+# In metres. No real link is this long, so its file is most likely in millimetres.
+LONGEST_LINK = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """One moving joint. A continuous joint is a revolute one with infinite limits."""
+
+    name: str
+    kind: Literal["revolute", "prismatic"]
+    origin: Array  # 4x4, from the previous moving joint's frame (or the base) to this one's
+    axis: Array  # unit length, in this joint's frame
+    lower: float = -np.inf
+    upper: float = np.inf
+
+    @property
+    def alignment(self) -> Array:
+        """A 4x4 rotation that takes z to this joint's axis."""
+        x = np.eye(3)[np.argmin(np.abs(self.axis))]
+        x = x - (x @ self.axis) * self.axis
+        x /= np.linalg.norm(x)
+        rotation = np.eye(4)
+        rotation[:3, :3] = np.column_stack([x, np.cross(self.axis, x), self.axis])
+        return rotation
+
+    def motion(self, value: float) -> Array:
+        """The 4x4 by which this joint moves its frame."""
+        motion = np.eye(4)
+        if self.kind == "prismatic":
+            motion[:3, 3] = value * self.axis
+        else:
+            x, y, z = self.axis
+            cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+            motion[:3, :3] += np.sin(value) * cross + (1 - np.cos(value)) * cross @ cross
+        return motion
+
+
+class SerialChain(NamedTuple):
+    """The fields of a `Robot`."""
+
+    name: str
+    joints: tuple[Joint, ...]
+    tool: Array
+    model: Model
+    notes: tuple[str, ...]
+
+
+def serial_chain(
+    model: Model,
+    *,
+    tip: str | None = None,
+    base: str | None = None,
+    tcp: ArrayLike | None = None,
+    lock: Mapping[str, float] | None = None,
+    limits: Mapping[str, tuple[float, float]] | None = None,
+    rail: Rail | None = None,
+) -> SerialChain:
+    """The chain from `base` to `tip`. Its `model` is the whole tree, reshaped to match."""
+    base = model.root if base is None else _known_link(model, base)
+    notes = []
+    if tip is None and model.tip is None:
+        tip, note = choose_tip(model, base)
+        notes.append(note)
+    tip = _known_link(model, model.tip if tip is None else tip)
+    model = rooted_at(model, base)
+    if rail is not None:
+        model = on_rail(model, rail)
+    model = with_only_chain_moving(with_limits(model, limits), tip, lock)
+    notes += _scale_notes(model.path_to(tip))
+    model = with_tool(model, tip, tcp)
+    path = model.path_to(model.tip or tip)
+    _check_joint_count(path, base, tip)
+    notes += [note for j in path for note in (j.slip_note, j.limit_note) if note]
+    notes += [
+        f"Joint {name!r} is not on the chain, so its limits change no result."
+        for name in map(clean_name, limits or ())
+        if all(joint.name != name for joint in path)
+    ]
+    return _folded(model, path, tuple(notes))
+
+
+def _known_link(model: Model, name: object) -> str:
+    if clean_name(name) not in model.links:
+        raise unknown_name("link", name, model.links)
+    return clean_name(name)
+
+
+def _scale_notes(path: list[TreeJoint]) -> list[str]:
+    longest = max((np.linalg.norm(joint.origin[:3, 3]) for joint in path), default=0)
+    if longest <= LONGEST_LINK:
+        return []
+    return [f"A link is {longest:,.4g} m long. If those are millimetres, divide lengths by 1,000."]
+
+
+def _check_joint_count(path: list[TreeJoint], base: str, tip: str) -> None:
+    count = sum(joint.moves for joint in path)
+    if count == 0:
+        raise SelfMotionError(
+            f"No joint moves between the base {base!r} and the tip {tip!r}. "
+            "Choose other links, or lock fewer joints."
+        )
+    if count > MOST_JOINTS:
+        raise SelfMotionError(
+            f"{count:,} joints move between {base!r} and {tip!r}, and the limit is {MOST_JOINTS}. "
+            "Choose a nearer tip, or lock some."
+        )
+
+
+def _folded(model: Model, path: list[TreeJoint], notes: tuple[str, ...]) -> SerialChain:
+    """Each fixed joint becomes part of the next moving joint's origin, or of the tool."""
+    joints, offset = [], np.eye(4)
+    for joint in path:
+        offset = offset @ joint.origin
+        if joint.kind == "revolute" or joint.kind == "prismatic":
+            axis = joint.axis.copy()
+            joints.append(Joint(joint.name, joint.kind, offset, axis, joint.lower, joint.upper))
+            offset = np.eye(4)
+    return SerialChain(model.name, tuple(joints), offset, model, notes)

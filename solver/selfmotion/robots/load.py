@@ -1,0 +1,90 @@
+"""Loading a robot by name or from a file, and saying what a file holds."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from selfmotion.robots.built_in import BUILT_IN, PLANAR_LINKS, built_in_model
+from selfmotion.robots.chain import serial_chain
+from selfmotion.robots.model import Model, TreeJoint
+from selfmotion.robots.mounting import Rail
+from selfmotion.robots.robot import Robot
+from selfmotion.robots.tips import candidate_tips
+from selfmotion.robots.urdf.reading import read_urdf
+from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.reading import FilePath
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a robot's file offers, before a chain is chosen."""
+
+    name: str
+    root: str
+    links: tuple[str, ...]
+    joints: tuple[TreeJoint, ...]  # the moving ones
+    tips: dict[str, int]  # each sensible tip, and how many joints move it
+
+
+def load_robot(
+    source: FilePath,
+    *,
+    tip: str | None = None,
+    base: str | None = None,
+    tcp: ArrayLike | None = None,
+    lock: Mapping[str, float] | None = None,
+    limits: Mapping[str, tuple[float, float]] | None = None,
+    links: ArrayLike | None = None,
+    rail: Rail | None = None,
+) -> Robot:
+    """A built-in robot, or the arm in a URDF or .xacro file. A .xacro file can run code.
+
+    Args:
+        source: A built-in name, such as "xarm7", or a path.
+        tip: The link that ends the chain. If there is one sensible tip it is the default, and
+            `robot.notes` says which.
+        base: The link that starts the chain, in whose frame poses are. The default is the root.
+        tcp: The tool's offset from the tip: x, y, z; those and roll, pitch, yaw; or a 4x4.
+        lock: Joints to hold still, by name, each with its value.
+        limits: New (lower, upper) limits, by joint name. Either may be infinite.
+        links: The link lengths of "rr", "rrr" or "prr".
+        rail: A slide under the base, as joint 0: "x", "y" or "z" for ±0.7 m, or
+            (axis, lower, upper).
+    """
+    model = _read_model(source, links)
+    chain = serial_chain(model, tip=tip, base=base, tcp=tcp, lock=lock, limits=limits, rail=rail)
+    return Robot(*chain)
+
+
+def describe(source: FilePath) -> Description:
+    """The joints and sensible tips of a file, or of a built-in robot."""
+    model = _read_model(source, None)
+    tips = candidate_tips(model, model.root)
+    if model.tip is not None:
+        tips = {model.tip: sum(joint.moves for joint in model.path_to(model.tip))}
+    moving = tuple(joint for joint in model.joints if joint.moves)
+    return Description(model.name, model.root, tuple(model.links), moving, tips)
+
+
+def _read_model(source: FilePath, links: ArrayLike | None) -> Model:
+    if not isinstance(source, str | os.PathLike):
+        raise SelfMotionError(f"A robot is a built-in name or a path, not {source!r:.80}.")
+    if isinstance(source, str) and source.lstrip().startswith("<"):
+        raise SelfMotionError("This is a URDF's text. Save it to a file, and give the file's path.")
+    if links is not None and source not in PLANAR_LINKS:
+        raise SelfMotionError(
+            f"Only {', '.join(PLANAR_LINKS)} take link lengths. Leave out --links."
+        )
+    if isinstance(source, str) and source in BUILT_IN:
+        return built_in_model(source, links)
+    if isinstance(source, str) and _is_bare_word(source):
+        raise SelfMotionError(f"{unknown_name('robot', source, BUILT_IN)} Or name a URDF file.")
+    return read_urdf(source)
+
+
+def _is_bare_word(source: str) -> bool:
+    """Whether this is more likely a mistyped name than a path."""
+    return not {".", "/", os.sep} & set(source) and len(source) < 80 and not Path(source).is_file()

@@ -1,0 +1,96 @@
+"""Changing a tree: another base, a rail beneath it, a tool on its tip."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.robots.joint_settings import checked_limits
+from selfmotion.robots.model import Link, Model, Shape, TreeJoint, unused_name
+from selfmotion.support.arrays import Array, as_numbers, as_pose
+from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.transforms import X, Y, Z, from_xyz_rpy, inverse, translation
+
+Rail: TypeAlias = str | tuple[str, float, float]
+
+RAIL_TRAVEL = 0.7  # each way, as under the paper's xArm6
+_RAIL_AXES = {"x": X, "y": Y, "z": Z}
+_RAIL_SECTION = np.array([0.1, 0.1, 0.02])
+_RAIL_COLOUR = (0.45, 0.47, 0.5, 1.0)
+
+
+def rooted_at(model: Model, base: str) -> Model:
+    """The same mechanism, hanging from `base`. The joints above it are turned round."""
+    links, upstream = dict(model.links), model.path_to(base)
+    joints = [joint for joint in model.joints if joint not in upstream]
+    for joint in upstream:
+        undo = inverse(joint.origin)
+        if not joint.moves:
+            joints.append(replace(joint, parent=joint.child, child=joint.parent, origin=undo))
+            continue
+        # A joint is an offset and then a motion. Backwards the motion comes first, so the
+        # offset needs a joint of its own.
+        pivot = unused_name(f"{joint.name} pivot", {*links, *(j.name for j in model.joints)})
+        links[pivot] = Link(pivot)
+        joints += [
+            replace(joint, parent=joint.child, child=pivot, origin=np.eye(4), axis=-joint.axis),
+            TreeJoint(pivot, "fixed", pivot, joint.parent, undo),
+        ]
+    return replace(model, links=links, joints=tuple(joints), root=base)
+
+
+def on_rail(model: Model, rail: Rail) -> Model:
+    """The model on a slide, which becomes its first joint."""
+    axis, lower, upper = _checked_rail(rail)
+    name = unused_name("rail", {*model.links, *(joint.name for joint in model.joints)})
+    slide = TreeJoint(name, "prismatic", name, model.root, axis=axis, lower=lower, upper=upper)
+    links = {name: Link(name, visuals=_track(slide), solid=False)} | model.links
+    return replace(model, links=links, joints=(slide, *model.joints), root=name)
+
+
+def with_tool(model: Model, tip: str, tcp: ArrayLike | None) -> Model:
+    """The model with its tip at `tip`, or at the offset `tcp` from there."""
+    if tcp is None:
+        return replace(model, tip=tip)
+    name = unused_name("tcp", {*model.links, *(joint.name for joint in model.joints)})
+    mount = TreeJoint(name, "fixed", tip, name, _checked_tcp(tcp))
+    links = model.links | {name: Link(name)}
+    return replace(model, links=links, joints=(*model.joints, mount), tip=name)
+
+
+def _checked_rail(rail: Rail) -> tuple[Array, float, float]:
+    if isinstance(rail, str):
+        rail = (rail, -RAIL_TRAVEL, RAIL_TRAVEL)
+    if not isinstance(rail, tuple | list) or len(rail) != 3 or not isinstance(rail[0], str):
+        raise SelfMotionError(
+            f"A rail is 'x', 'y' or 'z', or that with its limits: ('y', -1, 1). Not {rail!r:.80}."
+        )
+    if rail[0] not in _RAIL_AXES:
+        raise unknown_name("rail axis", rail[0], _RAIL_AXES)
+    return _RAIL_AXES[rail[0]], *checked_limits(rail[1:], "the rail")
+
+
+def _track(slide: TreeJoint) -> tuple[Shape, ...]:
+    """A bar to draw under the slide. Nothing collides with it, as its true size is unknown."""
+    travel = slide.upper - slide.lower
+    if not np.isfinite(travel):
+        return ()
+    section = _RAIL_SECTION if slide.axis[2] == 0 else np.full(3, _RAIL_SECTION[2])
+    centre = slide.axis * (slide.lower + slide.upper) / 2 - Z * section[2] / 2
+    sides = tuple((section + slide.axis * travel).tolist())
+    return (Shape("box", translation(centre), sides, _RAIL_COLOUR),)
+
+
+def _checked_tcp(tcp: ArrayLike) -> Array:
+    numbers = as_numbers(tcp, "The tool offset (tcp)")
+    if numbers.shape == (3,):
+        return translation(numbers)
+    if numbers.shape == (6,):
+        return from_xyz_rpy(numbers[:3], numbers[3:])
+    if numbers.ndim == 2:
+        return as_pose(numbers, "The tool offset (tcp)")
+    raise SelfMotionError(
+        "The tool offset (tcp) needs 3 numbers (x, y, z), 6 (with roll, pitch, yaw) or a 4x4 "
+        f"matrix, but got {numbers.size}."
+    )

@@ -1,0 +1,159 @@
+"""A serial chain and its kinematics."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
+from selfmotion.robots.chain import Joint, serial_chain
+from selfmotion.robots.dh import dh_model
+from selfmotion.robots.model import Model
+from selfmotion.robots.mounting import Rail
+from selfmotion.support.arrays import TURN, Array, as_vector, wrapped
+from selfmotion.support.tolerances import LIMIT_SLACK
+
+_IDENTITY = np.eye(4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Robot:
+    """A serial chain from a base to a tool. Make one with `load_robot` or `Robot.from_dh`."""
+
+    name: str
+    joints: tuple[Joint, ...]
+    tool: Array  # 4x4, from the last moving joint's frame to the tool
+    model: Model | None = None  # the links and shapes around the chain, to draw and collide
+    notes: tuple[str, ...] = field(default=())  # what loading decided or could not do
+
+    @staticmethod
+    def from_dh(
+        *,
+        a: ArrayLike,
+        alpha: ArrayLike,
+        d: ArrayLike,
+        theta: ArrayLike | None = None,
+        modified: bool = False,
+        kinds: str | None = None,
+        limits: Sequence[tuple[float, float]] | None = None,
+        tcp: ArrayLike | None = None,
+        lock: Mapping[str, float] | None = None,
+        rail: Rail | None = None,
+        name: str = "robot",
+    ) -> "Robot":
+        """The arm in a Denavit-Hartenberg table, given as columns in metres and radians.
+
+        A row is Rz(theta) Tz(d) Tx(a) Rx(alpha) or, if `modified` (Craig's convention),
+        Tx(a) Rx(alpha) Rz(theta) Tz(d). `kinds` has a letter a joint, such as "RRPR": the value
+        of an R adds to `theta`, and that of a P to `d`. `limits` has a (lower, upper) a joint.
+        The joints are named joint1, joint2, … and the rest is as in `load_robot`.
+        """
+        model = dh_model(name, a, alpha, d, theta, modified, kinds, limits)
+        return Robot(*serial_chain(model, tcp=tcp, lock=lock, rail=rail))
+
+    def __repr__(self) -> str:
+        return f"<Robot {self.name!r} with {len(self.joints)} joints>"
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # Cached arrays could arrive read-only, which would make every kernel compile again.
+        return Robot, (self.name, self.joints, self.tool, self.model, self.notes)
+
+    @property
+    def joint_names(self) -> list[str]:
+        return [joint.name for joint in self.joints]
+
+    @cached_property
+    def lower(self) -> Array:
+        return np.array([joint.lower for joint in self.joints], dtype=float)
+
+    @cached_property
+    def upper(self) -> Array:
+        return np.array([joint.upper for joint in self.joints], dtype=float)
+
+    @cached_property
+    def limits(self) -> Array:
+        """The lower and upper limit of each joint (n x 2)."""
+        return np.column_stack([self.lower, self.upper])
+
+    @cached_property
+    def revolute(self) -> NDArray[np.bool_]:
+        """Which joints turn. The others slide."""
+        return np.array([joint.kind == "revolute" for joint in self.joints])
+
+    @cached_property
+    def reach(self) -> float:
+        """A bound on the tool's distance from the first joint, with every slide at zero."""
+        offsets = [joint.origin[:3, 3] for joint in self.joints[1:]] + [self.tool[:3, 3]]
+        return float(np.linalg.norm(offsets, axis=1).sum())
+
+    @cached_property
+    def travel(self) -> float:
+        """How far the slides can carry the tool within their limits. No limit counts as none."""
+        ends = np.abs([self.lower, self.upper])[:, ~self.revolute]
+        return float(np.where(np.isfinite(ends), ends, 0).max(axis=0).sum())
+
+    @cached_property
+    def size(self) -> float:
+        """A typical length, never zero. Tolerances on lengths are relative to it."""
+        return (self.reach + min(self.travel, 1.0)) or 1.0
+
+    @cached_property
+    def chain(self) -> Chain:
+        """This robot as the kernels take it."""
+        alignments = [joint.alignment for joint in self.joints]
+        origins = [joint.origin for joint in self.joints] + [self.tool]
+        steps = zip([_IDENTITY, *alignments], origins, [*alignments, _IDENTITY], strict=True)
+        return Chain(np.array([a.T @ origin @ b for a, origin, b in steps]), self.revolute)
+
+    @cached_property
+    def planar(self) -> bool:
+        """Whether every link moves parallel to the xy plane."""
+        jacobian = self.jacobian(np.zeros(len(self.joints)))
+        return bool(np.abs(jacobian[2:5]).max() < 1e-9)
+
+    def posture(self, q: ArrayLike) -> Array:
+        """`q` as a checked array with one value a joint."""
+        return as_vector(q, len(self.joints), f"A posture of {self.name}")
+
+    def frames(self, q: ArrayLike) -> Array:
+        """The 4x4 pose of each moving joint's frame and, last, of the tool."""
+        pose, poses = np.eye(4), []
+        for joint, value in zip(self.joints, self.posture(q), strict=True):
+            pose = pose @ joint.origin @ joint.motion(value)
+            poses.append(pose)
+        return np.array([*poses, pose @ self.tool])
+
+    def fk(self, q: ArrayLike) -> Array:
+        """The tool's pose in the base frame, as a 4x4 matrix."""
+        return self._kinematics(q)[0]
+
+    def jacobian(self, q: ArrayLike) -> Array:
+        """The tool's linear and then angular velocity for each joint, in the base frame (6 x n)."""
+        return self._kinematics(q)[1]
+
+    def _kinematics(self, q: ArrayLike) -> tuple[Array, Array]:
+        pose, jacobian = _IDENTITY.copy(), np.empty((6, len(self.joints)))
+        pose_and_jacobian(self.chain, self.posture(q), pose, jacobian)
+        return pose, jacobian
+
+    def difference(self, a: Array, b: Array) -> Array:
+        """`a - b`, with each revolute joint going the short way round. Broadcasts."""
+        return np.where(self.revolute, wrapped(a - b), a - b)
+
+    def within_limits(self, q: Array, near: Array | None = None) -> Array | None:
+        """`q` shifted by whole turns into the limits, as close as can be to `near`, or None."""
+        fewest = np.where(self.revolute, np.ceil((self.lower - LIMIT_SLACK - q) / TURN), 0)
+        most = np.where(self.revolute, np.floor((self.upper + LIMIT_SLACK - q) / TURN), 0)
+        wanted = 0 if near is None else np.rint((near - q) / TURN)
+        shifted = q + TURN * np.clip(wanted, fewest, most)
+        if (shifted < self.lower - LIMIT_SLACK).any() or (shifted > self.upper + LIMIT_SLACK).any():
+            return None
+        return np.clip(shifted, self.lower, self.upper)
+
+    def random_postures(self, count: int, rng: np.random.Generator) -> Array:
+        """Postures drawn uniformly within limits, or over one turn where a joint has none."""
+        lower = np.where(np.isfinite(self.lower), self.lower, np.minimum(self.upper, np.pi) - TURN)
+        upper = np.where(np.isfinite(self.upper), self.upper, np.maximum(lower, -np.pi) + TURN)
+        return rng.uniform(lower, upper, (count, len(self.joints)))

@@ -1,0 +1,109 @@
+"""Reading a URDF into a checked tree, in double precision."""
+
+from pathlib import Path
+
+from selfmotion.robots.model import Model, TreeJoint
+from selfmotion.robots.urdf.attributes import (
+    clean_name,
+    read_name,
+)
+from selfmotion.robots.urdf.joints import read_joint
+from selfmotion.robots.urdf.shapes import read_links
+from selfmotion.robots.urdf.xacro import expand_xacro, uses_xacro
+from selfmotion.robots.urdf.xml_tree import LARGEST_XML, Element, parse_xml
+from selfmotion.support.reading import FilePath, file_label, read_text
+
+# The PR2 has under 100.
+MOST_LINKS = 2000
+
+
+def read_urdf(path: FilePath) -> Model:
+    """The tree in a URDF file, or in a file named .xacro."""
+    robot = _robot_element(path)
+    link_elements, joint_elements = _by_name(robot, "link"), _by_name(robot, "joint")
+    if not link_elements:
+        raise robot.error("the robot has no <link>. Name the file that holds the whole robot.")
+    joints = tuple(read_joint(element, link_elements) for element in joint_elements.values())
+    _check_mimics(joints, joint_elements)
+    file = Path(path).expanduser().absolute()
+    return Model(
+        name=clean_name(robot.attributes.get("name", "")[:80]) or clean_name(file.stem),
+        links=read_links(robot, link_elements, file.parent),
+        joints=joints,
+        root=_root(joints, link_elements, joint_elements),
+    )
+
+
+def _robot_element(path: FilePath) -> Element:
+    source = file_label(path, "robot file")
+    # Xacro runs code from the file, so only the file's name can ask for it, never its content.
+    if Path(path).suffix.lower() == ".xacro":
+        text = expand_xacro(Path(path).expanduser().absolute(), source)
+        source += ", as expanded by xacro"
+    else:
+        text = read_text(path, "robot file", LARGEST_XML)
+    robot = parse_xml(text, source)
+    if macro := uses_xacro(robot):
+        raise macro.error(f"<{macro.tag}> is xacro. If you trust the file, name it .xacro.")
+    if robot.tag != "robot":
+        raise robot.error(f"a URDF begins with <robot>, not <{robot.tag:.80}>. Convert it to URDF.")
+    return robot
+
+
+def _by_name(robot: Element, tag: str) -> dict[str, Element]:
+    """Direct children only: <transmission> and <ros2_control> have <joint> elements too."""
+    found: dict[str, Element] = {}
+    for element in robot.all(tag):
+        name = read_name(element)
+        if name in found:
+            raise element.error(
+                f"there is already a {tag} {name!r}, at line {found[name].line}. Rename one."
+            )
+        if len(found) == MOST_LINKS:
+            raise element.error(f"the limit is {MOST_LINKS:,} {tag}s. Keep only the arm.")
+        found[name] = element
+    return found
+
+
+def _check_mimics(joints: tuple[TreeJoint, ...], elements: dict[str, Element]) -> None:
+    leaders = {joint.name: joint.mimic.leader for joint in joints if joint.mimic}
+    if name := _on_a_cycle(leaders):
+        raise elements[name].error(f"joint {name!r} ends up mimicking itself. Remove one <mimic>.")
+
+
+def _root(
+    joints: tuple[TreeJoint, ...], links: dict[str, Element], elements: dict[str, Element]
+) -> str:
+    """The one link that no joint carries, given that the joints form a tree."""
+    above: dict[str, TreeJoint] = {}
+    for joint in joints:
+        if (other := above.setdefault(joint.child, joint)) is not joint:
+            raise elements[joint.name].error(
+                f"link {joint.child!r} is the child of both {other.name!r} and {joint.name!r}, "
+                "which closes a cycle. A URDF is a tree: remove one of them."
+            )
+    if link := _on_a_cycle({child: joint.parent for child, joint in above.items()}):
+        raise elements[above[link].name].error(
+            f"joint {above[link].name!r} is part of a cycle: link {link!r} ends up carrying "
+            "itself. A URDF is a tree: remove a joint of the cycle."
+        )
+    root, *strays = (name for name in links if name not in above)
+    if strays:
+        raise links[strays[0]].error(
+            f"nothing joins the links {root!r} and {strays[0]!r}. Add the missing joint, or "
+            "remove the link that is left over."
+        )
+    return root
+
+
+def _on_a_cycle(successors: dict[str, str]) -> str | None:
+    """A name that leads back to itself, if there is one."""
+    reached_from: dict[str, str] = {}
+    for start in successors:
+        name = start
+        while name in successors and name not in reached_from:
+            reached_from[name] = start
+            name = successors[name]
+        if reached_from.get(name) == start:
+            return name
+    return None

@@ -1,0 +1,93 @@
+"""Turning what a caller passes into checked numbers."""
+
+import math
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from selfmotion.support.errors import SelfMotionError
+
+Array: TypeAlias = NDArray[np.float64]
+
+TURN = 2 * math.pi
+# An angle of more than two turns was most likely meant in degrees.
+LARGEST_RADIANS = 2 * TURN
+# Beyond this, doubles are too coarse to hold a pose to a nanometre.
+LARGEST_VALUE = 1e6
+LARGEST_WHOLE = 2**63 - 1  # what a column of int64 holds
+# A rotation printed with two decimals is off by less than this. Anything more is a mistake.
+ROTATION_ROUNDING = 2e-2
+
+
+def as_numbers(values: ArrayLike, what: str) -> Array:
+    """A new array of finite floats."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError
+        numbers = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise SelfMotionError(f"{what} must be numbers, not {values!r:.80}.") from None
+    if not (np.abs(numbers) <= LARGEST_VALUE).all():
+        culprit = numbers[~(np.abs(numbers) <= LARGEST_VALUE)].flat[0]
+        raise SelfMotionError(
+            f"{what} holds {culprit}. Give finite numbers within ±{LARGEST_VALUE:,.0f}, "
+            "in metres and radians."
+        )
+    return numbers
+
+
+def as_vector(values: ArrayLike, size: int, what: str) -> Array:
+    """A new array of exactly `size` finite floats."""
+    vector = as_numbers(values, what)
+    if vector.shape != (size,):
+        found = vector.size if vector.ndim <= 1 else f"an array of shape {vector.shape}"
+        raise SelfMotionError(f"{what} needs {size} values, but got {found}.")
+    return vector
+
+
+def as_number(value: float, what: str) -> float:
+    """One finite float."""
+    number = as_numbers(value, what)
+    if number.ndim:
+        raise SelfMotionError(f"{what} must be one number, not {value!r:.80}.")
+    return float(number)
+
+
+def as_count(value: object, what: str, least: int, most: int) -> int:
+    """A whole number from `least` to `most`."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise SelfMotionError(
+            f"{what} must be a whole number from {least:,} to {most:,}, not {value!r:.80}."
+        )
+    return int(value)
+
+
+def as_pose(values: ArrayLike, what: str) -> Array:
+    """A new 4x4 rigid transform. A rotation that is only rounded becomes the nearest exact one."""
+    pose = as_numbers(values, what)
+    if pose.shape != (4, 4):
+        raise SelfMotionError(f"{what} must be a 4x4 matrix, but has shape {pose.shape}.")
+    if np.abs(pose[3] - (0, 0, 0, 1)).max() > 1e-9:
+        raise SelfMotionError(f"{what} must have 0, 0, 0, 1 as its last row. Is it transposed?")
+    rotation = pose[:3, :3]
+    skew = np.abs(rotation @ rotation.T - np.eye(3)).max()
+    if skew > ROTATION_ROUNDING or np.linalg.det(rotation) < 0:
+        raise SelfMotionError(
+            f"{what} holds no rotation: the columns of its upper-left 3x3 must be perpendicular, "
+            "of length 1 and right-handed."
+        )
+    if skew > 1e-14:
+        left, _, right = np.linalg.svd(rotation)
+        pose[:3, :3] = left @ right
+    return pose
+
+
+def wrapped(angles: Array) -> Array:
+    """The same angles within ±π."""
+    return angles - TURN * np.rint(angles / TURN)

@@ -1,0 +1,52 @@
+"""Telling the caller how far a long job has come."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeAlias
+
+from selfmotion.support.errors import SelfMotionError
+
+Report: TypeAlias = Callable[[int, int], object]  # called with the poses done, and all of them
+
+
+@contextmanager
+def reporting(progress: Report | bool | None) -> Iterator[Report]:
+    """The caller's own function, a bar for True, or silence."""
+    if callable(progress):
+        yield progress
+    elif progress is True:
+        with _bar() as report:
+            yield report
+    elif progress is None or progress is False:
+        yield lambda done, total: None
+    else:
+        raise SelfMotionError(
+            f"progress must be True or a function of (done, total), not {progress!r:.80}."
+        )
+
+
+@contextmanager
+def _bar() -> Iterator[Report]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn("Solving"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        redirect_stdout=False,
+        disable=not (console.is_terminal or console.is_jupyter),
+    ) as bar:
+
+        def report(done: int, total: int) -> None:
+            if bar.task_ids:
+                bar.update(bar.task_ids[0], completed=done)
+            else:  # starting from what a resumed survey already has keeps the estimate honest
+                bar.add_task("", total=total, completed=done)
+
+        yield report

@@ -1,0 +1,176 @@
+"""Reading text files as people save them, and keeping the names in them harmless."""
+
+import codecs
+import json
+import os
+import re
+import unicodedata
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from selfmotion.support.errors import SelfMotionError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MEGABYTE = 2**20
+# A result is under 1 MB, and 100,000 poses are about 15 MB.
+LARGEST_FILE = 128 * MEGABYTE
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Python's stand-ins for bytes that it could not decode, as the Western code page reads them.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
+_STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|-?Infinity)')
+# Controls, invisible formatting (such as right-to-left overrides), surrogates and line breaks.
+_UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+
+
+def read_text(path: FilePath, what: str, largest: int = LARGEST_FILE) -> str:
+    """A file's text, whatever its encoding, with "\\n" line ends. `what` is a noun: "scene"."""
+    name = file_label(path, what)
+    data = _read_bytes(path, name, largest)
+    text = _decode(data, name).lstrip("\ufeff").rstrip("\0\x1a")  # padding, and DOS's end mark
+    if "\0" in text:
+        raise SelfMotionError(f"{name} is not a text file. Save it as plain text, in UTF-8.")
+    if not text.strip():
+        raise SelfMotionError(f"{name} is empty. Save or copy it again.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_json(path: FilePath, what: str, newest_format: int) -> dict[str, Any]:
+    """The object in a JSON file whose "format" is at most `newest_format`."""
+    name = file_label(path, what)
+    content = _parse_json(read_text(path, what), name)
+    if not isinstance(content, dict) or "format" not in content:
+        raise SelfMotionError(
+            f'{name} has no "format". A {what} is a JSON object with "format": {newest_format}.'
+        )
+    version = content["format"]
+    if type(version) not in (int, float) or version < 1 or version % 1:
+        raise SelfMotionError(
+            f'{name} has "format": {version!r:.40}. It must be a whole number, such as 1.'
+        )
+    if version > newest_format:
+        raise SelfMotionError(
+            f"{name} has format {version}, but this selfmotion reads up to format "
+            f"{newest_format}. Upgrade selfmotion."
+        )
+    return content
+
+
+def file_label(path: FilePath, what: str) -> str:
+    """How a message begins when it is about a file: "The scene a.json"."""
+    return f"The {what} {plain_text(path)}"
+
+
+def plain_text(name: object) -> str:
+    """`name` on one line, without anything a terminal would act on. Markup is left as it is."""
+    return "".join(
+        "\ufffd" if unicodedata.category(letter) in _UNPRINTABLE else letter
+        for letter in re.sub(r"[\t\n\r]", " ", str(name))
+    )
+
+
+def csv_cell(name: object) -> str:
+    """`name` as plain text that a spreadsheet will not run as a formula."""
+    text = plain_text(name)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _read_bytes(path: FilePath, name: str, largest: int) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            # A pipe reports no size, so the read is bounded as well.
+            if os.fstat(file.fileno()).st_size <= largest:
+                data = file.read(largest + 1)
+                if len(data) <= largest:
+                    return data
+    except FileNotFoundError:
+        raise SelfMotionError(f"{name} does not exist. Check the path.") from None
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise SelfMotionError(f"{name} cannot be read: {cause}. Name a readable file.") from None
+    raise SelfMotionError(
+        f"{name} is larger than the limit of {largest // MEGABYTE} MB. Is it the right file?"
+    )
+
+
+def _decode(data: bytes, name: str) -> str:
+    if encoding := _unicode_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError as error:
+            raise SelfMotionError(
+                f"{name} is cut off or damaged at byte {error.start:,}: it is not valid "
+                f"{encoding.upper()} there. Save or copy it again."
+            ) from None
+    # Text in a code page is hardly ever valid UTF-8, while declarations are often stale.
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(data) - len(text) >= 2 * strays:  # UTF-8, but for a few letters pasted in
+        return text.translate(_STRAY_BYTES) if strays else text
+    for encoding in _code_pages(data):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    return data.decode("ascii", "surrogateescape").translate(_STRAY_BYTES)
+
+
+def _code_pages(data: bytes) -> list[str]:
+    """The one that the file declares, and on Windows the one that this machine saves in."""
+    declared = [match[1].decode()] if (match := _DECLARED_ENCODING.match(data)) else []
+    return [name for name in (*declared, "mbcs") if not name.lower().startswith("utf")]
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, or UTF-16's pattern of zero bytes, gives away."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    if odd.count(0) > max(len(odd) / 2, 4 * even.count(0)):
+        return "utf-16-le"
+    if even.count(0) > max(len(even) / 2, 4 * odd.count(0)):
+        return "utf-16-be"
+    return None
+
+
+def _parse_json(text: str, name: str) -> Any:
+    def refuse_constant(constant: str) -> None:
+        place = next(match for match in _STRING_OR_CONSTANT.finditer(text) if match[1]).start()
+        line, column = text.count("\n", 0, place) + 1, place - text.rfind("\n", 0, place)
+        raise SelfMotionError(
+            f"{name} holds {constant} at line {line}, column {column}. Give a finite number."
+        )
+
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(content := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise SelfMotionError(f"{name} gives {key!r:.80} twice. Keep one of them.")
+        return content
+
+    try:
+        return json.loads(text, parse_constant=refuse_constant, object_pairs_hook=refuse_repeats)
+    except SelfMotionError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        if text.lstrip().startswith("{") and text.count("{") > text.count("}"):
+            problem = f"is cut off at {place}. Save or copy it again"
+        else:
+            problem = f"is not valid JSON at {place}: {error.msg.removesuffix(' at')}"
+        raise SelfMotionError(f"{name} {problem}.") from None
+    except (RecursionError, ValueError):
+        raise SelfMotionError(
+            f"{name} is nested too deeply, or holds a number too long. Is it the right file?"
+        ) from None

@@ -1,0 +1,58 @@
+"""Rigid transforms as 4x4 matrices. SciPy has these, but is slow to import."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.support.arrays import Array
+
+X, Y, Z = np.eye(3)
+
+
+def translation(offset: ArrayLike) -> Array:
+    pose = np.eye(4)
+    pose[:3, 3] = offset
+    return pose
+
+
+def rotation(axis: Array, angle: float) -> Array:
+    """A turn about a unit axis, by Rodrigues' formula."""
+    x, y, z = axis
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    along = np.outer(axis, axis)
+    pose = np.eye(4)
+    pose[:3, :3] = along + math.cos(angle) * (np.eye(3) - along) + math.sin(angle) * cross
+    return pose
+
+
+def from_xyz_rpy(xyz: ArrayLike, rpy: Array) -> Array:
+    """URDF's convention: roll, pitch and then yaw, about the fixed x, y and z axes."""
+    roll, pitch, yaw = rpy
+    return translation(xyz) @ rotation(Z, yaw) @ rotation(Y, pitch) @ rotation(X, roll)
+
+
+def from_xyz_quaternion(xyz: ArrayLike, xyzw: Array) -> Array:
+    axis = unit(xyzw[:3]) if xyzw[:3].any() else Z
+    return translation(xyz) @ rotation(axis, 2 * math.atan2(axis @ xyzw[:3], xyzw[3]))
+
+
+def to_rpy(pose: Array) -> tuple[float, float, float]:
+    """Roll, pitch and yaw that give back `pose`'s rotation to rounding, in gimbal lock too."""
+    yaw = math.atan2(pose[1, 0], pose[0, 0])
+    # Near gimbal lock the yaw is noise, so the other two are read from what it leaves.
+    rest = rotation(Z, -yaw) @ pose
+    return math.atan2(-rest[1, 2], rest[1, 1]), math.atan2(-rest[2, 0], rest[0, 0]), yaw
+
+
+def inverse(pose: Array) -> Array:
+    undone = np.eye(4)
+    undone[:3, :3] = pose[:3, :3].T
+    undone[:3, 3] = -pose[:3, :3].T @ pose[:3, 3]
+    return undone
+
+
+def unit(vector: Array) -> Array:
+    """A non-zero vector at length 1, however tiny it was."""
+    scaled = vector / np.abs(vector).max()
+    return scaled / np.linalg.norm(scaled)

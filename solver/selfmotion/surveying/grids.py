@@ -1,0 +1,116 @@
+"""Targets on a plane: laying out a grid, and recognising one."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array, as_count, as_numbers, as_pose, as_vector
+from selfmotion.support.errors import SelfMotionError, unknown_name
+
+PLANES = {"xy": (0, 1), "xz": (0, 2), "yz": (1, 2)}
+LARGEST_SIDE = 1000  # a square of this side is the largest survey
+# Coordinates that agree to a nanometre lie on the same line of a grid.
+GRID_DECIMALS = 9
+
+
+class Layout(NamedTuple):
+    """Where the targets of a grid lie."""
+
+    plane: str
+    across: Array  # the values of the plane's first coordinate, ascending
+    up: Array  # and of its second
+    cells: NDArray[np.intp]  # (up, across): the index of the target at each place
+
+
+def grid(target: ArrayLike, plane: str, extent: ArrayLike, size: int | tuple[int, int]) -> Array:
+    """Copies of `target`, moved over a grid on the plane "xy", "xz" or "yz" through it.
+
+    `extent` is (left, right, bottom, top) in the base frame, or one number for a square that
+    reaches that far from the base each way. `size` is the number of points a side, or
+    (across, up); the outermost lie on the edges. The result has shape (up * across, 4, 4) and
+    runs row by row from the bottom left, so `survey.counts.reshape(up, across)` is an image.
+    """
+    first, second = _axes(plane)
+    left, right, bottom, top = _edges(extent)
+    across, up = _sides(size)
+    targets = np.tile(_anchor(target), (up * across, 1, 1))
+    targets[:, first, 3] = np.tile(np.linspace(left, right, across), up)
+    targets[:, second, 3] = np.repeat(np.linspace(bottom, top, up), across)
+    return targets
+
+
+def reach_extent(robot: Robot, plane: str) -> tuple[float, float, float, float]:
+    """An extent for `grid` that takes in everywhere the tool can go."""
+    first, second = _axes(plane)
+    lower, upper = _reach_box(robot)
+    return float(lower[first]), float(upper[first]), float(lower[second]), float(upper[second])
+
+
+def layout(positions: Array) -> Layout | None:
+    """The grid that `positions` (N x 3) fill, in any order, or None if they fill none."""
+    rounded = positions.round(GRID_DECIMALS)
+    for plane, (first, second) in PLANES.items():
+        across, column = np.unique(rounded[:, first], return_inverse=True)
+        up, row = np.unique(rounded[:, second], return_inverse=True)
+        if min(len(across), len(up)) < 2 or len(across) * len(up) != len(positions):
+            continue
+        cells = np.full((len(up), len(across)), -1)
+        cells[row, column] = np.arange(len(positions))
+        if (cells >= 0).all() and np.ptp(rounded[:, 3 - first - second]) == 0:
+            return Layout(plane, across, up, cells)
+    return None
+
+
+def _reach_box(robot: Robot) -> tuple[Array, Array]:
+    """Two opposite corners of a box round the workspace."""
+    frames = robot.frames(np.zeros(len(robot.joints)))
+    # Slides before the first turning joint carry the rest of the arm along fixed directions.
+    pivot = int(robot.revolute.argmax()) if robot.revolute.any() else len(robot.joints)
+    lower = upper = frames[pivot, :3, 3]
+    radius = float(np.linalg.norm(np.diff(frames[pivot:, :3, 3], axis=0), axis=1).sum())
+    for index in np.flatnonzero(~robot.revolute):
+        joint = robot.joints[index]
+        # A slide without limits reaches everywhere: show a metre of it each way.
+        travel = np.nan_to_num([joint.lower, joint.upper], neginf=-1.0, posinf=1.0)
+        if index < pivot:
+            ends = np.outer(travel, frames[index, :3, :3] @ joint.axis)
+            lower, upper = lower + ends.min(axis=0), upper + ends.max(axis=0)
+        else:
+            radius += np.abs(travel).max()
+    return lower - radius, upper + radius
+
+
+def _axes(plane: str) -> tuple[int, int]:
+    if plane not in tuple(PLANES):
+        raise unknown_name("plane", plane, PLANES)
+    return PLANES[plane]
+
+
+def _anchor(target: ArrayLike) -> Array:
+    numbers = as_numbers(target, "The grid's target")
+    if numbers.shape not in ((2,), (3,)):
+        return as_pose(numbers, "The grid's target")
+    pose = np.eye(4)
+    pose[: len(numbers), 3] = numbers
+    return pose
+
+
+def _edges(extent: ArrayLike) -> Array:
+    what = "The grid's extent"
+    edges = as_numbers(extent, what)
+    if edges.ndim == 0:
+        edges = edges * np.array([-1.0, 1.0, -1.0, 1.0])
+    edges = as_vector(edges, 4, f"{what} (left, right, bottom, top)")
+    if edges[0] >= edges[1] or edges[2] >= edges[3]:
+        raise SelfMotionError(
+            f"{what} is empty. Give one positive number, or left, right, bottom, top with "
+            "left below right and bottom below top."
+        )
+    return edges
+
+
+def _sides(size: int | tuple[int, int]) -> list[int]:
+    sides = size if isinstance(size, tuple | list) and len(size) == 2 else (size, size)
+    return [as_count(side, "The grid's size", 2, LARGEST_SIDE) for side in sides]

@@ -1,0 +1,116 @@
+"""Checking the values in a survey's file, whether they come as JSON or as a table's text."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from selfmotion.poses.reading import MOST_POSES
+from selfmotion.support.arrays import LARGEST_WHOLE
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.surveying.rows import (
+    COLUMNS,
+    STATUSES,
+    UNKNOWN,
+    Settings,
+)
+
+Record = Mapping[str, Any]
+
+_FORMULA_GUARD = re.compile(r"^'(?=\s*[=+@-])")  # what `csv_cell` adds
+_TRUTHS = {"1": True, "true": True, "0": False, "false": False}
+
+
+def settings_of(record: Record, place: str) -> Settings:
+    """The settings that `record` holds. `place` says where it stands, for a message."""
+    settings = Settings(*_values(record, Settings._fields, place))
+    if not 1 <= settings.poses <= MOST_POSES:
+        raise damaged(place, f"has {settings.poses:,} poses, not 1 to {MOST_POSES:,}")
+    return settings
+
+
+def row_of(record: Record, place: str) -> tuple[Any, ...]:
+    """The row that `record` holds, in the order of `COLUMNS`."""
+    row = dict(zip(COLUMNS, _values(record, COLUMNS, place), strict=True))
+    optional = ("note", "error") if row["status"] != "failed" else COLUMNS[1:]
+    for name in COLUMNS:
+        if name not in optional and _is_blank(record[name]):
+            raise damaged(place, f"has no value for {name!r}")
+    return tuple(row.values())
+
+
+def uncelled(column: str, cell: str) -> str:
+    """A table's cell without a spreadsheet's ways: the guard on text, and decimal commas."""
+    reader = _READERS.get(column, _measure)
+    if reader is _text:
+        return _FORMULA_GUARD.sub("", cell)
+    # In a whole number, a comma would set off thousands.
+    return cell.replace(",", ".") if reader in (_measure, _number) else cell
+
+
+def damaged(place: str, problem: str) -> SelfMotionError:
+    return SelfMotionError(f"{place} {problem}. Use the file as selfmotion wrote it.")
+
+
+def _values(record: Record, names: Iterable[str], place: str) -> list[Any]:
+    values = []
+    for name in names:
+        if not isinstance(record, Mapping) or name not in record:
+            raise damaged(place, f"has no {name!r}")
+        try:
+            values.append(_READERS.get(name, _measure)(record[name]))
+        except (ValueError, TypeError, KeyError, OverflowError):
+            raise damaged(place, f"has {record[name]!r:.40} for {name!r}") from None
+    return values
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or value == ""
+
+
+def _number(value: Any) -> float:
+    number = float(value)
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise ValueError
+    return number
+
+
+def _measure(value: Any) -> float:
+    return math.nan if _is_blank(value) else _number(value)
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, str):
+        value = int(value.removesuffix(".0"))  # as pandas writes a column that has gaps
+    number = value if type(value) is int else _number(value)
+    if number % 1 or not 0 <= number <= LARGEST_WHOLE:
+        raise ValueError
+    return int(number)
+
+
+def _count(value: Any) -> int:
+    return UNKNOWN if _is_blank(value) else _whole(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return value
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "pose": _whole,
+    "status": lambda value: STATUSES[STATUSES.index(value)],
+    "components": _count,
+    "usable_components": _count,
+    "doubtful": lambda value: _TRUTHS[str(value).lower().removesuffix(".0")],
+    "note": _text,
+    "robot": _text,
+    "chain": _text,
+    "task": _text,
+    "method": _text,
+    "step": _number,
+    "seeds": lambda value: None if _is_blank(value) else _whole(value),
+    "rng": _whole,
+    "poses": _whole,
+}
