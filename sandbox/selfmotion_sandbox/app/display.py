@@ -10,7 +10,10 @@ QT_PACKAGES = (
     "libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
 )
 WITHOUT_A_WINDOW = "`selfmotion solve xarm7 --plot xarm7.png` needs no window."
-TRIAL = "from PySide6.QtWidgets import QApplication; QApplication([])"
+TRIAL = (
+    "import sys; sys.path = list(filter(None, sys.path)); "  # nothing from the current folder
+    "from PySide6.QtWidgets import QApplication; QApplication([])"
+)
 # Qt starts in well under a second. Only a display that never answers takes this long.
 TRIAL_SECONDS = 30
 
@@ -32,7 +35,7 @@ def display_problem() -> str | None:
         return None
     try:
         trial = subprocess.run(
-            [sys.executable, "-P", "-c", TRIAL],
+            [sys.executable, "-c", TRIAL],
             capture_output=True,
             text=True,
             errors="replace",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +46,7 @@ class Collisions:
         self.failures = [" hits ".join(pair.names) for pair in self._pairs]
         self.notes = self._notes([pair for pair in outer if not self._can_part(pair)])
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Collisions":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,7 +40,7 @@ class World:
         self._model = model_of(robot)
         self.skeleton = Body(self.client, parts_of(robot, self._model, {}), self._model.tip)
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "World":
         return self
 
     def __exit__(self, *_: object) -> None:

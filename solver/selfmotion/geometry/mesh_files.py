@@ -76,7 +76,8 @@ def _is_binary_stl(data: bytes) -> bool:
 @lru_cache(maxsize=64)
 def _parsed(file: Path, data: bytes) -> tuple[Mesh, ...]:
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             pieces = _pieces(file, data)
     except Exception:  # each parser fails on a damaged file in ways of its own
         raise BrokenMeshError(file, "damaged") from None

@@ -143,5 +143,6 @@ def _pose(coordinates: Array) -> Array:
 
 
 def _coordinates(pose: Array) -> Array:
-    with warnings.catch_warnings(action="ignore"):  # of gimbal lock, where any answer will do
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of gimbal lock, where any answer will do
         return np.concatenate([pose[:3, 3], Rotation.from_matrix(pose[:3, :3]).as_euler("xyz")])
