@@ -1,55 +1,46 @@
 """How long free arcs, the best posture and whole paths take, on one thread."""
 
-import sys
-import time
-from collections.abc import Callable
 from functools import partial
-from typing import TypeVar
+from pathlib import Path
 
 import numpy as np
 
 import selfmotion as sm
+from benchmarks.jobs import timed
+from benchmarks.released import CHECKOUT, RELEASE, released_source, timings
 from selfmotion.support.arrays import Array
-from selfmotion_sandbox.bullet.collisions import Collisions
-from selfmotion_sandbox.bullet.world import World
 
-Result = TypeVar("Result")
 Row = tuple[str, str, str]
 
 OBSTACLES = ("floor", "box:0.1,0.3,0.4,0.7,0.002,0.8", "sphere:0.05,-0.27,0.45,0.09")
 
 
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
-
-
 def spread(seconds: list[float]) -> str:
-    return f"median {np.median(seconds):.2g} s, worst {max(seconds):.2g} s"
+    return f"median {1e3 * np.median(seconds):.3g} ms, worst {1e3 * max(seconds):.3g} ms"
 
 
-def free_arcs(count: int) -> list[Row]:
+def free_arcs(count: int, release: Path | None) -> list[Row]:
     """Only poses with a free posture are timed, since the others are over at once."""
-    robot, rng = sm.load_robot("xarm7"), np.random.default_rng(0)
-    arcs: list[float] = []
-    best: list[float] = []
-    with World(robot) as world, Collisions(world, OBSTACLES) as collisions:
-        while len(arcs) <= count:
-            [q] = robot.random_postures(1, rng)
-            if collisions.margin(q) > 0:
-                seconds, manifold = timed(partial(sm.solve(robot, q=q).constrained, collisions))
-                arcs.append(seconds)
-                best.append(timed(manifold.best)[0])
-    poses = f"{count} xArm7 poses"  # the first is left out: it loads the kernels
-    return [
-        (
-            f"Free arcs of {poses}, three obstacles, {collisions.geometry}",
-            spread(arcs[1:]),
-            "under 0.3 s",
-        ),
-        ("Best manipulability on those arcs", spread(best[1:]), "none set"),
+    robot = sm.load_robot("xarm7")
+    cell, drawn = (
+        sm.Cell(robot, OBSTACLES),
+        robot.random_postures(4 * count, np.random.default_rng(0)),
+    )
+    postures = [q.tolist() for q in drawn if cell.margin(q) > 0][:count]
+    sm.solve(robot, q=postures[0]).constrained(cell)  # so that no compiling is timed
+    ours = timings(CHECKOUT, "free_arcs", obstacles=OBSTACLES, postures=postures)
+    rows = [
+        (f"A cell for the xArm7, with {cell.geometry}", f"{ours['making']:.2f} s", "under 1 s"),
+        ("The same with an obstacle moved", f"{1e3 * ours['moving']:.2g} ms", "none set"),
+        (f"Free arcs of {len(postures)} poses, three obstacles", spread(ours["arcs"]), ""),
+        ("Best manipulability on those arcs", spread(ours["best"]), "none set"),
     ]
+    if release:
+        theirs = timings(release, "free_arcs", obstacles=OBSTACLES, postures=postures)["arcs"]
+        median, total = (of(theirs) / of(ours["arcs"]) for of in (np.median, np.sum))
+        measured = f"{spread(theirs)}: {median:.1f} times the median, {total:.1f} times in all"
+        rows.append((f"The free arcs in release {RELEASE}", measured, "5 times, aim 20"))
+    return rows
 
 
 def follow_line(robot: sm.Robot, ends: Array, count: int) -> tuple[float, float]:
@@ -88,9 +79,6 @@ def paths(name: str, count: int, long: int) -> list[Row]:
 def measure(quick: bool) -> list[Row]:
     """Rows of what, measured and goal."""
     poses, lines, long = (3, 1, 150) if quick else (50, 20, 1000)
-    return [*free_arcs(poses), *paths("xarm7", lines, long), *paths("panda", lines, long)]
-
-
-if __name__ == "__main__":
-    for what, measured, goal in measure(quick="--quick" in sys.argv):
-        print(f"{what}: {measured} (goal: {goal})")
+    with released_source() as release:
+        arcs = free_arcs(poses, None if quick else release)
+    return [*arcs, *paths("xarm7", lines, long), *paths("panda", lines, long)]

@@ -11,7 +11,6 @@ from selfmotion.curves.redundancy import checked_task
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.check import drift
-from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.seeder import BulletSeeder
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.scene import Scene
@@ -27,6 +26,7 @@ class Outcome:
     best: Array | None  # None if the scene asked for none, or if no posture will do
     notes: tuple[str, ...]  # what loading the robot and its shapes chose or could not do
     world: World | None = field(repr=False)  # the caller's, if they lent one
+    cell: sm.Cell | None = field(default=None, repr=False)
 
     @property
     def solved(self) -> bool:
@@ -63,16 +63,11 @@ def run(scene: Scene, world: World | None = None) -> Outcome:
         with World(robot) as own:
             return replace(run(scene, own), world=None)
 
+    cell = scene.cell()
     manifold = _solve(scene, robot, world)
-    notes: tuple[str, ...] = ()
-    if scene.checks_collisions:
-        with Collisions(world, scene.obstacles) as collisions:
-            manifold = manifold.constrained(collisions)
-            best, notes = _best(scene, manifold), collisions.notes
-    else:
-        best = _best(scene, manifold)
-    notes = tuple(dict.fromkeys((*robot.notes, *world.notes, *notes)))
-    return Outcome(scene, manifold, best, notes, world)
+    manifold = manifold.constrained(cell) if cell else manifold
+    notes = tuple(dict.fromkeys((*robot.notes, *world.notes, *(cell.notes if cell else ()))))
+    return Outcome(scene, manifold, _best(scene, manifold), notes, world, cell)
 
 
 def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:

@@ -1,5 +1,6 @@
 """Every self-motion curve of a robot arm with one spare degree of freedom."""
 
+from selfmotion.collision.cell import Cell
 from selfmotion.curves.component import Component
 from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold, load
@@ -15,6 +16,7 @@ from selfmotion.support.errors import SelfMotionError
 from selfmotion.surveying import Survey, survey
 
 __all__ = [
+    "Cell",
     "Component",
     "Constraint",
     "JointPath",

@@ -10,7 +10,12 @@ from selfmotion import result_format
 from selfmotion.curves.solutions import Solutions
 from selfmotion.planning.best import best
 from selfmotion.planning.constraint import Conditions, as_conditions
-from selfmotion.planning.free_arcs import Restriction, constrained
+from selfmotion.planning.free_arcs import (
+    NOTHING_FREE,
+    Restriction,
+    constrained,
+    why_nothing_is_free,
+)
 from selfmotion.planning.motion import Motion, motion
 from selfmotion.planning.objectives import Objective
 from selfmotion.support.arrays import Array
@@ -37,12 +42,18 @@ class Manifold(Solutions):
     def constrained(self, constraint: Conditions | Sequence[Conditions]) -> "Manifold":
         """A copy whose components have `free_arcs`, which `best` and `motion` then keep to.
 
-        Give a `Constraint`, a `Collisions` or a list of them. It replaces any earlier one.
+        Give a `Constraint`, a `Cell` or a list of them. It replaces any earlier one.
         """
         conditions = as_conditions(constraint, self.robot)
         components, restriction = constrained(self.components, conditions)
+        found = self.message.partition(NOTHING_FREE)[0].strip()
+        message = f"{found} {why_nothing_is_free(components, restriction)}".strip()
         return replace(
-            self, components=components, geometry=conditions.geometry, restriction=restriction
+            self,
+            components=components,
+            message=message,
+            geometry=conditions.geometry,
+            restriction=restriction,
         )
 
     def best(self, objective: Objective = "manipulability") -> Array | None:

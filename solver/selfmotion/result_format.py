@@ -94,6 +94,7 @@ def _component_to_dict(component: Component) -> dict[str, Any]:
         "usable": component.usable,
         "usable_arcs": [list(arc) for arc in component.usable_arcs],
         **({} if free is None else {"free_arcs": [list(map(float, arc)) for arc in free]}),
+        **({"blocked_by": list(component.blocked_by)} if component.blocked_by else {}),
         "s": component.s.tolist(),
         "q": component.q.tolist(),
         "heading": component.heading.tolist(),
@@ -167,9 +168,9 @@ def _component_from(fields: Fields, problem: Problem) -> Component:
     free_arcs = None
     if fields.has("free_arcs"):
         free_arcs = [(start, end) for start, end in fields.numbers("free_arcs", -1, 2).tolist()]
-    return Component(
-        problem, Samples(q, fields.numbers("heading", *shape), s, errors), kind, free_arcs
-    )
+    blocked_by = fields.values("blocked_by", str) if fields.has("blocked_by") else None
+    samples = Samples(q, fields.numbers("heading", *shape), s, errors)
+    return Component(problem, samples, kind, free_arcs, blocked_by)
 
 
 def _singular_point_from(fields: Fields, joints: int, count: int) -> SingularPoint:

@@ -17,7 +17,7 @@ _LINK_NAME = 12  # its place in what getJointInfo returns
 class Body:
     """`indices` holds PyBullet's link index of each part, and `tool` that of the tip."""
 
-    def __init__(self, client: Client, parts: list[Part], tip: str | None) -> None:
+    def __init__(self, client: Client, parts: list[Part]) -> None:
         self.client, self.parts = client, parts
         self.id = _load(client, parts)
         found = {
@@ -26,11 +26,16 @@ class Body:
         }
         self.indices = [found.get(number, -1) for number in range(len(parts))]
         indexed = list(zip(parts, self.indices, strict=True))
-        self.tool = next(index for part, index in indexed if part.name == tip)
-        self._joints = [index for part, index in indexed if part.mount and part.mount.moves]
+        self.tool = next(index for part, index in indexed if part.is_tip)
+        moving = {index: part.mount for part, index in indexed if part.mount and part.mount.moves}
+        chain = [joint.name for joint in moving.values() if not joint.mimic]
+        leaders, multipliers, offsets = zip(*(j.driver for j in moving.values()), strict=True)
+        self._joints, self._leaders = list(moving), list(map(chain.index, leaders))
+        self._multipliers, self._offsets = np.array(multipliers), np.array(offsets)
 
     def set_posture(self, q: Array) -> None:
-        self.client.resetJointStatesMultiDof(self.id, self._joints, q[:, None].tolist())
+        values = self._multipliers * q[self._leaders] + self._offsets
+        self.client.resetJointStatesMultiDof(self.id, self._joints, values[:, None].tolist())
 
     def poses(self, q: Array, indices: list[int]) -> Array:
         """The 4x4 poses of these links, none of which is the base."""

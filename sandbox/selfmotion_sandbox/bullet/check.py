@@ -1,4 +1,4 @@
-"""The solver's kinematics and curves, against PyBullet's."""
+"""The solver's kinematics, curves and gaps, against PyBullet's."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from selfmotion.solving import solve
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
 from selfmotion_sandbox.bullet.freedom import task_errors
+from selfmotion_sandbox.bullet.gap_check import GAP_TOLERANCE, gap_mismatch
 from selfmotion_sandbox.bullet.world import World
 
 POSTURES = 50
@@ -79,6 +80,9 @@ def cross_check(world: World, task: Task | None = None, rng: int = 0) -> Report:
         _row("Jacobian", jacobian_gap, KINEMATICS_TOLERANCE * scale),
         *_curve_rows(world, manifolds),
         _row("Tool drift along our curves", worst_drift, DRIFT_TOLERANCE * scale),
+        _row(
+            "Gap from the links to a ball", gap_mismatch(world, postures, generator), GAP_TOLERANCE
+        ),
     ]
     return Report(robot.name, tuple(rows))
 

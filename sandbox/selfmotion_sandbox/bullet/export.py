@@ -5,7 +5,8 @@ from itertools import count
 from pathlib import Path
 
 from selfmotion.geometry.mesh import Mesh, binary_stl
-from selfmotion.robots.model import Shape, TreeJoint
+from selfmotion.geometry.shape import Shape
+from selfmotion.robots.model import TreeJoint
 from selfmotion.support.arrays import LARGEST_VALUE, Array
 from selfmotion.support.transforms import to_rpy
 from selfmotion_sandbox.bullet.parts import Part
@@ -36,8 +37,8 @@ def write_urdf(parts: list[Part], folder: Path) -> Path:
     lines = ['<robot name="arm">']
     for number, part in enumerate(parts):
         lines += [f'<link name="{number}">', _INERTIAL]
-        lines += [f"<visual>{geometry(m)}{_material(m)}</visual>" for m in part.surface.visuals]
-        lines += [f"<collision>{geometry(solid)}</collision>" for solid in part.surface.collisions]
+        lines += [f"<visual>{geometry(m)}{_material(m)}</visual>" for m in part.visuals]
+        lines += [f'<collision concave="yes">{geometry(s)}</collision>' for s in part.collisions]
         lines.append("</link>")
         if part.mount is not None:
             lines.append(_joint(part.mount, numbers[part.mount.parent], number))

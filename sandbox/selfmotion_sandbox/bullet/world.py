@@ -6,39 +6,34 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from selfmotion.geometry.link_shapes import Geometry, evident_faults, mesh_warning
 from selfmotion.geometry.mesh import Mesh
-from selfmotion.geometry.shape_meshes import shape_meshes
-from selfmotion.robots.model import Shape
+from selfmotion.robots.link_shapes import LinkShapes
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet.body import Body
 from selfmotion_sandbox.bullet.client import Client
-from selfmotion_sandbox.bullet.parts import Part, model_of, parts_of
+from selfmotion_sandbox.bullet.parts import parts_of
 
 
 @dataclass(frozen=True, eq=False)
 class Link:
     name: str
     index: int  # PyBullet's; the base is -1
-    joint: int | None  # the last of the robot's joints that moves it
+    joint: int | None  # the last of the chain's joints that it hangs from
     visuals: list[Mesh]  # in the link's frame
-    collisions: list[Mesh]  # likewise: the convex pieces that PyBullet collides
 
 
 class World:
     """The robot in a direct-mode client. Use it from one thread at a time.
 
     Reading meshes takes longer than a solve, so kinematics run on a `skeleton` with no shapes.
-    The `body` that is drawn and collides is loaded when first needed. A world that is only drawn
-    loads it sooner with `collides=False`.
+    The `body` that is drawn is loaded when first needed. `collides` is accepted, and has no effect.
     """
 
     def __init__(self, robot: Robot, *, collides: bool = True) -> None:
-        self.robot, self._collides = robot, collides
-        self.client = Client()
-        self._model = model_of(robot)
-        self.skeleton = Body(self.client, parts_of(robot, self._model, {}), self._model.tip)
+        self.robot, self.client, self.shapes = robot, Client(), LinkShapes(robot)
+        self.skeleton = Body(self.client, parts_of(robot, self.shapes.model))
+        self._has_mimics = any(joint.mimic for joint in self.shapes.model.joints)
 
     def __enter__(self) -> "World":
         return self
@@ -64,11 +59,11 @@ class World:
 
     def set_posture(self, q: ArrayLike) -> None:
         """Move `body`."""
-        self._shaped.set_posture(self.robot.posture(q))
+        self._shaped.set_posture(self._in_limits(q))
 
     def link_poses(self, q: ArrayLike) -> Array:
         """Move `body`, and give the 4x4 pose of each of `links`."""
-        moved = self._shaped.poses(self.robot.posture(q), self._shaped.indices[1:])
+        moved = self._shaped.poses(self._in_limits(q), self._shaped.indices[1:])
         return np.concatenate([np.eye(4)[None], moved])
 
     @property
@@ -79,40 +74,25 @@ class World:
     @cached_property
     def links(self) -> list[Link]:
         """The links of the chain and all others with a shape, the base first."""
-        return list(map(_link, self._shaped.parts, self._shaped.indices))
+        indexed = zip(self._shaped.parts, self._shaped.indices, strict=True)
+        return [Link(part.name, index, part.joint, part.visuals) for part, index in indexed]
 
     @property
     def geometry(self) -> str:
         """What collides: "meshes", "capsules" or "meshes and capsules"."""
-        if not self._collides:
-            raise RuntimeError("This world was loaded without collision shapes.")
-        return self._geometry.kind
+        return self.shapes.kind
 
     @property
     def notes(self) -> tuple[str, ...]:
         """One line on meshes that cannot be used. Subtle damage shows once `body` has loaded."""
-        return mesh_warning(self.robot.name, self._faults)
-
-    @cached_property
-    def _faults(self) -> dict[str, str]:
-        return evident_faults(self._model)
-
-    @cached_property
-    def _geometry(self) -> Geometry:
-        geometry = Geometry(self._model, self.robot.reach, self._collides)
-        self._faults.update(geometry.faults)
-        return geometry
+        return self.shapes.notes
 
     @cached_property
     def _shaped(self) -> Body:
-        parts = parts_of(self.robot, self._model, self._geometry.surfaces)
-        return Body(self.client, parts, self._model.tip)
+        return Body(self.client, parts_of(self.robot, self.shapes.model, self.shapes.visuals))
 
-
-def _link(part: Part, index: int) -> Link:
-    collisions = [
-        mesh
-        for solid in part.surface.collisions
-        for mesh in (shape_meshes(solid) if isinstance(solid, Shape) else [solid])
-    ]
-    return Link(part.name, index, part.joint, part.surface.visuals, collisions)
+    def _in_limits(self, q: ArrayLike) -> Array:
+        """A curve knows a joint only up to whole turns, which a geared mimic would notice."""
+        posture = self.robot.posture(q)
+        usable = self.robot.within_limits(posture) if self._has_mimics else None
+        return posture if usable is None else usable

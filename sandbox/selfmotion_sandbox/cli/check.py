@@ -23,7 +23,7 @@ def check(
     rng: Rng = None,
     as_json: Json = False,
 ) -> None:
-    """Compare the solver's kinematics and curves with PyBullet's. Exits 1 if they disagree."""
+    """Compare the solver's kinematics, curves and gaps with PyBullet's. Exits 1 if they differ."""
     from selfmotion.curves.redundancy import checked_task
     from selfmotion_sandbox.bullet.check import cross_check
     from selfmotion_sandbox.bullet.world import World
@@ -45,7 +45,7 @@ def check(
             (
                 row.name,
                 f"{row.measured:.1e}",
-                f"{row.tolerance:.0e}",
+                f"{row.tolerance:.1e}",
                 "ok" if row.passed else "FAILED",
             )
             for row in report.rows

@@ -101,6 +101,10 @@ class RobotFlags:
         str | None,
         flag("--rail", "AXIS[,LO,HI]", "Put the arm on a slide along x, y or z.", "Robot"),
     ] = None
+    attach: Annotated[
+        list[str] | None,
+        flag("--attach", "SHAPE", "A shape on the tool, in its frame. Repeatable.", "Robot"),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -154,7 +158,8 @@ class ObstacleFlags:
         flag(
             "--obstacle",
             "SHAPE",
-            "floor, sphere:X,Y,Z,R, box:X,Y,Z,SX,SY,SZ or mesh:FILE. Repeatable.",
+            "floor, sphere:X,Y,Z,R, box:X,Y,Z,SX,SY,SZ, cylinder:X,Y,Z,R,LENGTH, capsule:… or "
+            "mesh:FILE. Add ,ROLL,PITCH,YAW to turn it, and NAME= in front. Repeatable.",
             "Collisions",
         ),
     ] = None
@@ -162,6 +167,20 @@ class ObstacleFlags:
         bool,
         flag("--collisions", None, "Check self-collision, as any obstacle does.", "Collisions"),
     ] = False
+    no_self_collision: Annotated[
+        bool, flag("--no-self-collision", None, "Check only the obstacles.", "Collisions")
+    ] = False
+    srdf: Annotated[
+        str | None, flag("--srdf", "F.srdf", "Skip the pairs that it disables.", "Collisions")
+    ] = None
+    ignore: Annotated[
+        list[str] | None,
+        flag("--ignore", "A,B", "Skip this pair of links or obstacles. Repeatable.", "Collisions"),
+    ] = None
+    padding: Annotated[
+        float | None,
+        flag("--padding", "LENGTH", "Keep this far from obstacles, in metres.", "Collisions"),
+    ] = None
 
 
 @dataclass(frozen=True)

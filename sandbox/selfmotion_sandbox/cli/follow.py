@@ -1,6 +1,5 @@
 """`selfmotion follow`: the shortest joint path through a file of targets."""
 
-from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -68,7 +67,6 @@ def follow(
     """Find the shortest joint path that is exact at every target, or the target that blocks it."""
     import selfmotion as sm
     from selfmotion.curves.redundancy import checked_task
-    from selfmotion_sandbox.bullet.collisions import Collisions
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import request
 
@@ -80,18 +78,16 @@ def follow(
         targets, robot=arm, task=held, length_unit=units.length_unit, angle_unit=units.angle_unit
     )
     options = _options(arm, planning, degrees)
+    cell = scene.cell()
     show_notes(arm.notes)
-    with World(arm, collides=scene.checks_collisions) as world:
-        with ExitStack() as stack:
-            if scene.checks_collisions:
-                options["constraint"] = stack.enter_context(Collisions(world, scene.obstacles))
-                show_notes(options["constraint"].notes)
-            path = sm.follow(arm, poses, task=held, progress=True, **options)
+    with World(arm) as world:
+        show_notes(cell.notes if cell else ())
+        path = sm.follow(arm, poses, task=held, constraint=cell, progress=True, **options)
         if not as_json:
             _report(path, scene, degrees)
         _write(path, scene, world, files, as_json)
-        if scene.checks_collisions or files.draws:
-            show_notes(world.notes)
+        if files.draws:
+            show_notes(note for note in world.notes if cell is None or note not in cell.notes)
     if as_json:
         show_json(path.to_dict())
     if not path:
@@ -124,7 +120,7 @@ def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:
     say(f"{path.reason}\n" if path.reason else "")
     facts = {"Task": wording.task_phrase(path.task)}
     if path.geometry:
-        facts["Collisions"] = wording.collisions_phrase(len(scene.obstacles), path.geometry)
+        facts["Collisions"] = wording.collisions_phrase(scene, path.geometry)
     shown = np.where(robot.revolute & degrees, np.degrees(path.partial), path.partial)
     if path:
         facts["Length"] = f"{path.cost:.6g} in joint space"

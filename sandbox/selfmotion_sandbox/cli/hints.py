@@ -33,6 +33,8 @@ def on_ignored(scene: Scene, robot: Robot, task: TaskFlags, target: TargetFlags)
         yield f"The {space} task does not hold the orientation, so it was ignored."
     if space == "xy" and target.position and _height(np.array(scene.target)):
         yield "The xy task does not hold the height, so z was ignored."
+    if scene.padding and not scene.obstacles:
+        yield "--padding keeps the arm from obstacles. There are none, so it was ignored."
     if task.frame and scene.task.free is None:
         yield "--frame says where --free points. With no free direction, it was ignored."
 

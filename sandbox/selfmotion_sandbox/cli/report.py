@@ -26,6 +26,8 @@ def show(outcome: Outcome, degrees: bool) -> None:
         rows = [_row(manifold, number) for number in range(len(manifold.components))]
         say()
         show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)
+        if blockage := wording.blockage(manifold):
+            say(f"\n{blockage}")
     say()
     show_facts(_facts(outcome, degrees))
 
@@ -41,8 +43,10 @@ def _row(manifold: Manifold, number: int) -> dict[str, object]:
     }
     if component.free_arcs is not None:
         row["free"] = wording.share(component, component.free_arcs)
+    row["limited by"] = component.limiting_joint or "-"
+    if component.free_arcs is not None:
+        row["blocked by"] = ",".join(component.blocked_by or "-")
     return row | {
-        "limited by": component.limiting_joint or "-",
         "error": f"{component.error:.1e}",
         "hits": manifold.search.hits[number],
     }
@@ -62,7 +66,7 @@ def _facts(outcome: Outcome, degrees: bool) -> Iterator[tuple[str, str]]:
     seeds = counted(manifold.search.drawn, f"{scene.seeding} seed")
     yield "Search", f"{seeds}, {scene.method} tracer, step {scene.step:g}"
     if wording.checked_collisions(manifold):
-        yield "Collisions", wording.collisions_phrase(len(scene.obstacles), manifold.geometry)
+        yield "Collisions", wording.collisions_phrase(scene, manifold.geometry)
     if manifold.components:
         yield "Drift", f"{outcome.drift:.1e} at the tool, replayed in PyBullet"
         if scene.best is not None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from selfmotion import Robot, SelfMotionError, Task
-from selfmotion.collision.obstacles import parse_obstacle
+from selfmotion.geometry.obstacles import Obstacle, as_obstacles
 from selfmotion.robots.load import describe
 from selfmotion.robots.urdf.attributes import clean_name
 from selfmotion_sandbox.cli import hints, values
@@ -53,7 +53,7 @@ def scene_from(
         changes |= _place(arm, target, degrees)
     elif start.q is not None and start.robot != spec:
         changes["q"] = default_posture(arm, like=(start.robot.load(), start.q))
-    scene = replace(start, **changes, **_collisions(start, obstacles))
+    scene = replace(start, **changes, **_collisions(start, obstacles, degrees))
     if scene != start:
         scene = replace(scene, title="", description="")
     show_notes(hints.on_metres(scene, arm))
@@ -89,6 +89,7 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
         changes["links"] = values.numbers(flags.links, "--links")
     if flags.rail is not None:
         changes["rail"] = values.rail(flags.rail)
+    changes["attach"] = (*spec.attach, *_shapes(flags.attach, "--attach", degrees))
     spec = replace(spec, **changes)
 
     lock = values.by_joint(flags.lock, "--lock", "VALUE")
@@ -136,10 +137,17 @@ def _place(robot: Robot, flags: TargetFlags, degrees: bool) -> Changes:
     return {"q": None, "target": placed(position, rpy, quat)}
 
 
-def _collisions(scene: Scene, flags: ObstacleFlags | None) -> Changes:
+def _collisions(scene: Scene, flags: ObstacleFlags | None, degrees: bool) -> Changes:
     if flags is None:
         return {}
-    return {
-        "obstacles": (*scene.obstacles, *map(parse_obstacle, flags.obstacle or ())),
+    return _given({"srdf": flags.srdf, "padding": flags.padding}) | {
+        "obstacles": (*scene.obstacles, *_shapes(flags.obstacle, "--obstacle", degrees)),
         "collisions": scene.collisions or flags.collisions,
+        "self_collision": scene.self_collision and not flags.no_self_collision,
+        "ignore": (*scene.ignore, *map(values.pair, flags.ignore or ())),
     }
+
+
+def _shapes(texts: list[str] | None, flag: str, degrees: bool) -> list[Obstacle]:
+    shapes = as_obstacles(texts or ())
+    return [replace(each, rpy=_angles(each.rpy, flag, degrees)) for each in shapes]

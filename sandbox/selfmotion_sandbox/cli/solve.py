@@ -66,7 +66,7 @@ def solve(
     checked_task(arm, scene.task)
     if best is not None:
         scene = replace(scene, best=request.objective_in_radians(arm, best, degrees))
-    with World(arm, collides=scene.checks_collisions) as world:
+    with World(arm) as world:
         if files.draws:
             _ = world.body  # reads the meshes, so that the notes name any that are damaged
         outcome = run(scene, world)

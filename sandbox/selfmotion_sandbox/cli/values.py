@@ -63,3 +63,11 @@ def rail(text: str) -> str | tuple[str, float, float]:
         return axis
     lower, upper = numbers(travel[0], "The travel of --rail", 2)
     return axis, lower, upper
+
+
+def pair(text: str) -> tuple[str, str]:
+    """The value of `--ignore`."""
+    names = [name.strip() for name in text.split(",")]
+    if len(names) != 2 or not all(names):
+        raise SelfMotionError(f"Cannot read --ignore {text!r:.120}. Name two, like link3,floor.")
+    return names[0], names[1]

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from selfmotion import JointPath, SelfMotionError
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import counted
 from selfmotion.support.reading import FilePath

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from PIL import Image
 
 from selfmotion import JointPath
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet import render
 from selfmotion_sandbox.bullet.obstacle_bodies import placed
@@ -23,8 +23,8 @@ class PlanarArm:
         self.axes, self.path = axes, path
         planar.draw_ground(axes, path.robot, obstacles)
         planar.draw_ghosts(axes, path.robot, spread(path.partial, 24), colour(0), alpha=0.3)
-        self.arm = planar.draw_arm(axes, path.robot, path.partial[-1], colour(0))
-        self.moving: list[Artist] = [self.arm]
+        self.arm = planar.Arm(axes, path.robot, path.partial[-1], colour(0))
+        self.moving: list[Artist] = self.arm.artists
         _draw_trail(axes, path, path.targets[:, :2, 3])
 
     def superpose(self) -> None:
@@ -32,7 +32,7 @@ class PlanarArm:
 
     def posing(self, postures: Array) -> Iterator[None]:
         for q in postures:
-            self.arm.set_data(*planar.skeleton(self.path.robot, q).T)
+            self.arm.set_posture(q)
             yield
 
 

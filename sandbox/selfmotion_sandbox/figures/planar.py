@@ -4,20 +4,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from selfmotion import Manifold, Robot
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
+from selfmotion.geometry.shape_meshes import obstacle_mesh
 from selfmotion.support.arrays import Array
-from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh
 from selfmotion_sandbox.figures.canvas import INK, RULE, SOFT_INK, style_axes
 from selfmotion_sandbox.figures.styles import TARGET
 from selfmotion_sandbox.figures.tour import Tour, tour_of
 from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
+from selfmotion_sandbox.presentation.side_links import side_outlines
 
 GHOSTS = 48
 OBSTACLE = "#C3CAD3"
@@ -31,15 +32,15 @@ class PlanarView:
         robot, ghosts = manifold.robot, tour.spread(GHOSTS)
         draw_ground(axes, robot, obstacles)
         draw_ghosts(axes, robot, ghosts, colour(tour.number), alpha=0.3)
-        self.arm = draw_arm(axes, robot, ghosts[0], colour(tour.number))
-        self.moving = [self.arm, *axes.plot(*manifold.target[:2, 3], **TARGET)]
+        self.arm = Arm(axes, robot, ghosts[0], colour(tour.number))
+        self.moving = [*self.arm.artists, *axes.plot(*manifold.target[:2, 3], **TARGET)]
         if manifold.task.free is not None:
             tool = np.array([robot.fk(q)[:2, 3] for q in tour.spread(4 * GHOSTS)])
             axes.plot(*tool.T, color=SOFT_INK, linewidth=1, zorder=3)
 
     def superpose(self, solid: Array) -> None:
         """There is room in the plane for the other usable components too."""
-        self.arm.set_data(*skeleton(self.manifold.robot, solid).T)
+        self.arm.set_posture(solid)
         for number, component in enumerate(self.manifold.components):
             if number != self.tour.number and allowed_arcs(component):
                 ghosts = tour_of(self.manifold, number).spread(GHOSTS)
@@ -48,7 +49,7 @@ class PlanarView:
     def posing(self, postures: Array) -> Iterator[Array]:
         """Each posture in turn, with the `moving` artists set to show it."""
         for q in postures:
-            self.arm.set_data(*skeleton(self.manifold.robot, q).T)
+            self.arm.set_posture(q)
             yield q
 
 
@@ -57,22 +58,34 @@ def skeleton(robot: Robot, q: Array) -> Array:
     return robot.frames(q)[:, :2, 3]
 
 
-def draw_arm(axes: Axes, robot: Robot, q: Array, tint: str) -> Line2D:
-    """One posture, in full. Move it with `line.set_data(*skeleton(robot, q).T)`."""
-    (line,) = axes.plot(
-        *skeleton(robot, q).T,
-        color=tint,
-        linewidth=4,
-        solid_capstyle="round",
-        marker="o",
-        markersize=7,
-        markevery=slice(0, -1),
-        markerfacecolor="white",
-        markeredgecolor=INK,
-        markeredgewidth=1.2,
-        zorder=4,
-    )
-    return line
+class Arm:
+    """One posture, in full."""
+
+    def __init__(self, axes: Axes, robot: Robot, q: Array, tint: str) -> None:
+        self._robot = robot
+        (self._line,) = axes.plot(
+            *skeleton(robot, q).T,
+            color=tint,
+            linewidth=4,
+            solid_capstyle="round",
+            marker="o",
+            markersize=7,
+            markevery=slice(0, -1),
+            markerfacecolor="white",
+            markeredgecolor=INK,
+            markeredgewidth=1.2,
+            zorder=4,
+        )
+        self._sides = PolyCollection(self._outlines(q), color=SOFT_INK, alpha=0.6, zorder=3)
+        axes.add_collection(self._sides)
+        self.artists: list[Artist] = [self._sides, self._line]
+
+    def set_posture(self, q: Array) -> None:
+        self._line.set_data(*skeleton(self._robot, q).T)
+        self._sides.set_verts(self._outlines(q))
+
+    def _outlines(self, q: Array) -> list[Array]:
+        return [outline[:, :2] for outline in side_outlines(self._robot, q).values()]
 
 
 def draw_ghosts(axes: Axes, robot: Robot, postures: Array, tint: str, alpha: float) -> None:

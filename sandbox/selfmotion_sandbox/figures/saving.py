@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from selfmotion import Manifold, SelfMotionError
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.world import World
@@ -107,7 +107,7 @@ def drawing(
     if manifold.robot.planar:
         yield Drawing(sheet.figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
         return
-    with nullcontext(world) if world else World(manifold.robot, collides=False) as stage:
+    with nullcontext(world) if world else World(manifold.robot) as stage:
         yield Drawing(
             sheet.figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour
         )

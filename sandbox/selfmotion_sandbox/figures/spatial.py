@@ -11,10 +11,11 @@ from matplotlib.colors import to_rgb, to_rgba
 from PIL import Image
 
 from selfmotion import Manifold
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
+from selfmotion.geometry.shape_meshes import obstacle_mesh
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.bullet import render
-from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh, placed
+from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures.canvas import RULE
 from selfmotion_sandbox.figures.styles import TARGET

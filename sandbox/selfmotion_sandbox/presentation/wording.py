@@ -6,9 +6,11 @@ import numpy as np
 
 from selfmotion import Component, Manifold, Robot, Task
 from selfmotion.curves.solutions import SingularPoint
+from selfmotion.planning.free_arcs import NOTHING_FREE
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import counted
 from selfmotion_sandbox.presentation.polylines import Arc
+from selfmotion_sandbox.scene import Scene
 
 WITHOUT_CURVES = ("unreachable", "degenerate")
 # Enough that a posture copied from the terminal holds the tool to about a micrometre.
@@ -60,8 +62,15 @@ def percent(part: float, whole: float) -> str:
     return "<1%" if 0 < value < 1 else ">99%" if 99 < value < 100 else f"{value:.0f}%"
 
 
-def collisions_phrase(obstacles: int, geometry: str | None) -> str:
-    return f"against itself and {counted(obstacles, 'obstacle')}, using {geometry}"
+def collisions_phrase(scene: Scene, geometry: str | None) -> str:
+    itself = "itself and " * scene.self_collision
+    padding = f" with {scene.padding:g} m of padding" if scene.padding else ""
+    return f"against {itself}{counted(len(scene.obstacles), 'obstacle')}{padding}, using {geometry}"
+
+
+def blockage(manifold: Manifold) -> str:
+    """Why nothing is free and what to do about it, if that is so."""
+    return "".join(manifold.message.partition(NOTHING_FREE)[1:])
 
 
 def posture_text(robot: Robot, q: Array, degrees: bool) -> str:

@@ -31,6 +31,7 @@ def solve_command(
 def _robot(spec: RobotSpec) -> Iterator[tuple[str, object]]:
     for name in ("tip", "base", "tcp", "links", "rail"):
         yield f"--{name}", getattr(spec, name)
+    yield from (("--attach", shape) for shape in spec.attach)
     for flag, table in (("--lock", spec.lock), ("--limit", spec.limits)):
         yield from ((flag, f"{joint}={_text(value)}") for joint, value in table)
 

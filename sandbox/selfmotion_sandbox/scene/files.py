@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from selfmotion import SelfMotionError, Task
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.robots.load import BUILT_IN
 from selfmotion.support.errors import unknown_name
 from selfmotion.support.reading import FilePath, read_json
@@ -97,11 +98,15 @@ def _relative(file: str, folder: Path) -> str:
 
 def _with_paths(scene: Scene, move: Callable[[str], str]) -> Scene:
     """`scene` with `move` applied to the name of every file in it."""
-    source = scene.robot.source
+
+    def moved(shapes: tuple[Obstacle, ...]) -> tuple[Obstacle, ...]:
+        return tuple(replace(each, path=move(each.path)) if each.path else each for each in shapes)
+
+    spec = scene.robot
+    source = spec.source if spec.source in BUILT_IN else move(spec.source)
     return replace(
         scene,
-        robot=replace(scene.robot, source=source if source in BUILT_IN else move(source)),
-        obstacles=tuple(
-            replace(each, path=move(each.path)) if each.path else each for each in scene.obstacles
-        ),
+        robot=replace(spec, source=source, attach=moved(spec.attach)),
+        obstacles=moved(scene.obstacles),
+        srdf=scene.srdf and move(scene.srdf),
     )

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from typing import Any
 
 from selfmotion import SelfMotionError, Task
-from selfmotion.collision.obstacles import parse_obstacle
+from selfmotion.geometry.obstacles import parse_obstacle
 from selfmotion.support.arrays import as_number
 from selfmotion.support.errors import unknown_name
 from selfmotion_sandbox.scene.robot_spec import RobotSpec
 from selfmotion_sandbox.scene.scene import Scene, placed
 
-FORMAT = 1
+FORMAT = 2
 
 # Each key, in the order it is written, and the JSON values it takes. Null means the default.
 SCENE_KEYS = {
@@ -29,6 +29,10 @@ SCENE_KEYS = {
     "rng": "a whole number",
     "obstacles": "a list",
     "collisions": "true/false",
+    "self_collision": "true/false",
+    "srdf": "text",
+    "ignore": "a list",
+    "padding": "a number",
     "best": "text",
 }
 ROBOT_KEYS = {
@@ -40,6 +44,7 @@ ROBOT_KEYS = {
     "limits": "an object",
     "links": "a list",
     "rail": "text or a list",
+    "attach": "a list",
 }
 TASK_KEYS = {"space": "text", "free": "text or a list", "frame": "text"}
 TARGET_KEYS = {"position": "a list", "rpy": "a list", "quat": "a list"}
@@ -62,12 +67,14 @@ def to_dict(scene: Scene) -> Json:
         "lock": dict(spec.lock),
         "limits": {joint: _finite_or_null(ends) for joint, ends in spec.limits},
         "rail": _finite_or_null(spec.rail) if isinstance(spec.rail, tuple) else spec.rail,
+        "attach": list(map(str, spec.attach)),
     }
     content = vars(scene) | {
         "format": FORMAT,
         "robot": _filled(robot),
         "task": _filled(asdict(scene.task)),
         "obstacles": [str(obstacle) for obstacle in scene.obstacles],
+        "ignore": list(map(list, scene.ignore)),
     }
     return _filled({key: content[key] for key in SCENE_KEYS})
 

@@ -1,19 +1,20 @@
 """The robot of a scene, as a value."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
 import selfmotion as sm
+from selfmotion.geometry.obstacles import Obstacle, as_obstacles
 from selfmotion.support.arrays import (
     as_number,
     as_numbers,
 )
 from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import file_version
 
 Numbers: TypeAlias = tuple[float, ...]
 
@@ -30,6 +31,7 @@ class RobotSpec:
     limits: tuple[tuple[str, tuple[float, float]], ...] = ()
     links: Numbers | None = None
     rail: str | tuple[str, float, float] | None = None
+    attach: tuple[Obstacle, ...] = ()
 
     def __post_init__(self) -> None:
         lock, limits = dict(self.lock or ()), dict(self.limits or ())
@@ -41,25 +43,18 @@ class RobotSpec:
             limits=tuple((joint, tuple(map(float, limits[joint]))) for joint in sorted(limits)),
             links=optional_numbers(self.links, "The link lengths"),
             rail=tuple(self.rail) if isinstance(self.rail, list) else self.rail,
+            attach=as_obstacles(self.attach),
         )
 
     def load(self) -> sm.Robot:
         """The robot. An equal spec gives the same object until its file changes."""
-        return _load(self, _file_version(self.source))
+        return _load(self, file_version(self.source))
 
 
 @lru_cache(maxsize=16)
 def _load(spec: RobotSpec, _version: object) -> sm.Robot:
     tables: dict[str, Any] = {"lock": dict(spec.lock) or None, "limits": dict(spec.limits) or None}
-    return sm.load_robot(**asdict(spec) | tables)
-
-
-def _file_version(source: str) -> object:
-    try:
-        status = Path(source).expanduser().stat()
-    except (OSError, ValueError, RuntimeError):
-        return None
-    return status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size
+    return sm.load_robot(**vars(spec) | tables)
 
 
 def set_fields(frozen: object, **values: Any) -> None:

@@ -1,12 +1,14 @@
 """One job for the solver, as a value that can be compared, saved and turned into a command."""
 
+import os
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import selfmotion as sm
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.collision.cell import checked_padding, checked_pairs
+from selfmotion.geometry.obstacles import Obstacle, as_obstacles
 from selfmotion.solving import METHODS as METHODS
 from selfmotion.solving import check_settings
 from selfmotion.support.arrays import (
@@ -51,6 +53,11 @@ class Scene:
     best: str | None = None
     title: str = ""
     description: str = ""
+    # The options of the `Cell`.
+    self_collision: bool = True
+    srdf: str | None = None
+    ignore: tuple[tuple[str, str], ...] = ()
+    padding: float = 0.0
 
     def __post_init__(self) -> None:
         if (self.q is None) == (self.target is None):
@@ -66,12 +73,29 @@ class Scene:
             target=_target(self.target),
             step=as_number(self.step, "The step"),
             rng=as_count(self.rng, "The random seed (rng)", 0, LARGEST_WHOLE),
-            obstacles=tuple(self.obstacles),
+            obstacles=as_obstacles(self.obstacles),
+            srdf=None if self.srdf is None else os.fspath(self.srdf),
+            ignore=checked_pairs(self.ignore),
+            padding=checked_padding(self.padding),
         )
 
     @property
     def checks_collisions(self) -> bool:
-        return self.collisions or bool(self.obstacles) or self.best == "clearance"
+        asked = self.collisions or self.obstacles or self.srdf or self.ignore
+        return bool(asked) or self.best == "clearance"
+
+    def cell(self) -> sm.Cell | None:
+        """What the arm must keep clear of, if the scene checks collisions."""
+        if not self.checks_collisions:
+            return None
+        return sm.Cell(
+            self.robot.load(),
+            self.obstacles,
+            self_collision=self.self_collision,
+            srdf=self.srdf,
+            ignore=self.ignore,
+            padding=self.padding,
+        )
 
     def at_posture(self, q: ArrayLike) -> "Scene":
         """This scene with the tool where `q` puts it."""
@@ -83,9 +107,21 @@ class Scene:
 
     def command(self) -> str:
         """The `selfmotion solve` command that reproduces this scene."""
-        names = ("method", "step", "seeding", "seeds", "rng", "collisions", "best")
+        names = (
+            "method",
+            "step",
+            "seeding",
+            "seeds",
+            "rng",
+            "collisions",
+            "best",
+            "srdf",
+            "padding",
+        )
         settings = [(n, getattr(self, n)) for n in names if getattr(self, n) != getattr(Scene, n)]
         settings += [("obstacle", obstacle) for obstacle in self.obstacles]
+        settings += [("ignore", pair) for pair in self.ignore]
+        settings += [("no-self-collision", not self.self_collision)]
         return solve_command(self.robot, self.task, self.q, self.target, settings)
 
 

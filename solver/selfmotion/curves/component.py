@@ -24,12 +24,14 @@ class Component:
 
     `kind` is "loop", "point" for a loop shrunk to nothing, or "open" for a curve that never closes.
     `free_arcs` are the usable arcs less what a constraint blocks, or None if none was applied.
+    `blocked_by` names the pair of bodies, or the constraint, that blocks the most.
     """
 
     problem: Problem
     samples: Samples
     kind: Kind
     free_arcs: list[Arc] | None = None
+    blocked_by: tuple[str, ...] | None = None
 
     def __repr__(self) -> str:
         return (

@@ -11,10 +11,15 @@ from selfmotion.support.errors import SelfMotionError, counted
 _MOST_LOCKS_TRIED = 200
 
 
-def checked_task(robot: Robot, task: Task | None) -> Task:
-    """`task` with its defaults filled in, if it leaves `robot` exactly one joint to spare."""
+def checked_robot(robot: Robot) -> Robot:
     if not isinstance(robot, Robot):
         raise SelfMotionError(f"{robot!r:.80} is not a robot. Load one with sm.load_robot(...).")
+    return robot
+
+
+def checked_task(robot: Robot, task: Task | None) -> Task:
+    """`task` with its defaults filled in, if it leaves `robot` exactly one joint to spare."""
+    checked_robot(robot)
     if not isinstance(task, Task | None):
         raise SelfMotionError(f'{task!r:.80} is not a task. Make one like sm.Task("position").')
     task = (task or Task()).resolved(robot)

@@ -11,6 +11,7 @@ from selfmotion.kernels.curves import (
     interpolate_all,
     measure,
 )
+from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import TURN, Array
 from selfmotion.support.tolerances import ARRIVED, SOLVED
 
@@ -77,10 +78,13 @@ def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, 
     if len(samples.s) == 1:
         return postures, headings
     interpolate_all(samples, s, postures, headings)
-    # Where the samples cannot reach the target, chasing it would only send a posture astray.
+    return problem.settle(postures, projection(problem, samples))[0], headings
+
+
+def projection(problem: Problem, samples: Samples) -> Effort:
+    """Where the samples cannot reach the target, chasing it would only send a posture astray."""
     worst = 1.01 * float(samples.error.max() / problem.system.units.min())
-    effort = PROJECTION._replace(enough=worst) if worst > 10 * SOLVED else PROJECTION
-    return problem.settle(postures, effort)[0], headings
+    return PROJECTION._replace(enough=worst) if worst > 10 * SOLVED else PROJECTION
 
 
 def postures_at(problem: Problem, samples: Samples, s: Array) -> Array:

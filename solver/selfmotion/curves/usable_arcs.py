@@ -21,6 +21,14 @@ class Piece(NamedTuple):
     blocked: int  # a bit for each joint that is out of range
 
 
+class Block(NamedTuple):
+    """A stretch of a curve on which one margin of a constraint is too small."""
+
+    start: float
+    end: float
+    margin: int
+
+
 def split(problem: Problem, samples: Samples, limits: Array) -> list[Piece]:
     """The curve, cut wherever a joint passes one of its `limits` (n x 2)."""
     room = 6 * samples.q.size
@@ -31,11 +39,11 @@ def split(problem: Problem, samples: Samples, limits: Array) -> list[Piece]:
 
 
 def merged(arcs: Iterable[Arc], period: float | None) -> list[Arc]:
-    """Sorted arcs with those that touch made one, across the seam too if there is a `period`."""
+    """Sorted arcs with those that meet made one, across the seam too if there is a `period`."""
     whole: list[Arc] = []
     for start, end in arcs:
         if whole and whole[-1][1] >= start:
-            start = whole.pop()[0]
+            start, end = whole[-1][0], max(whole.pop()[1], end)
         whole.append((start, end))
     if len(whole) > 1 and whole[0][0] == 0 and whole[-1][1] == period:
         whole = [*whole[1:-1], (whole[-1][0], whole[-1][1] + whole[0][1])]

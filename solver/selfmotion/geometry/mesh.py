@@ -1,11 +1,12 @@
-"""A triangle mesh, its convex hull, and its bytes as an STL file."""
+"""A triangle mesh, and its bytes as an STL file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.robots.model import Colour
+from selfmotion.geometry.shape import Colour
 from selfmotion.support.arrays import Array
 
 PLAIN_COLOUR = (0.78, 0.8, 0.83, 1.0)
@@ -28,16 +29,11 @@ class Mesh:
         return replace(self, vertices=vertices, faces=faces)
 
 
-def convex_hull(mesh: Mesh) -> Mesh:
-    """The least convex solid around a mesh. A flat mesh is its own."""
-    from scipy.spatial import ConvexHull, QhullError
-
-    try:
-        hull = ConvexHull(mesh.vertices)
-    except QhullError:
-        return mesh
-    corners, faces = np.unique(hull.simplices, return_inverse=True)
-    return Mesh(mesh.vertices[corners], faces.reshape(-1, 3).astype(np.int64))
+def merged(pieces: Sequence[Mesh]) -> Mesh:
+    """One mesh of them all, in the first one's colour."""
+    firsts = np.cumsum([0, *(len(piece.vertices) for piece in pieces)])
+    faces = [piece.faces + first for piece, first in zip(pieces, firsts, strict=False)]
+    return Mesh(np.vstack([piece.vertices for piece in pieces]), np.vstack(faces), pieces[0].colour)
 
 
 def from_binary_stl(data: bytes) -> Mesh:

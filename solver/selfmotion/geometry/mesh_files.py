@@ -1,4 +1,4 @@
-"""Reading STL, OBJ and DAE files. PyBullet never sees them, as a damaged one can crash it."""
+"""Reading mesh files. PyBullet never sees them, as a damaged one can crash it."""
 
 import io
 import re
@@ -16,10 +16,10 @@ from selfmotion.geometry.mesh import (
     Mesh,
     from_binary_stl,
 )
-from selfmotion.robots.model import Colour
+from selfmotion.geometry.shape import Colour
 from selfmotion.support.arrays import LARGEST_VALUE
 from selfmotion.support.errors import SelfMotionError
-from selfmotion.support.reading import MEGABYTE, FilePath, plain_text
+from selfmotion.support.reading import MEGABYTE, FilePath, file_version, plain_text
 
 # A link's mesh is a few MB. Past this, reading and drawing it would take minutes.
 LARGEST_MESH = 128 * MEGABYTE
@@ -31,20 +31,26 @@ _SIGNS = {
     ".dae": re.compile(rb"</COLLADA"),
     ".ply": re.compile(rb"end_header"),
     ".glb": re.compile(rb"\AglTF"),
+    ".gltf": re.compile(rb'"asset"'),
 }
+_GLTF = (".glb", ".gltf")
+# glTF has y up, which RViz turns to z.
+_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 
 
 class BrokenMeshError(SelfMotionError):
     """A mesh file that cannot be used. `reason` says why, in a word or two."""
 
     def __init__(self, path: FilePath, reason: str) -> None:
-        super().__init__(f"The mesh {plain_text(path)} is {reason}. Give an STL, OBJ or DAE file.")
+        super().__init__(
+            f"The mesh {plain_text(path)} is {reason}. Give an STL, OBJ, DAE, PLY or glTF file."
+        )
         self.reason = reason
 
 
 def read_mesh(path: FilePath) -> tuple[Mesh, ...]:
-    """The pieces of a mesh file, in metres if the file states its unit."""
-    return _parsed(Path(path).absolute(), mesh_bytes(path))
+    """The pieces of a mesh file, with z up, and in metres if the file states its unit."""
+    return _parsed(Path(path).absolute(), file_version(path))
 
 
 def mesh_bytes(path: FilePath) -> bytes:
@@ -64,8 +70,14 @@ def mesh_bytes(path: FilePath) -> bytes:
         return data
     if not _SIGNS[suffix].search(data) or b"<!ENTITY" in data:
         raise BrokenMeshError(path, "damaged")
+    if suffix in _GLTF and b"KHR_draco_mesh_compression" in data:
+        raise BrokenMeshError(path, "compressed with Draco")
     # In these, only names and comments can be in a code page.
-    return data.decode("utf-8-sig", "replace").encode() if suffix in (".stl", ".obj") else data
+    return (
+        data.decode("utf-8-sig", "replace").encode()
+        if suffix in (".stl", ".obj", ".gltf")
+        else data
+    )
 
 
 def _is_binary_stl(data: bytes) -> bool:
@@ -73,34 +85,51 @@ def _is_binary_stl(data: bytes) -> bool:
     return count > 0 and len(data) == STL_HEADER + 4 + count * STL_TRIANGLE.itemsize
 
 
-@lru_cache(maxsize=64)
-def _parsed(file: Path, data: bytes) -> tuple[Mesh, ...]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+@lru_cache(maxsize=256)
+def _parsed(file: Path, _version: object) -> tuple[Mesh, ...]:
+    data, suffix = mesh_bytes(file), file.suffix.lower()
+    # The commonest format needs no parser, and importing one takes longer than drawing the arm.
+    if suffix == ".stl" and _is_binary_stl(data):
+        pieces: tuple[Mesh, ...] = (from_binary_stl(data),)
+    else:
+        try:
             pieces = _pieces(file, data)
-    except Exception:  # each parser fails on a damaged file in ways of its own
-        raise BrokenMeshError(file, "damaged") from None
+        except Exception as error:  # each parser fails on a damaged file in ways of its own
+            _check_parser(file)
+            raise BrokenMeshError(file, "damaged") from error
     if not pieces or not all(map(_is_sound, pieces)):
         raise BrokenMeshError(file, "damaged")
-    return pieces
+    return tuple(piece.transformed(_Y_UP) for piece in pieces) if suffix in _GLTF else pieces
+
+
+def _check_parser(file: Path) -> None:
+    """A file is to blame only if a sound one of its kind can be read."""
+    suffix = ".glb" if file.suffix.lower() in _GLTF else file.suffix.lower()
+    try:
+        import trimesh
+
+        sound = trimesh.creation.box().export(file_type=suffix[1:])
+        _pieces(file.with_suffix(suffix), sound.encode() if isinstance(sound, str) else sound)
+    except Exception as error:
+        raise SelfMotionError(
+            f"Cannot read {plain_text(file)}, or any {suffix} file: {type(error).__name__}: "
+            f"{error}. Try pip install --upgrade trimesh pycollada."
+        ) from error
 
 
 def _pieces(file: Path, data: bytes) -> tuple[Mesh, ...]:
-    # The commonest format needs no parser, and importing one takes longer than drawing the arm.
-    if file.suffix.lower() == ".stl" and _is_binary_stl(data):
-        return (from_binary_stl(data),)
-
     import trimesh
 
-    scene = trimesh.load_scene(
-        io.BytesIO(data),
-        file_type=file.suffix[1:].lower(),
-        resolver=trimesh.resolvers.FilePathResolver(str(file)),
-        process=False,
-        split_objects=True,
-        group_material=False,
-    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        scene = trimesh.load_scene(
+            io.BytesIO(data),
+            file_type=file.suffix[1:].lower(),
+            resolver=trimesh.resolvers.FilePathResolver(str(file)),
+            process=False,
+            split_objects=True,
+            group_material=False,
+        )
     pieces = []
     for node in scene.graph.nodes_geometry:
         placement, name = scene.graph[node]

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from selfmotion.geometry.mesh import PLAIN_COLOUR, Mesh
+from selfmotion.geometry.mesh import PLAIN_COLOUR, Mesh, merged
 from selfmotion.geometry.mesh_files import BrokenMeshError, read_mesh
-from selfmotion.robots.model import Shape
+from selfmotion.geometry.obstacles import Obstacle
+from selfmotion.geometry.shape import Shape
 
 _ROUND_SECTIONS = 24
 
@@ -19,6 +20,11 @@ def shape_meshes(shape: Shape) -> list[Mesh]:
     return [_painted(piece, shape).transformed(placement) for piece in read_mesh(mesh_path(shape))]
 
 
+def obstacle_mesh(obstacle: Obstacle) -> Mesh:
+    """The triangles of any obstacle but the floor, about its position."""
+    return merged(shape_meshes(replace(obstacle, position=(0, 0, 0)).shape))
+
+
 def mesh_path(shape: Shape) -> str:
     if shape.path is None:
         raise BrokenMeshError(shape.filename, shape.fault or "not found")
@@ -28,8 +34,10 @@ def mesh_path(shape: Shape) -> str:
 
 
 def _painted(piece: Mesh, shape: Shape) -> Mesh:
-    """As in RViz, only a DAE file's own materials outrank the URDF's."""
-    keeps_own = piece.colour != PLAIN_COLOUR and shape.filename.lower().endswith(".dae")
+    """As in RViz, only a DAE or glTF file's own materials outrank the URDF's."""
+    keeps_own = piece.colour != PLAIN_COLOUR and shape.filename.lower().endswith(
+        (".dae", ".glb", ".gltf")
+    )
     return piece if keeps_own or shape.colour is None else replace(piece, colour=shape.colour)
 
 

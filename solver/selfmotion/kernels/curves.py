@@ -204,3 +204,42 @@ def find_all(system: System, curve: Samples, points: Array, tolerance: float, s:
             found += s[row] != NOWHERE
             index += max(1, int(clear / longest))  # the curve cannot get there any sooner
     return found
+
+
+@kernel
+def halve_rough(
+    system: System, curve: Samples, finer: Samples, tolerance: float, effort: Effort, out: Samples
+) -> int:
+    """Copy `finer`, a resampling of `curve`, to `out`, and add the middle of each segment that is
+    farther than `tolerance` from the true curve. Returns the count, which is under twice its own.
+    """
+    joints, count, source = curve.q.shape[1], 0, 0
+    q = scratch((joints,))
+    for first in range(0, len(finer.s), WIDTH):
+        rows = min(WIDTH, len(finer.s) - 1 - first)
+        for row in range(rows):  # borrow the room where these are about to go
+            middle = 0.5 * (finer.s[first + row] + finer.s[first + row + 1])
+            while curve.s[source + 1] < middle:
+                source += 1
+            t = (middle - curve.s[source]) / (curve.s[source + 1] - curve.s[source])
+            for joint in range(joints):
+                out.q[count + row, joint] = interpolate(curve, source, joint, t)[0]
+        if rows:
+            load(out.q[: count + rows], count, q)
+            settle(system, q, effort)
+        for index in range(first, min(first + WIDTH, len(finer.s))):
+            out.s[count], count, miss = finer.s[index], count + 1, 0.0
+            for joint in range(joints):
+                out.q[count - 1, joint] = finer.q[index, joint]
+                out.heading[count - 1, joint] = finer.heading[index, joint]
+                if index < first + rows:
+                    guess, slope = interpolate(finer, index, joint, 0.5)
+                    length = finer.s[index + 1] - finer.s[index]
+                    out.s[count], out.heading[count, joint] = (
+                        finer.s[index] + length / 2,
+                        slope / length,
+                    )
+                    out.q[count, joint] = lane(q[joint], index - first)
+                    miss = max(miss, abs(guess - out.q[count, joint]))
+            count += miss > tolerance
+    return count

@@ -1,4 +1,4 @@
-"""Angles, vectors and frames, eight at a time."""
+"""Angles, vectors and frames, eight at a time. The plain algebra serves single numbers too."""
 
 import math
 from typing import NamedTuple, TypeAlias
@@ -115,7 +115,7 @@ def into(frame: Frame, direction: Vector) -> Vector:
 
 @inline
 def compose(frame: Frame, local: Frame) -> Frame:
-    origin = plus(frame.origin, spread(1.0), out_of(frame, local.origin))
+    origin = plus(frame.origin, 1.0, out_of(frame, local.origin))
     return Frame(out_of(frame, local.x), out_of(frame, local.y), out_of(frame, local.z), origin)
 
 

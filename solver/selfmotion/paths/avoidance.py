@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.curves.spline import along_moves, posture_on
 from selfmotion.paths.layered_graph import Route
 from selfmotion.paths.waypoints import Waypoint
-from selfmotion.planning.conservative_advancement import CONTACT, blocked_spans, travel_along
 from selfmotion.planning.constraint import Conditions
 from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import CONTACT
 
-# Rates are sampled at least this often along a move, as they are along a curve.
-_RATE_SPACING = 0.05
-_DEPTH_SAMPLES = 7
+# Free arcs keep CONTACT in hand, and a path along their ends may use most of it.
+_LEAST_MARGIN = CONTACT / 4
+_DEPTH_SAMPLES = 3
 # A path that dodges an obstacle moves at nearby targets too. This share of them is checked along.
 _NEIGHBOURS = 0.05
 
@@ -52,7 +53,8 @@ def avoid(
         ends = [index for index in (first, last) if waypoints[index].status != "start"] or [first]
         wanted = min(conditions.margin_of(margin, q[i]) for i in ends) + 2 * (depth + CONTACT)
         for index in ends:
-            min_margins[index][margin] = max(wanted, min_margins[index][margin])
+            # Some shapes cannot tell how deep they overlap, so a second try doubles the room.
+            min_margins[index][margin] = max(wanted, 2 * min_margins[index][margin])
         changed.update(ends)
     for index in changed:
         waypoints[index].restrict(components[index], conditions)
@@ -72,39 +74,15 @@ def _unchecked(found: list[Violation], min_margins: list[dict[int, float]]) -> s
 
 
 def violations(q: Array, conditions: Conditions) -> list[Violation]:
-    """Every move of the path that fails. A place on it is a target's index plus a fraction."""
-    end = len(q) - 1
-
-    def posture(place: float) -> Array:
-        index = int(place)
-        return q[index] + (place - index) * (q[min(index + 1, end)] - q[index])
-
-    places, travel = _travel(q, conditions)
+    """Every straight move between the rows of `q` that fails."""
+    spline, end = along_moves(q), len(q) - 1
+    least = dict.fromkeys(range(len(conditions.failures)), _LEAST_MARGIN)
     found = []
-    for index in range(len(conditions.failures)):
-
-        def margin(place: float, index: int = index) -> float:
-            # Free arcs keep half of CONTACT in hand, and a path along their ends may use it.
-            return conditions.margin_of(index, posture(place)) + CONTACT / 2
-
-        for start, stop in blocked_spans(margin, places, travel[index], (0.0, float(end))):
-            opening = min(int(start), max(end - 1, 0))
-            for first in range(opening, max(math.ceil(stop), opening + 1)):
-                inside = np.linspace(max(start, first), min(stop, first + 1), _DEPTH_SAMPLES)
-                depth = CONTACT - min(map(margin, inside))
-                found.append(Violation(index, first, min(first + 1, end), max(depth, 0.0)))
+    for start, stop, index in conditions.blocks(spline, least):
+        opening = min(int(start), max(end - 1, 0))
+        for first in range(opening, max(math.ceil(stop), opening + 1)):
+            inside = np.linspace(max(start, first), min(stop, first + 1), _DEPTH_SAMPLES + 2)
+            margins = (conditions.margin_of(index, posture_on(spline, t)) for t in inside[1:-1])
+            depth = max(CONTACT - min(margins), 0.0)
+            found.append(Violation(index, first, min(first + 1, end), depth))
     return found
-
-
-def _travel(q: Array, conditions: Conditions) -> tuple[Array, Array]:
-    moves = np.diff(q, axis=0)
-    lengths = np.linalg.norm(moves, axis=1)
-    parts = np.ceil(lengths / _RATE_SPACING).clip(1).astype(int)
-    move = np.repeat(np.arange(len(moves)), parts)
-    places = np.concatenate([[0.0], np.cumsum(1 / parts[move])])
-    places[np.cumsum(parts)] = np.arange(1, len(q))
-    postures = np.column_stack([np.interp(places, np.arange(len(q)), joint) for joint in q.T])
-    headings = (moves / np.maximum(lengths, np.finfo(float).tiny)[:, None])[move]
-    rates = conditions.rates(postures[:-1], headings), conditions.rates(postures[1:], headings)
-    # The least length keeps travel increasing through a repeated target.
-    return places, travel_along(np.maximum(lengths / parts, CONTACT)[move], *rates)

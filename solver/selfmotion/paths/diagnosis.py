@@ -8,12 +8,12 @@ import numpy as np
 from selfmotion.kernels.reachability import Rules, arrive
 from selfmotion.paths.layered_graph import Layer
 from selfmotion.paths.waypoints import Waypoint
-from selfmotion.planning.conservative_advancement import CONTACT
 from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.planning.whole_turns import passed_limit, roomiest
 from selfmotion.solving import solve
 from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import CONTACT
 
 # The step that would be needed is found to this share, and looked for up to this many times over.
 _STEP_PRECISION = 1e-3

@@ -1,4 +1,4 @@
-"""Stepping by clearance: where along a curve a margin is above zero, with nothing missed.
+"""Where along a motion a user's margin is above zero, with nothing missed.
 
 A margin of m cannot change sign until the arm has *travelled* m, where travel is the integral of
 the margin's greatest possible rate. So each evaluation vouches for a stretch around it, and the
@@ -13,16 +13,10 @@ import numpy as np
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.tolerances import CONTACT_BLUR, NARROWEST_FREE_ARC
 
-# Arcs end where the margin is about this. A posture is never free with less than half of it. At a
-# hundredth of a millimetre it is far below any model's accuracy, and keeps grazing contact finite.
-CONTACT = 1e-5
-# Inside a blocked stretch, a free one shorter than this is not looked for.
-_NARROWEST_FREE_ARC = 1e-3
-# Rates are known at samples. Between two, a smooth rate exceeds both by far less than this factor.
-_SAFETY = 1.1
-# Keeps travel increasing where nothing moves, and covers a rate that is zero at two samples.
-_LEAST_RATE = 1e-4
+# Keeps travel increasing where nothing moves.
+_LEAST_RATE = 1e-9
 # Only a margin that hugs zero, or a rate that is absurdly high, needs this many evaluations.
 _MOST_EVALUATIONS = 200_000
 
@@ -30,33 +24,26 @@ _MOST_EVALUATIONS = 200_000
 class _Probe(NamedTuple):
     travel: float
     s: float
-    spare: float  # the margin less CONTACT
+    spare: float  # the margin less half the blur
 
     @property
     def radius(self) -> float:
-        """The travel for which its verdict holds, to within half of CONTACT."""
-        return abs(self.spare) + CONTACT / 2
+        """The travel for which its verdict holds, to within the blur."""
+        return abs(self.spare) + CONTACT_BLUR / 2
 
 
-def travel_along(lengths: Array, at_starts: Array, at_ends: Array) -> Array:
-    """For each margin (row), the most it can have changed at each sample.
-
-    The segments between samples have these lengths, and these rates at their two ends.
-    """
-    fastest = _SAFETY * np.maximum(at_starts, at_ends) + _LEAST_RATE
-    return np.pad(np.cumsum(fastest.T * lengths, axis=1), ((0, 0), (1, 0)))
-
-
-def blocked_spans(margin: Callable[[float], float], s: Array, travel: Array, arc: Arc) -> list[Arc]:
-    """The parts of `arc`, in order, on which `margin` may be below zero."""
+def blocked_spans(margin: Callable[[float], float], s: Array, rates: Array) -> list[Arc]:
+    """Where `margin` may be below zero, given its greatest rate between each two of `s`."""
+    travel = np.concatenate([[0.0], np.cumsum((rates + _LEAST_RATE) * np.diff(s))])
+    arc = float(s[0]), float(s[-1])
 
     def arc_length(travelled: float) -> float:
         return float(np.interp(travelled, travel, s))
 
     def probe(travelled: float, at: float) -> _Probe:
-        return _Probe(travelled, at, margin(at) - CONTACT)
+        return _Probe(travelled, at, margin(at) - CONTACT_BLUR / 2)
 
-    first, last = np.interp(arc, s, travel).tolist()
+    first, last = 0.0, float(travel[-1])
     left = probe(first, arc[0])
     if left.travel + left.radius >= last:
         return [] if left.spare > 0 else [arc]
@@ -65,7 +52,7 @@ def blocked_spans(margin: Callable[[float], float], s: Array, travel: Array, arc
     for _ in range(2 * _MOST_EVALUATIONS):
         right = ahead[-1]
         vouched_to, vouched_from = left.travel + left.radius, right.travel - right.radius
-        hopeless = max(left.spare, right.spare) <= 0 and right.s - left.s < _NARROWEST_FREE_ARC
+        hopeless = max(left.spare, right.spare) <= 0 and right.s - left.s < NARROWEST_FREE_ARC
 
         if vouched_to < vouched_from and not hopeless:
             middle = (vouched_to + vouched_from) / 2

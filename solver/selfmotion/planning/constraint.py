@@ -1,12 +1,16 @@
 """What a posture must satisfy besides its joint limits."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 import numpy as np
 
+from selfmotion.curves.spline import greatest_speeds, posture_on
+from selfmotion.curves.usable_arcs import Block
+from selfmotion.kernels.sweeps import Spline
+from selfmotion.planning.conservative_advancement import blocked_spans
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array, as_number
 from selfmotion.support.errors import SelfMotionError
@@ -15,7 +19,6 @@ _SPOT_CHECKS = 12
 _ROUNDING = 1e-9
 
 
-@runtime_checkable
 class Conditions(Protocol):
     """Several margins that must all stay above zero, such as one for each pair of bodies.
 
@@ -27,17 +30,28 @@ class Conditions(Protocol):
         """For each margin, a clause that says it is below zero: "link4 hits the floor"."""
 
     @property
+    def pairs(self) -> Sequence[tuple[str, ...]]:
+        """For each margin, the names of the two bodies that it is between, or its own."""
+
+    @property
     def geometry(self) -> str | None:
         """What shapes the margins were measured between, if any."""
+
+    @property
+    def rate(self) -> float:
+        """About the most that a margin changes for a unit of distance in joint space."""
 
     def check_robot(self, robot: Robot) -> None:
         """Refuse a robot whose postures these margins are not about."""
 
     def margin_of(self, index: int, q: Array) -> float:
-        """One margin. Far from zero, a value between zero and the true one will do."""
+        """One margin."""
 
-    def rates(self, postures: Array, headings: Array) -> Array:
-        """How fast each margin can change as the arm moves along unit `headings` (k x margins)."""
+    def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
+        """Everywhere on a motion that one of these margins is below its `least`."""
+
+    def remedy(self, index: int) -> str:
+        """How to be rid of a margin that is not wanted, as a sentence, or nothing."""
 
     def clearance(self, q: Array) -> float:
         """What the "clearance" objective makes as large as it can."""
@@ -66,6 +80,10 @@ class Constraint:
         return (f"{self.name} is violated",)
 
     @property
+    def pairs(self) -> Sequence[tuple[str, ...]]:
+        return ((self.name,),)
+
+    @property
     def geometry(self) -> None:
         return None
 
@@ -75,10 +93,21 @@ class Constraint:
     def margin_of(self, index: int, q: Array) -> float:
         return self.clearance(q)
 
-    def rates(self, postures: Array, headings: Array) -> Array:
-        for first in range(0, len(postures) - 1, 1 + len(postures) // _SPOT_CHECKS):
-            self._check_rate(postures[first], postures[first + 1])
-        return np.full((len(postures), 1), float(self.rate))
+    def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
+        if not least:
+            return []
+        knots = spline.knots
+        for first in range(0, len(knots) - 1, 1 + len(knots) // _SPOT_CHECKS):
+            self._check_rate(*(posture_on(spline, t) for t in knots[first : first + 2]))
+        spans = blocked_spans(
+            lambda t: self.clearance(posture_on(spline, t)) - least[0],
+            knots,
+            self.rate * greatest_speeds(spline),
+        )
+        return [Block(start, end, 0) for start, end in spans]
+
+    def remedy(self, index: int) -> str:
+        return ""
 
     def clearance(self, q: Array) -> float:
         return called(self.margin, q, f"The margin of {self.name}")
@@ -100,6 +129,8 @@ class AllOf:
         self._members = members
         self._margins = [(each, index) for each in members for index in range(len(each.failures))]
         self.failures = [each.failures[index] for each, index in self._margins]
+        self.pairs = [each.pairs[index] for each, index in self._margins]
+        self.rate = max(each.rate for each in members)
         self.geometry = next((each.geometry for each in members if each.geometry), None)
 
     def check_robot(self, robot: Robot) -> None:
@@ -110,8 +141,18 @@ class AllOf:
         member, own_index = self._margins[index]
         return member.margin_of(own_index, q)
 
-    def rates(self, postures: Array, headings: Array) -> Array:
-        return np.hstack([each.rates(postures, headings) for each in self._members])
+    def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
+        found, first = [], 0
+        for each in self._members:
+            count = len(each.failures)
+            own = {index: least[first + index] for index in range(count) if first + index in least}
+            found += [b._replace(margin=first + b.margin) for b in each.blocks(spline, own)]
+            first += count
+        return found
+
+    def remedy(self, index: int) -> str:
+        member, own_index = self._margins[index]
+        return member.remedy(own_index)
 
     def clearance(self, q: Array) -> float:
         return min(each.clearance(q) for each in self._members)
@@ -120,9 +161,9 @@ class AllOf:
 def as_conditions(constraint: Conditions | Sequence[Conditions], robot: Robot) -> Conditions:
     """One constraint, or a list of them, checked."""
     members: list[Any] = list(constraint) if isinstance(constraint, list | tuple) else [constraint]
-    if not members or not all(isinstance(each, Conditions) for each in members):
+    if not members or not all(hasattr(each, "margin_of") for each in members):
         raise SelfMotionError(
-            "A constraint is a Constraint(margin, rate), a Collisions, or a list of them, "
+            "A constraint is a Constraint(margin, rate), a Cell, or a list of them, "
             f"not {constraint!r:.80}."
         )
     conditions = members[0] if len(members) == 1 else AllOf(members)

@@ -1,27 +1,19 @@
 """The usable arcs, less the stretches that a constraint blocks."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
-
-import numpy as np
 
 from selfmotion.curves.component import Component
-from selfmotion.curves.usable_arcs import Arc, merged
-from selfmotion.planning.conservative_advancement import CONTACT, blocked_spans, travel_along
+from selfmotion.curves.spline import along_curve
+from selfmotion.curves.usable_arcs import Arc, Block, merged
 from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.sampled_arc import SampledArc
+from selfmotion.support.tolerances import CONTACT
 
+NOTHING_FREE = "No posture is free"
 # Margins are taken on an interpolant so close to the curve that they are off by about this.
-_INTERPOLATION = CONTACT / 20
-
-
-class Block(NamedTuple):
-    """A stretch of a usable arc that is not free, and the first failure found on it."""
-
-    start: float
-    end: float
-    failure: str
+_INTERPOLATION = CONTACT / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +22,11 @@ class Restriction:
 
     conditions: Conditions | None
     blocks: tuple[list[Block], ...]  # for each component
+    failures: Sequence[str]  # for each margin
 
-    def __reduce__(self) -> tuple[type, tuple[None, tuple[list[Block], ...]]]:
-        """A simulation or a lambda cannot be pickled, so the constraint stays behind."""
-        return Restriction, (None, self.blocks)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A lambda cannot be pickled and a cell is large, so the constraint stays behind."""
+        return Restriction, (None, self.blocks, self.failures)
 
 
 def constrained(
@@ -43,51 +36,57 @@ def constrained(
     min_margins = dict.fromkeys(range(len(conditions.failures)), 0.0)
     results = [split_component(component, conditions, min_margins) for component in components]
     checked = tuple(
-        replace(component, free_arcs=free)
-        for component, (free, _) in zip(components, results, strict=True)
+        replace(
+            component,
+            free_arcs=free,
+            blocked_by=conditions.pairs[_worst([blocks])] if blocks else None,
+        )
+        for component, (free, blocks) in zip(components, results, strict=True)
     )
-    return checked, Restriction(conditions, tuple(blocks for _, blocks in results))
+    blocks = tuple(blocks for _, blocks in results)
+    return checked, Restriction(conditions, blocks, conditions.failures)
+
+
+def why_nothing_is_free(components: Sequence[Component], restriction: Restriction) -> str:
+    """What blocks the most and how to be rid of it, if usable postures exist but none is free."""
+    conditions, blocks = restriction.conditions, restriction.blocks
+    if conditions is None or not any(blocks) or any(each.free_arcs for each in components):
+        return ""
+    index = _worst(blocks)
+    cause = f"{NOTHING_FREE}, above all because {conditions.failures[index]}."
+    return f"{cause} {conditions.remedy(index)}".strip()
 
 
 def split_component(
     component: Component, conditions: Conditions, min_margins: Mapping[int, float]
 ) -> tuple[list[Arc], list[Block]]:
     """The free arcs and the blocks. `min_margins` has the least of each margin to check."""
+    least = {index: margin + CONTACT for index, margin in min_margins.items()}
     free: list[Arc] = []
     blocks: list[Block] = []
     for arc in component.usable_arcs:
         sampled = SampledArc.usable(component, arc)
-        pieces, found = _split(sampled, conditions, min_margins)
-        free += merged(pieces, component.length if sampled.closed else None)
+        sampled = sampled.accurate_to(_INTERPOLATION / max(conditions.rate, 1.0))
+        found = conditions.blocks(along_curve(sampled.s, sampled.q, sampled.heading), least)
+        free += merged(_without(sampled.arc, found), component.length if sampled.closed else None)
         blocks += found
     return sorted(_from_first_lap(arc, component) for arc in free), blocks
 
 
-def _split(
-    sampled: SampledArc, conditions: Conditions, min_margins: Mapping[int, float]
-) -> tuple[list[Arc], list[Block]]:
-    """Each margin is followed only along what the ones before it left free."""
-    rates = conditions.rates(sampled.q, sampled.heading)
-    travel = travel_along(np.diff(sampled.s), rates[:-1], rates[1:])
-    posture = sampled.accurate_to(_INTERPOLATION / rates.max(initial=1.0)).interpolant()
-    free, blocks = [sampled.arc], []
-    for index in min_margins:
-
-        def margin(s: float, index: int = index) -> float:
-            return conditions.margin_of(index, posture(s)) - min_margins[index]
-
-        remaining: list[Arc] = []
-        for arc in free:
-            spans = blocked_spans(margin, sampled.s, travel[index], arc)
-            blocks += [Block(*span, conditions.failures[index]) for span in spans]
-            remaining += _without(arc, spans)
-        free = remaining
-    return free, blocks
+def _worst(components: Sequence[list[Block]]) -> int:
+    """The margin that blocks the greatest length. Of equals, the first."""
+    lengths = Counter[int]()
+    for blocks in components:
+        for margin in sorted({block.margin for block in blocks}):
+            spans = merged(sorted(block[:2] for block in blocks if block.margin == margin), None)
+            lengths[margin] += round(1e4 * sum(end - start for start, end in spans))
+    return lengths.most_common(1)[0][0]
 
 
-def _without(arc: Arc, spans: list[Arc]) -> list[Arc]:
-    if not spans:
+def _without(arc: Arc, blocks: list[Block]) -> list[Arc]:
+    if not blocks:
         return [arc]
+    spans = merged(sorted(block[:2] for block in blocks), None)
     ends = [arc[0], *(end for span in spans for end in span), arc[1]]
     return [(start, end) for start, end in zip(ends[::2], ends[1::2], strict=True) if start < end]
 

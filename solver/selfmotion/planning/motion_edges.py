@@ -80,7 +80,7 @@ def first_obstacle(
         restriction.blocks[edge.component],
         key=lambda block: min(max(block.start - s, s - block.end) for s in _laps(component, there)),
     )
-    return Obstruction("obstacle", nearest.failure)
+    return Obstruction("obstacle", restriction.failures[nearest.margin])
 
 
 def _room(component: Component, arcs: list[Arc], edge: Edge) -> float:

@@ -1,14 +1,13 @@
 """A stretch of one component, unrolled past the seam into a curve of its own."""
 
-from bisect import bisect
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from selfmotion.curves.component import Component
-from selfmotion.curves.samples import whole_turns
+from selfmotion.curves.samples import head, projection, whole_turns
 from selfmotion.curves.usable_arcs import Arc
+from selfmotion.kernels.curves import Samples, halve_rough
 from selfmotion.planning.whole_turns import roomiest
 from selfmotion.support.arrays import TURN, Array
 from selfmotion.support.tolerances import ON_LIMIT
@@ -100,24 +99,6 @@ class SampledArc:
             q = self.at(s)
         return q
 
-    def interpolant(self) -> Callable[[float], Array]:
-        """The cubic interpolant, as a function that is quick for one arc length at a time."""
-        if len(self.s) == 1:
-            return lambda _: self.q[0]
-        knots, lengths = self.s.tolist(), np.diff(self.s)[:, None]
-        start, end = lengths * self.heading[:-1], lengths * self.heading[1:]
-        rise = np.diff(self.q, axis=0)
-        terms = np.stack(
-            [self.q[:-1], start, 3 * rise - 2 * start - end, start + end - 2 * rise], 1
-        )
-
-        def posture(s: float) -> Array:
-            index = bisect(knots, s, 1, len(knots) - 1) - 1
-            t = (s - knots[index]) / (knots[index + 1] - knots[index])
-            return np.dot((1.0, t, t * t, t * t * t), terms[index])
-
-        return posture
-
     def shifted(self, shift: Array) -> "SampledArc":
         return replace(self, q=self.q + shift, shift=self.shift + shift)
 
@@ -137,21 +118,20 @@ class SampledArc:
 
     def accurate_to(self, tolerance: float) -> "SampledArc":
         """This stretch with enough samples that its interpolant is that close to the curve."""
-        sampled = replace(self, q=self.q.copy())
-        sampled.q[[0, -1]] = self.at(self.s[[0, -1]])
-        halves = np.diff(self.s) / 2
-        middles = self.s[:-1] + halves
-        for _ in range(_MOST_HALVINGS if len(self.s) > 1 else 0):
-            guesses, heading, _ = hermite(sampled.s, sampled.q, sampled.heading, middles)
-            exact = self.at(middles)
-            rough = (np.abs(guesses - exact) > tolerance).any(axis=1)
-            if not rough.any():
+        problem, unused = self.component.problem, self.s[:0]
+        effort = projection(problem, self.component.samples)
+        curve = Samples(self.q, self.heading, self.s, unused)
+        finer = curve._replace(q=self.q.copy())
+        finer.q[[0, -1]] = problem.settle(self.q[[0, -1]], effort)[0]
+        for _ in range(_MOST_HALVINGS):
+            before = len(finer.s)
+            q, heading = np.empty((2, 2 * before, self.q.shape[1]))
+            room = Samples(q, heading, np.empty(2 * before), unused)
+            count = halve_rough(problem.system, curve, finer, tolerance, effort, room)
+            if count == before:
                 break
-            middles, halves = middles[rough], halves[rough] / 2
-            sampled = sampled._with(middles, exact[rough], heading[rough])
-            middles = np.concatenate([middles - halves, middles + halves])
-            halves = np.concatenate([halves, halves])
-        return sampled
+            finer = head(room, count)
+        return replace(self, s=finer.s, q=finer.q, heading=finer.heading)
 
     def _with(self, s: Array, q: Array, heading: Array) -> "SampledArc":
         order = np.argsort(np.concatenate([self.s, s]))

@@ -9,11 +9,19 @@ from numpy.typing import ArrayLike
 
 from selfmotion.robots.joint_settings import with_limits, with_only_chain_moving
 from selfmotion.robots.model import Model, TreeJoint
-from selfmotion.robots.mounting import Rail, on_rail, rooted_at, with_tool
+from selfmotion.robots.mounting import (
+    Attachments,
+    Rail,
+    on_rail,
+    rooted_at,
+    with_attached,
+    with_tool,
+)
 from selfmotion.robots.tips import choose_tip
 from selfmotion.robots.urdf.attributes import clean_name
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.transforms import alignment
 
 # A task takes at most seven. The rest is room for kinematics before the spare ones are locked.
 MOST_JOINTS = 64
@@ -35,12 +43,7 @@ class Joint:
     @property
     def alignment(self) -> Array:
         """A 4x4 rotation that takes z to this joint's axis."""
-        x = np.eye(3)[np.argmin(np.abs(self.axis))]
-        x = x - (x @ self.axis) * self.axis
-        x /= np.linalg.norm(x)
-        rotation = np.eye(4)
-        rotation[:3, :3] = np.column_stack([x, np.cross(self.axis, x), self.axis])
-        return rotation
+        return alignment(self.axis)
 
     def motion(self, value: float) -> Array:
         """The 4x4 by which this joint moves its frame."""
@@ -73,6 +76,7 @@ def serial_chain(
     lock: Mapping[str, float] | None = None,
     limits: Mapping[str, tuple[float, float]] | None = None,
     rail: Rail | None = None,
+    attach: Attachments = (),
 ) -> SerialChain:
     """The chain from `base` to `tip`. Its `model` is the whole tree, reshaped to match."""
     base = model.root if base is None else _known_link(model, base)
@@ -86,7 +90,7 @@ def serial_chain(
         model = on_rail(model, rail)
     model = with_only_chain_moving(with_limits(model, limits), tip, lock)
     notes += _scale_notes(model.path_to(tip))
-    model = with_tool(model, tip, tcp)
+    model = with_attached(with_tool(model, tip, tcp), attach)
     path = model.path_to(model.tip or tip)
     _check_joint_count(path, base, tip)
     notes += [note for j in path for note in (j.slip_note, j.limit_note) if note]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from selfmotion.robots.model import Model, TreeJoint
+from selfmotion.robots.model import Mimic, Model, TreeJoint
 from selfmotion.robots.urdf.attributes import clean_name
 from selfmotion.support.arrays import as_number
 from selfmotion.support.errors import SelfMotionError, unknown_name
@@ -43,7 +43,10 @@ def with_limits(model: Model, limits: Mapping[str, Any] | None) -> Model:
 
 
 def with_only_chain_moving(model: Model, tip: str, lock: Mapping[str, float] | None) -> Model:
-    """The model with every joint fixed, but for the unlocked ones from the root to `tip`."""
+    """The model with every joint fixed, but for the unlocked ones from the root to `tip`.
+
+    Those that mimic one of these move too, and name it as their leader.
+    """
     joints = {joint.name: joint for joint in model.joints}
     held = {
         name: _checked_lock(joints[name], value)
@@ -61,6 +64,8 @@ def with_only_chain_moving(model: Model, tip: str, lock: Mapping[str, float] | N
         if joint.name in moving or not joint.moves:
             return joint
         source, multiplier, offset = sources[joint.name]
+        if source in moving:
+            return replace(joint, mimic=Mimic(source, multiplier, offset))
         value = held.get(source, min(max(0.0, joints[source].lower), joints[source].upper))
         pose = joint.pose(multiplier * value + offset)
         return replace(joint, kind="fixed", origin=pose, mimic=None, limit_note=None)

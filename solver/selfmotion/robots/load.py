@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from selfmotion.robots.built_in import BUILT_IN, PLANAR_LINKS, built_in_model
 from selfmotion.robots.chain import serial_chain
 from selfmotion.robots.model import Model, TreeJoint
-from selfmotion.robots.mounting import Rail
+from selfmotion.robots.mounting import Attachments, Rail
 from selfmotion.robots.robot import Robot
 from selfmotion.robots.tips import candidate_tips
 from selfmotion.robots.urdf.reading import read_urdf
@@ -39,6 +39,7 @@ def load_robot(
     limits: Mapping[str, tuple[float, float]] | None = None,
     links: ArrayLike | None = None,
     rail: Rail | None = None,
+    attach: Attachments = (),
 ) -> Robot:
     """A built-in robot, or the arm in a URDF or .xacro file. A .xacro file can run code.
 
@@ -53,9 +54,12 @@ def load_robot(
         links: The link lengths of "rr", "rrr" or "prr".
         rail: A slide under the base, as joint 0: "x", "y" or "z" for ±0.7 m, or
             (axis, lower, upper).
+        attach: Shapes that the tool carries, written as obstacles are but in the tool's frame.
     """
     model = _read_model(source, links)
-    chain = serial_chain(model, tip=tip, base=base, tcp=tcp, lock=lock, limits=limits, rail=rail)
+    chain = serial_chain(
+        model, tip=tip, base=base, tcp=tcp, lock=lock, limits=limits, rail=rail, attach=attach
+    )
     return Robot(*chain)
 
 

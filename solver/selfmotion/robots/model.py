@@ -1,31 +1,18 @@
 """A robot as a tree of links, with the shapes that draw it."""
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from selfmotion.geometry.shape import Shape
 from selfmotion.support.arrays import Array
 from selfmotion.support.transforms import X, rotation, translation
 
-Colour: TypeAlias = tuple[float, float, float, float]
 JointKind: TypeAlias = Literal["revolute", "prismatic", "fixed", "floating", "planar"]
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """One piece of a link's geometry."""
-
-    kind: str  # "box", "cylinder", "capsule", "sphere" or "mesh"
-    origin: Array  # 4x4, in the link's frame
-    size: tuple[float, ...]  # sides; radius and length along z; radius; or a mesh's scales
-    colour: Colour | None = None
-    filename: str = ""  # a mesh, as the file names it
-    path: str | None = None  # where that mesh is, if it was found
-    fault: str | None = None  # why it cannot be drawn, if its element is at fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +20,7 @@ class Link:
     name: str
     visuals: tuple[Shape, ...] = ()
     collisions: tuple[Shape, ...] = ()
-    solid: bool = True  # False for scenery, which is drawn but collides with nothing
+    role: Literal["robot", "attached", "scenery"] = "robot"  # scenery collides with nothing
 
 
 class Mimic(NamedTuple):
@@ -65,6 +52,11 @@ class TreeJoint:
     def moves(self) -> bool:
         return self.kind != "fixed"
 
+    @property
+    def driver(self) -> Mimic:
+        """The joint that sets this one's value, which may be itself."""
+        return self.mimic or Mimic(self.name, 1.0, 0.0)
+
     def pose(self, value: float) -> Array:
         """The child's pose in the parent's frame."""
         if self.kind == "revolute":
@@ -76,13 +68,17 @@ class TreeJoint:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A tree of links. In `Robot.model` only the joints from `root` to `tip` move."""
+    """A tree of links.
+
+    In `Robot.model` only the joints from `root` to `tip` move, and those that mimic one of them.
+    """
 
     name: str
     links: dict[str, Link]
     joints: tuple[TreeJoint, ...]
     root: str
     tip: str | None = None
+    file: str | None = None  # where it was read from
 
     @cached_property
     def joint_above(self) -> dict[str, TreeJoint]:
@@ -104,6 +100,15 @@ class Model:
             path.append(self.joint_above[link])
             link = path[-1].parent
         return path[::-1]
+
+    def link_poses(self, values: Mapping[str, float]) -> dict[str, Array]:
+        """Each link's pose, given the value of every moving joint that mimics none."""
+        poses = {self.root: np.eye(4)}
+        for joint in self.descent(self.root):
+            leader, multiplier, offset = joint.driver
+            value = multiplier * values[leader] + offset if joint.moves else 0.0
+            poses[joint.child] = poses[joint.parent] @ joint.pose(value)
+        return poses
 
     def descent(self, link: str) -> list[TreeJoint]:
         """Every joint beyond `link`, each after the one that carries it."""

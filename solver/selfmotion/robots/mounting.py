@@ -1,22 +1,28 @@
-"""Changing a tree: another base, a rail beneath it, a tool on its tip."""
+"""Changing a tree: another base, a rail beneath it, a tool and its shapes on its tip."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from selfmotion.geometry.mesh_files import read_mesh
+from selfmotion.geometry.obstacles import Obstacle, as_obstacles, names_of
+from selfmotion.geometry.shape import Shape
 from selfmotion.robots.joint_settings import checked_limits
-from selfmotion.robots.model import Link, Model, Shape, TreeJoint, unused_name
+from selfmotion.robots.model import Link, Model, TreeJoint, unused_name
 from selfmotion.support.arrays import Array, as_numbers, as_pose
 from selfmotion.support.errors import SelfMotionError, unknown_name
 from selfmotion.support.transforms import X, Y, Z, from_xyz_rpy, inverse, translation
 
 Rail: TypeAlias = str | tuple[str, float, float]
+Attachments: TypeAlias = Iterable[Obstacle | str] | Obstacle | str
 
 RAIL_TRAVEL = 0.7  # each way, as under the paper's xArm6
 _RAIL_AXES = {"x": X, "y": Y, "z": Z}
 _RAIL_SECTION = np.array([0.1, 0.1, 0.02])
+_TOOL_COLOUR = (0.8, 0.55, 0.25, 1.0)
 _RAIL_COLOUR = (0.45, 0.47, 0.5, 1.0)
 
 
@@ -45,7 +51,7 @@ def on_rail(model: Model, rail: Rail) -> Model:
     axis, lower, upper = _checked_rail(rail)
     name = unused_name("rail", {*model.links, *(joint.name for joint in model.joints)})
     slide = TreeJoint(name, "prismatic", name, model.root, axis=axis, lower=lower, upper=upper)
-    links = {name: Link(name, visuals=_track(slide), solid=False)} | model.links
+    links = {name: Link(name, visuals=_track(slide), role="scenery")} | model.links
     return replace(model, links=links, joints=(slide, *model.joints), root=name)
 
 
@@ -57,6 +63,24 @@ def with_tool(model: Model, tip: str, tcp: ArrayLike | None) -> Model:
     mount = TreeJoint(name, "fixed", tip, name, _checked_tcp(tcp))
     links = model.links | {name: Link(name)}
     return replace(model, links=links, joints=(*model.joints, mount), tip=name)
+
+
+def with_attached(model: Model, attach: Attachments) -> Model:
+    """The model with a link for each of these shapes, which are placed in the tool's frame."""
+    shapes = as_obstacles(attach)
+    links, joints = dict(model.links), list(model.joints)
+    for each, name in zip(shapes, names_of(shapes, prefix="tool_"), strict=True):
+        if each.kind == "floor":
+            raise SelfMotionError("A floor cannot be attached to the tool. Make it an obstacle.")
+        if name in links:
+            raise SelfMotionError(f"There is a link {name!r}. Name the shape, as in a=box:….")
+        shape = replace(each.shape, colour=_TOOL_COLOUR)
+        if shape.path:
+            read_mesh(shape.path)  # no capsule could stand in for it
+        links[name] = Link(name, (shape,), (shape,), "attached")
+        mount = unused_name(name, [joint.name for joint in joints])
+        joints.append(TreeJoint(mount, "fixed", model.tip or model.root, name))
+    return replace(model, links=links, joints=tuple(joints))
 
 
 def _checked_rail(rail: Rail) -> tuple[Array, float, float]:

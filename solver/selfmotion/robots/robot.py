@@ -11,7 +11,7 @@ from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
 from selfmotion.robots.chain import Joint, serial_chain
 from selfmotion.robots.dh import dh_model
 from selfmotion.robots.model import Model
-from selfmotion.robots.mounting import Rail
+from selfmotion.robots.mounting import Attachments, Rail
 from selfmotion.support.arrays import TURN, Array, as_vector, wrapped
 from selfmotion.support.tolerances import LIMIT_SLACK
 
@@ -41,6 +41,7 @@ class Robot:
         tcp: ArrayLike | None = None,
         lock: Mapping[str, float] | None = None,
         rail: Rail | None = None,
+        attach: Attachments = (),
         name: str = "robot",
     ) -> "Robot":
         """The arm in a Denavit-Hartenberg table, given as columns in metres and radians.
@@ -51,7 +52,7 @@ class Robot:
         The joints are named joint1, joint2, … and the rest is as in `load_robot`.
         """
         model = dh_model(name, a, alpha, d, theta, modified, kinds, limits)
-        return Robot(*serial_chain(model, tcp=tcp, lock=lock, rail=rail))
+        return Robot(*serial_chain(model, tcp=tcp, lock=lock, rail=rail, attach=attach))
 
     def __repr__(self) -> str:
         return f"<Robot {self.name!r} with {len(self.joints)} joints>"

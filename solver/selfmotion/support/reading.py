@@ -69,6 +69,15 @@ def read_json(path: FilePath, what: str, newest_format: int) -> dict[str, Any]:
     return content
 
 
+def file_version(path: FilePath) -> object:
+    """A value that changes when the file does, to key a cache with."""
+    try:
+        status = Path(path).expanduser().stat()
+    except (OSError, ValueError, RuntimeError):
+        return None
+    return status.st_dev, status.st_ino, status.st_mtime_ns, status.st_size
+
+
 def file_label(path: FilePath, what: str) -> str:
     """How a message begins when it is about a file: "The scene a.json"."""
     return f"The {what} {plain_text(path)}"

@@ -36,3 +36,11 @@ ON_LIMIT = 1e-10
 # How far past a limit a posture may be and still be clipped into it. Above ON_LIMIT, so that the
 # ends of usable arcs are always within limits.
 LIMIT_SLACK = 1e-9
+
+# Free arcs end where a margin is this. At a hundredth of a millimetre it is far below any model's
+# accuracy, and keeps grazing contact finite.
+CONTACT = 1e-5
+# A search vouches for the margin that it is asked for, and may stop where there is this much more.
+CONTACT_BLUR = 4e-6
+# Inside a blocked stretch, a free one shorter than this is not looked for.
+NARROWEST_FREE_ARC = 1e-3

@@ -26,6 +26,16 @@ def rotation(axis: Array, angle: float) -> Array:
     return pose
 
 
+def alignment(axis: Array) -> Array:
+    """A rotation that takes z to a unit axis."""
+    x = np.eye(3)[np.argmin(np.abs(axis))]
+    x = x - (x @ axis) * axis
+    x /= np.linalg.norm(x)
+    pose = np.eye(4)
+    pose[:3, :3] = np.column_stack([x, np.cross(axis, x), axis])
+    return pose
+
+
 def from_xyz_rpy(xyz: ArrayLike, rpy: Array) -> Array:
     """URDF's convention: roll, pitch and then yaw, about the fixed x, y and z axes."""
     roll, pitch, yaw = rpy

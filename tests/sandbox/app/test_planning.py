@@ -3,7 +3,7 @@ import pytest
 import trimesh
 
 from app_driver import gap, red_pixels
-from selfmotion.collision.obstacles import parse_obstacle
+from selfmotion.geometry.obstacles import parse_obstacle
 from selfmotion_sandbox.app.state.playhead import Playhead
 
 

@@ -18,17 +18,25 @@ def test_built_ins_pass(name):
     with World(built_in(name)) as world:
         report = json.loads(json.dumps(cross_check(world).to_dict()))
     assert report["passed"]
-    assert len(report["checks"]) == 5
+    assert len(report["checks"]) == 6
 
 
-def test_every_row_fails_for_a_robot_that_pybullet_sees_differently():
+def test_every_kinematic_row_fails_for_a_robot_that_pybullet_sees_differently():
     bent = replace(built_in("xarm7"), model=sm.load_robot("xarm7").model)
     joint = next(joint for joint in bent.model.joints if joint.name == "joint4")
     joint.origin[0, 3] += 1e-3
     with World(bent) as world:
         report = cross_check(world)
     assert not report.passed
-    assert not any(row.passed for row in report.rows)
+    assert not any(row.passed for row in report.rows[:-1])
+
+
+def test_the_gap_fails_for_a_link_that_pybullet_sees_elsewhere():
+    robot = sm.load_robot("xarm7")
+    sm.Cell(robot)  # which remembers the links as they are now
+    next(joint for joint in robot.model.joints if joint.name == "joint2").origin[0, 3] += 5e-3
+    with World(robot) as world:
+        assert not cross_check(world).rows[-1].passed
 
 
 def test_a_curve_that_never_closes_is_checked():

@@ -29,7 +29,7 @@ def test_every_built_in_loads_with_its_shapes(name):
         assert_same_kinematics(world)
         assert world.geometry == ("capsules" if world.robot.planar else "meshes")
         assert world.notes == ()
-        solid = {link.joint for link in world.links if link.collisions}
+        solid = {link.joint for link in world.links if world.shapes.collisions[link.name]}
         assert solid >= set(range(len(world.robot.joints)))
 
 

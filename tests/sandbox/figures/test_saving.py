@@ -6,7 +6,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from PIL import Image, ImageSequence
 
 import selfmotion as sm
-from selfmotion.collision.obstacles import parse_obstacle
+from selfmotion.geometry.obstacles import parse_obstacle
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas, save_animation, save_figure, saving
 from selfmotion_sandbox.figures.tour import main_tour

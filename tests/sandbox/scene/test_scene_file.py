@@ -8,7 +8,7 @@ import pybullet_data
 import pytest
 
 import selfmotion as sm
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.robots.load import BUILT_IN
 from selfmotion_assets.examples import EXAMPLES, example_path
 from selfmotion_sandbox.scene import RobotSpec, Scene

@@ -8,7 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from selfmotion import SelfMotionError
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.robots.load import Description, describe
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
@@ -22,7 +22,7 @@ from selfmotion_sandbox.scene.files import read_scene, save_scene
 
 SCENES = "Scenes (*.json)"
 ROBOTS = "Robots (*.urdf *.xacro *.xml);;All files (*)"
-MESHES = "Meshes (*.stl *.obj *.dae)"
+MESHES = "Meshes (*.stl *.obj *.dae *.ply *.glb *.gltf)"
 PATHS = "Targets (*.csv *.tsv *.txt);;All files (*)"
 RESULTS = "JSON (*.json);;CSV (*.csv)"
 FIGURES = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
@@ -43,7 +43,7 @@ class Files(QObject):
             self._session.open(lambda: read_scene(path))
         elif suffix in (".csv", ".tsv") and self._session.solution:
             self._planner.follow(path)
-        elif suffix in (".stl", ".obj", ".dae"):
+        elif suffix in (".stl", ".obj", ".dae", ".ply", ".glb", ".gltf"):
             self._add_mesh(path)
         else:
             self._choose_arm(RobotSpec(str(path)))

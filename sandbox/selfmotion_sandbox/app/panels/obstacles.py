@@ -5,9 +5,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import UNTURNED, Obstacle, names_of
+from selfmotion.support.arrays import as_vector
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
@@ -16,7 +18,13 @@ from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.wording import listed
 from selfmotion_sandbox.scene import Scene
 
-SIZE_NAMES = {"sphere": "radius", "box": "sides", "mesh": "scale"}
+SIZE_NAMES = {
+    "sphere": "radius",
+    "box": "sides",
+    "cylinder": "r, length",
+    "capsule": "r, length",
+    "mesh": "scale",
+}
 
 
 class ObstacleRow(QWidget):
@@ -24,27 +32,37 @@ class ObstacleRow(QWidget):
         super().__init__()
         self.name, self.size_name = plain_label(), plain_label(style="hint")
         self.place = Text("The obstacle's x, y and z, or a floor's height, in metres")
-        self.extent = Text("A sphere's radius or a box's three sides in metres, or a mesh's scale")
+        self.extent = Text("A radius, a radius and a length, or three sides, in metres; or a scale")
+        self.turn_name = plain_label("rpy (°)", style="hint")
+        self.turn = Text("Roll, pitch and yaw about its position, in degrees")
+        self.turn.committed.connect(lambda text: session.edit(partial(_turned, index, text)))
         self.remove = button(
             "✕", "Remove it", lambda: session.edit(lambda scene: with_obstacle(scene, index, None))
         )
         self.remove.setObjectName("small")
         self.place.committed.connect(lambda text: session.edit(partial(_moved, index, text)))
         self.extent.committed.connect(lambda text: session.edit(partial(_resized, index, text)))
-        for label in (self.name, self.size_name):
-            label.setFixedWidth(42)
+        for label in (self.name, self.size_name, self.turn_name):
+            label.setFixedWidth(58)
         self.setLayout(layout := column(spacing=2))
         layout.addLayout(row(self.name, self.place, self.remove))
         layout.addLayout(row(self.size_name, self.extent))
+        layout.addLayout(row(self.turn_name, self.turn))
 
-    def show_obstacle(self, obstacle: Obstacle) -> None:
+    def show_obstacle(self, obstacle: Obstacle, name: str) -> None:
         numbers = obstacle.position[2:] if obstacle.kind == "floor" else obstacle.position
-        self.name.setText(plain_text(Path(obstacle.path).stem) if obstacle.path else obstacle.kind)
+        self.name.setText(
+            plain_text(Path(obstacle.path).stem) if obstacle.path and not obstacle.name else name
+        )
+        self.name.setToolTip(name)
         self.place.show_text(listed(numbers))
         self.size_name.setText(SIZE_NAMES.get(obstacle.kind, ""))
         self.extent.show_text(listed(obstacle.size))
         for widget in (self.size_name, self.extent):
             widget.setVisible(bool(obstacle.size))
+        self.turn.show_text(listed(np.degrees(obstacle.rpy)))
+        for widget in (self.turn_name, self.turn):
+            widget.setVisible(obstacle.kind not in UNTURNED)
 
 
 class ObstacleControls:
@@ -52,22 +70,27 @@ class ObstacleControls:
         self._session = session
         self.add = {
             kind: button(kind.title(), f"Add a {kind}", partial(self._add, kind))
-            for kind in ("sphere", "box", "floor")
+            for kind in ("sphere", "box", "floor", "cylinder", "capsule")
         }
-        self.add["mesh"] = button("Mesh…", "Add an STL, OBJ or DAE file", choose_mesh)
+        self.add["mesh"] = button("Mesh…", "Add an STL, OBJ, DAE, PLY or glTF file", choose_mesh)
         self.rows: list[ObstacleRow] = []
         self._rows = column(spacing=8)
         self.self_collision = check_box(
             "Check the arm against itself",
-            "Any obstacle implies this",
-            lambda on: session.edit(lambda scene: replace(scene, collisions=on)),
+            "With obstacles, this is on until you turn it off",
+            lambda on: session.edit(partial(_checking_itself, on)),
         )
+        self.padding = Text("How far the arm must keep from obstacles, in metres")
+        self.padding.committed.connect(lambda text: session.edit(partial(_padded, text)))
         self.hint = plain_label(style="hint", wrap=True)
         for each in self.add.values():
             each.setObjectName("small")
         form.heading("OBSTACLES")
-        form.addRow(row(*self.add.values()))
+        buttons = list(self.add.values())
+        form.addRow(row(*buttons[:3]))
+        form.addRow(row(*buttons[3:]))
         form.addRow(self._rows)
+        form.addRow("Padding", self.padding)
         form.addRow(self.self_collision)
         form.addRow(self.hint)
         session.watch(self._show)
@@ -88,16 +111,13 @@ class ObstacleControls:
         for index, each in enumerate(self.rows):
             each.setVisible(index < len(scene.obstacles))
             if index < len(scene.obstacles):
-                each.show_obstacle(scene.obstacles[index])
+                each.show_obstacle(scene.obstacles[index], names_of(scene.obstacles)[index])
         self.add["floor"].setEnabled(all(each.kind != "floor" for each in scene.obstacles))
-        self.self_collision.setChecked(scene.checks_collisions)
-        self.self_collision.setEnabled(not replace(scene, collisions=False).checks_collisions)
+        self.self_collision.setChecked(scene.checks_collisions and scene.self_collision)
+        self.padding.show_text(listed([scene.padding]))
+        notes = solution.outcome.cell.notes if solution.outcome.cell else ()
         checked = f"Checked with {geometry}. " if geometry else ""
-        self.hint.setText(
-            " ".join(
-                [checked + "Drag obstacles in the view.", *solution.shown_robot.collision_notes]
-            )
-        )
+        self.hint.setText(" ".join([checked + "Drag obstacles in the view.", *notes]))
 
 
 def _moved(index: int, text: str, scene: Scene) -> Scene:
@@ -109,3 +129,18 @@ def _moved(index: int, text: str, scene: Scene) -> Scene:
 
 def _resized(index: int, text: str, scene: Scene) -> Scene:
     return with_obstacle(scene, index, replace(scene.obstacles[index], size=parse_numbers(text)))
+
+
+def _turned(index: int, text: str, scene: Scene) -> Scene:
+    rpy = tuple(np.radians(parse_numbers(text)))
+    return with_obstacle(scene, index, replace(scene.obstacles[index], rpy=rpy))
+
+
+def _padded(text: str, scene: Scene) -> Scene:
+    return replace(scene, padding=as_vector(parse_numbers(text), 1, "The padding")[0])
+
+
+def _checking_itself(on: bool, scene: Scene) -> Scene:
+    """With nothing else to check, turning it off leaves the default for the first obstacle."""
+    is_implied = replace(scene, collisions=False).checks_collisions
+    return replace(scene, collisions=on and not is_implied, self_collision=on or not is_implied)

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from selfmotion import Component, Robot, Task
-from selfmotion.collision.obstacles import Obstacle
 from selfmotion.curves.task import AXES, SPACES
+from selfmotion.geometry.obstacles import Obstacle, names_of
 from selfmotion.robots.built_in import PLANAR_LINKS
+from selfmotion.robots.model import unused_name
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene.defaults import default_posture, fitting_task
@@ -54,10 +55,16 @@ def task_in(space: str, joints: int) -> Task:
 
 def with_obstacle(scene: Scene, index: int, obstacle: Obstacle | None) -> Scene:
     """The obstacle at `index` replaced, removed if None, or added if `index` is past the end."""
-    kept = () if obstacle is None else (obstacle,)
-    return replace(
-        scene, obstacles=(*scene.obstacles[:index], *kept, *scene.obstacles[index + 1 :])
-    )
+    old, kept = list(scene.obstacles), [] if obstacle is None else [obstacle]
+    names = names_of(old)
+    if obstacle is not None and index < len(old):
+        return replace(scene, obstacles=(*old[:index], obstacle, *old[index + 1 :]))
+    # Adding or removing one renumbers the others, so those that `ignore` names keep their names.
+    ignore = tuple(pair for pair in scene.ignore if not set(names[index : index + 1]) & set(pair))
+    if ignore:
+        old = [replace(each, name=name) for each, name in zip(old, names, strict=True)]
+        kept = [replace(each, name=unused_name(each.kind, names)) for each in kept]
+    return replace(scene, obstacles=(*old[:index], *kept, *old[index + 1 :]), ignore=ignore)
 
 
 def new_obstacle(kind: str, robot: Robot, q: Array, component: Component | None) -> Obstacle:
@@ -76,9 +83,8 @@ def new_obstacle(kind: str, robot: Robot, q: Array, component: Component | None)
         moves = np.linalg.norm(joints - here, axis=-1)
         if moves.max() > 2 * radius:
             place = joints.reshape(-1, 3)[moves.argmax()]
-    return Obstacle(
-        kind, tuple(place.round(2)), (radius,) if kind == "sphere" else (2 * radius,) * 3
-    )
+    size = {"sphere": (radius,), "box": (2 * radius,) * 3}.get(kind, (radius, 3 * radius))
+    return Obstacle(kind, tuple(place.round(2)), size)
 
 
 def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:

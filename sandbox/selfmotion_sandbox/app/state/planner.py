@@ -1,7 +1,6 @@
 """Self-motions between two postures, and paths of targets."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,8 +13,6 @@ from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.app.state.player import Tour
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session
-from selfmotion_sandbox.bullet.collisions import Collisions
-from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.scene import Scene
 
 
@@ -155,22 +152,18 @@ class Planner(QObject):
 
 def _setting(scene: Scene) -> tuple:
     """All that a planned path depends on."""
-    return scene.robot, scene.task, scene.obstacles, scene.checks_collisions
+    options = scene.self_collision, scene.srdf, scene.ignore, scene.padding
+    return scene.robot, scene.task, scene.obstacles, scene.checks_collisions, options
 
 
 def _follow(
     scene: Scene, targets: Array, max_joint_step: float, progress: Callable[[int, int], None]
 ) -> sm.JointPath:
-    robot, constraint = scene.robot.load(), None
-    with ExitStack() as stack:
-        if scene.checks_collisions:
-            world = stack.enter_context(World(robot))
-            constraint = stack.enter_context(Collisions(world, scene.obstacles))
-        return sm.follow(
-            robot,
-            targets,
-            task=scene.task,
-            max_joint_step=max_joint_step,
-            constraint=constraint,
-            progress=progress,
-        )
+    return sm.follow(
+        scene.robot.load(),
+        targets,
+        task=scene.task,
+        max_joint_step=max_joint_step,
+        constraint=scene.cell(),
+        progress=progress,
+    )

@@ -9,6 +9,7 @@ from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
+from selfmotion_sandbox.presentation.wording import blockage
 
 CROSSING_HINT = "Curves cross at each ✕. Click one to switch curve there."
 
@@ -38,7 +39,8 @@ def _on_the_result(session: Session) -> Notice | None:
     if not any(component.usable for component in manifold.components):
         return Notice("No posture holds this target within the joint limits.", "warning")
     if not any(map(allowed_arcs, manifold.components)):
-        return Notice("Every posture within the joint limits collides.", "warning")
+        cause = blockage(manifold).partition(" If they may")[0]
+        return Notice(f"Every posture within the joint limits collides. {cause}", "warning")
     if any(len(point.s) > 1 for point in manifold.singular_points):
         return Notice(CROSSING_HINT)
     return Notice(manifold.message) if manifold.status == "singular" else None
@@ -48,7 +50,7 @@ def posture_fault(solution: Solution, q: Array) -> str:
     """Why the arm cannot take this posture, or nothing if it can."""
     robot = solution.manifold.robot
     beyond = ", ".join(compress(short_names(robot), out_of_range(robot, q)))
-    colliding = ", ".join(map(plain_text, solution.shown_robot.colliding_links(q)))
+    colliding = ", ".join(map(plain_text, solution.colliding_links(q)))
     return "   ".join(
         [f"Past its limit: {beyond}"] * bool(beyond) + [f"Colliding: {colliding}"] * bool(colliding)
     )

@@ -214,7 +214,6 @@ class Session(QObject):
         if not self.worker.has("solve"):
             self._wanted = solution.scene
         self.notice, self.missed, self.drift = None, False, None
-        solution.shown_robot.furnish(solution.scene)
         self.player.load(solution.manifold, self._posture_for(solution, earlier))
         if earlier is None:
             notes = solution.shown_robot.world.notes  # of meshes that are missing

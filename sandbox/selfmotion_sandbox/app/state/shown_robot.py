@@ -1,5 +1,7 @@
 """The copy of the robot that the window poses."""
 
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import lru_cache
 
@@ -7,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfmotion import Robot
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
+from selfmotion.geometry.shape_meshes import obstacle_mesh
 from selfmotion.support.arrays import TURN, Array
 from selfmotion_sandbox.app.solids import Solid, shaded
-from selfmotion_sandbox.bullet.collisions import Collisions
-from selfmotion_sandbox.bullet.obstacle_bodies import obstacle_mesh
+from selfmotion_sandbox.bullet.obstacle_bodies import placed
 from selfmotion_sandbox.bullet.world import World
-from selfmotion_sandbox.scene import RobotSpec, Scene
+from selfmotion_sandbox.scene import RobotSpec
 
 # A joint this far past a limit is still at it: usable arcs end on the limit, give or take rounding.
 LIMIT_SLACK = 1e-6
@@ -32,27 +34,19 @@ class ShownRobot:
             [(shaded(mesh.vertices, mesh.faces), mesh.colour) for mesh in link.visuals]
             for link in self.world.links
         ]
-        self._collisions = Collisions(self.world)
-        self._checking = False
+        self._obstacles: tuple[Obstacle, ...] = ()
+        self._placed = ExitStack()
 
     def fits(self, spec: RobotSpec) -> bool:
         """Whether it looks like that robot. Limits make no difference."""
         return replace(spec, limits=()) == self._spec
 
-    def furnish(self, scene: Scene) -> None:
-        """Put the scene's obstacles in the world."""
-        self._checking = scene.checks_collisions
-        if scene.obstacles != self._collisions.obstacles:
-            furnished = Collisions(self.world, scene.obstacles)
-            self._collisions.close()
-            self._collisions = furnished
-
-    @property
-    def collision_notes(self) -> tuple[str, ...]:
-        return self._collisions.notes
-
-    def colliding_links(self, q: Array) -> list[str]:
-        return self._collisions.colliding_links(q) if self._checking else []
+    def furnish(self, obstacles: Sequence[Obstacle]) -> None:
+        """Put these in the world, for PyBullet's own renderer to draw."""
+        if tuple(obstacles) != self._obstacles:
+            self._placed.close()
+            self._placed.enter_context(placed(self.world, obstacles))
+            self._obstacles = tuple(obstacles)
 
 
 def out_of_range(robot: Robot, q: Array) -> NDArray[np.bool_]:

@@ -32,6 +32,9 @@ class Solution:
         """Whether the search for the best posture was put off."""
         return self.outcome.scene.best != self.scene.best
 
+    def colliding_links(self, q: Array) -> list[str]:
+        return self.outcome.cell.colliding_links(q) if self.outcome.cell else []
+
     def following(self, earlier: "Solution") -> "Solution":
         """This solution, with its components coloured and ordered as in an `earlier` one."""
         tags = matched_tags(earlier.manifold, earlier.tags, self.manifold)

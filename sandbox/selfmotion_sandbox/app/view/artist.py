@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from PySide6.QtGui import QImage
 
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.shown_robot import ShownRobot
 from selfmotion_sandbox.app.view.camera import Camera

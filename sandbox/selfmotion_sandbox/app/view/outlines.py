@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from selfmotion import Component
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.shown_robot import obstacle_solid
 from selfmotion_sandbox.app.view.camera import Camera

@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.collision.obstacles import Obstacle
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import (
@@ -45,7 +45,7 @@ def best_artist() -> Artist:
 def marked_links(solution: Solution, q: Array) -> list[bool]:
     """For each link, whether its joint is out of range or it collides."""
     beyond = out_of_range(solution.manifold.robot, q)
-    colliding = solution.shown_robot.colliding_links(q)
+    colliding = solution.colliding_links(q)
     return [
         link.name in colliding or (link.joint is not None and bool(beyond[link.joint]))
         for link in solution.shown_robot.world.links

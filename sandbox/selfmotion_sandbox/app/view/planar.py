@@ -13,6 +13,7 @@ from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.app.view.outlines import obstacle_outline, skeleton
 from selfmotion_sandbox.presentation.palette import WARNING
+from selfmotion_sandbox.presentation.side_links import side_outlines
 
 # A link's width, as a share of the robot's reach.
 LINK_SHARE = 0.035
@@ -28,6 +29,7 @@ class PlanarArtist:
         with smooth_painter(image) as painter:
             painter.scale(ratio, ratio)
             _draw_obstacles(painter, subject, camera)
+            _draw_side_links(painter, subject, camera)
             _draw_arm(painter, subject, camera)
         return image
 
@@ -38,6 +40,15 @@ def _draw_obstacles(painter: QPainter, subject: Subject, camera: Camera) -> None
     for obstacle in subject.obstacles:
         if obstacle.kind != "floor":
             painter.drawPolygon(polygon(obstacle_outline(obstacle, camera)))
+
+
+def _draw_side_links(painter: QPainter, subject: Subject, camera: Camera) -> None:
+    world, look = subject.shown_robot.world, theme.current()
+    red = {link.name for link in compress(world.links, subject.marked)}
+    for name, outline in side_outlines(world.robot, subject.q).items():
+        painter.setPen(pen(WARNING if name in red else look.muted, 1.5))
+        painter.setBrush(theme.see_through(WARNING if name in red else look.muted, 0.5))
+        painter.drawPolygon(polygon(camera.pixels(outline)))
 
 
 def _draw_arm(painter: QPainter, subject: Subject, camera: Camera) -> None:

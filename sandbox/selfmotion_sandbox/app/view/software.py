@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor, QImage
 
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
 from selfmotion_sandbox.app.view.camera import Camera
-from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.presentation.palette import WARNING
 
 
@@ -16,8 +15,9 @@ class SoftwareArtist:
     name = "PyBullet's software renderer"
 
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
-        """Shows the obstacles in the shown_robot's world. Ignores `ratio`, being slow as it is."""
+        """Ignores `ratio`, being slow as it is."""
         world = subject.shown_robot.world
+        subject.shown_robot.furnish(subject.obstacles)
         world.set_posture(subject.q)
         width, height = camera.size
         *_, colours, _, owners = world.client.getCameraImage(
@@ -38,18 +38,16 @@ class SoftwareArtist:
 
 
 def _recolour(pixels: NDArray[np.uint8], owners: NDArray[np.int_], subject: Subject) -> None:
-    """Give the picture the app's colours, and clear its background and PyBullet's own floor."""
+    """Give the picture the app's colours, and clear its background."""
     world = subject.shown_robot.world
     # An owner is a body in its low 24 bits and a link, plus one, above them. The background is -1.
     bodies = np.where(owners < 0, -1, owners & 0xFFFFFF)
     red = [world.body + (link.index + 1 << 24) for link in compress(world.links, subject.marked)]
-    others = [body for body in np.unique(bodies).tolist() if body not in (-1, world.body)]
-    obstacles = [body for body in others if not _is_floor(world, body)]
-    shown = np.isin(bodies, [world.body, *obstacles])
+    shown = bodies >= 0
     pixels[shown, :3] = muted(pixels[shown, :3].astype(float))
     for area, colour in (
         (np.isin(owners, red), WARNING),
-        (np.isin(bodies, obstacles), OBSTACLE_COLOUR),
+        (shown & (bodies != world.body), OBSTACLE_COLOUR),
     ):
         tint = QColor(colour)
         pixels[area, :3] = (90 + 0.64 * pixels[area, 2:3]) * (
@@ -59,7 +57,3 @@ def _recolour(pixels: NDArray[np.uint8], owners: NDArray[np.int_], subject: Subj
         )
     pixels[..., 3] = 255
     pixels[~shown] = 0
-
-
-def _is_floor(world: World, body: int) -> bool:
-    return world.client.getCollisionShapeData(body, -1)[0][2] == world.client.GEOM_PLANE

@@ -19,7 +19,7 @@ MOST_LINKS = 2000
 
 def read_urdf(path: FilePath) -> Model:
     """The tree in a URDF file, or in a file named .xacro."""
-    robot = _robot_element(path)
+    robot = robot_element(path, "robot file")
     link_elements, joint_elements = _by_name(robot, "link"), _by_name(robot, "joint")
     if not link_elements:
         raise robot.error("the robot has no <link>. Name the file that holds the whole robot.")
@@ -31,17 +31,19 @@ def read_urdf(path: FilePath) -> Model:
         links=read_links(robot, link_elements, file.parent),
         joints=joints,
         root=_root(joints, link_elements, joint_elements),
+        file=str(file),
     )
 
 
-def _robot_element(path: FilePath) -> Element:
-    source = file_label(path, "robot file")
+def robot_element(path: FilePath, what: str) -> Element:
+    """The <robot> that a URDF or an SRDF begins with."""
+    source = file_label(path, what)
     # Xacro runs code from the file, so only the file's name can ask for it, never its content.
     if Path(path).suffix.lower() == ".xacro":
         text = expand_xacro(Path(path).expanduser().absolute(), source)
         source += ", as expanded by xacro"
     else:
-        text = read_text(path, "robot file", LARGEST_XML)
+        text = read_text(path, what, LARGEST_XML)
     robot = parse_xml(text, source)
     if macro := uses_xacro(robot):
         raise macro.error(f"<{macro.tag}> is xacro. If you trust the file, name it .xacro.")

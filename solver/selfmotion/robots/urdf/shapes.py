@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from selfmotion.robots.model import Colour, Link, Shape
+from selfmotion.geometry.shape import Colour, Shape
+from selfmotion.robots.model import Link
 from selfmotion.robots.urdf.attributes import read_number, read_numbers, read_origin
 from selfmotion.robots.urdf.packages import Finder
 from selfmotion.robots.urdf.xml_tree import Element

@@ -1,19 +1,21 @@
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
 
 import selfmotion as sm
-from selfmotion_sandbox.bullet.collisions import Collisions
-from selfmotion_sandbox.bullet.render import Camera, render
+from selfmotion.geometry.obstacles import Obstacle
 from selfmotion_sandbox.bullet.world import World
+from selfmotion_sandbox.presentation.side_links import side_outlines
 from urdf_text import attached, save, urdf
 
 BOX = trimesh.creation.box((0.2, 0.4, 0.6))
 STL, OBJ = BOX.export(file_type="stl"), BOX.export(file_type="obj").encode()
 ASCII_STL = BOX.export(file_type="stl_ascii").encode()
 DAE = BOX.export(file_type="dae")
+Y_UP = trimesh.Scene(trimesh.creation.box((0.2, 0.6, 0.4)))
 IN_MILLIMETRES = BOX.copy().apply_scale(1000).export(file_type="dae")
 IN_MILLIMETRES = IN_MILLIMETRES.replace(b"<asset>", b'<asset><unit meter="0.001" name="mm"/>', 1)
 
@@ -30,13 +32,9 @@ def drawn_sides(world):
 
 
 def solid_from(world, side):
-    """Where PyBullet finds the link "a" to begin, coming in along an axis."""
-    world.set_posture([0, 0])
-    probe = world.client.createCollisionShape(world.client.GEOM_SPHERE, radius=1)
-    points = world.client.getClosestPoints(
-        world.body, -1, 100, collisionShapeB=probe, collisionShapePositionB=10 * np.array(side)
-    )
-    return 9 - min(point[8] for point in points)
+    """Where the link "a" begins, coming in along an axis."""
+    probe = Obstacle("sphere", tuple(1e4 * np.array(side)), (1,))
+    return 9999 - sm.Cell(world.robot, [probe]).clearance([0, 0])
 
 
 @pytest.mark.parametrize(
@@ -48,6 +46,8 @@ def solid_from(world, side):
         ("a.obj", "# pièce\nmtllib gone.mtl\n".encode("cp1252") + OBJ),
         ("a.dae", DAE),
         ("mm.dae", IN_MILLIMETRES),
+        ("a.glb", Y_UP.export(file_type="glb")),
+        ("a.gltf", trimesh.exchange.gltf.export_gltf(Y_UP, embed_buffers=True)["model.gltf"]),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -56,7 +56,7 @@ def test_a_mesh_is_drawn_and_collides_scaled_and_placed(tmp_path, name, data):
     mesh = f'<mesh filename="{name.replace("&", "&amp;")}" scale="2 -1 0.5"/>'
     with world_with(tmp_path, mesh, '<origin xyz="0 0 1"/>') as world:
         assert drawn_sides(world) == pytest.approx([0.4, 0.4, 0.3], abs=1e-6)
-        assert solid_from(world, (0, 0, 1)) == pytest.approx(1.15, abs=2e-3)
+        assert solid_from(world, (0, 0, 1)) == pytest.approx(1.15, abs=1e-5)
         assert (world.geometry, world.notes) == ("meshes", ())
         (visual,) = world.links[1].visuals
         assert trimesh.Trimesh(visual.vertices, visual.faces).volume > 0  # not inside out
@@ -66,8 +66,7 @@ def test_the_objects_of_an_obj_collide_one_by_one(tmp_path):
     boxes = [BOX.copy().apply_translation((0, y, 0)) for y in (-3, 3)]
     save(tmp_path, trimesh.Scene(boxes).export(file_type="obj"), "two.obj")
     with world_with(tmp_path, '<mesh filename="two.obj"/>') as world:
-        assert len(world.links[1].collisions) == 2
-        assert solid_from(world, (1, 0, 0)) < -0.2
+        assert sm.Cell(world.robot, "sphere:0,0,0,1").clearance([0, 0]) == pytest.approx(1.8)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +84,7 @@ def test_primitives(tmp_path, geometry, sides):
     ) as world:
         assert drawn_sides(world) == pytest.approx(sides, rel=0.02)
         reached = [solid_from(world, side) for side in np.eye(3)]
-        assert reached == pytest.approx(np.divide(sides, 2), abs=2e-3)
+        assert reached == pytest.approx(np.divide(sides, 2), abs=1e-5)
         assert world.links[1].visuals[0].colour == (1, 0, 0, 1)
 
 
@@ -109,7 +108,7 @@ def test_a_broken_mesh_gives_one_warning_and_a_capsule(tmp_path, capfd, fault):
         save(tmp_path, BROKEN[fault], name)
     with world_with(tmp_path, f'<mesh filename="{name}"/>') as world:
         assert world.geometry == "capsules"
-        assert solid_from(world, (1, 0, 0)) == pytest.approx(1, abs=2e-3)  # up to the tip
+        assert solid_from(world, (1, 0, 0)) == pytest.approx(1, abs=1e-5)  # up to the tip
         assert drawn_sides(world)[0] > 1
         assert world.notes == (f"Capsules stand in for meshes of arm: {fault}.",)
     assert capfd.readouterr() == ("", "")
@@ -147,11 +146,17 @@ def test_without_its_meshes_the_xarm7_is_capsules_with_a_hint(monkeypatch):
         assert "selfmotion[meshes]" in hint
 
 
-def test_a_world_that_is_only_drawn_looks_the_same_and_refuses_to_collide():
-    robot = sm.load_robot("iiwa")
-    with World(robot) as solid, World(robot, collides=False) as drawn:
-        pictures = [render(world, np.ones(7), Camera(), (64, 64)) for world in (solid, drawn)]
-        assert pictures[0].any()
-        assert np.array_equal(*pictures)
-        with pytest.raises(RuntimeError, match="without collision shapes"):
-            Collisions(drawn)
+def test_a_parser_that_cannot_work_is_blamed_and_not_the_file(tmp_path, monkeypatch):
+    monkeypatch.delattr(trimesh, "load_scene")
+    with pytest.raises(sm.SelfMotionError, match=r"or any \.obj file: AttributeError.*load_scene"):
+        sm.Cell(sm.load_robot("rrr"), f"mesh:{save(tmp_path, OBJ, 'a.obj')}")
+
+
+def test_a_link_that_mimics_a_joint_is_drawn_where_it_is():
+    robot = sm.load_robot(Path(__file__).parents[2] / "data" / "collisions" / "rod.urdf")
+    with World(robot, collides=False) as world:
+        poses = dict(zip(world.links, world.link_poses([1.2, 0.4, 0.4]), strict=True))
+    [rod] = [pose for link, pose in poses.items() if link.name == "rod"]
+    assert rod == pytest.approx(np.eye(4))  # it turns back as far as its parent turns
+    outline = side_outlines(robot, [1.2, 0.4, 0.4])["rod"]
+    assert np.ptp(outline[:, :2], axis=0) == pytest.approx([0.5, 0.02])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from selfmotion.robots.model import Model, Shape, TreeJoint
+from selfmotion.geometry.shape import Shape
+from selfmotion.robots.model import Model, TreeJoint
 from selfmotion.support.arrays import Array
 from selfmotion.support.transforms import Z, rotation, translation, unit
 
@@ -14,7 +15,7 @@ _THICKEST = 0.06
 _REACH_OF_SLIDES = 1.0  # for a gantry, whose joints may all sit at one point
 
 
-class Capsules:
+class StickFigure:
     """A stick figure of a model: capsules from each link's frame to the next."""
 
     def __init__(self, model: Model, reach: float) -> None:
@@ -26,7 +27,7 @@ class Capsules:
         if link in self._onward:
             return [self._bone(self._onward[link], self._radius)]
         # Off the chain are fingers and sensors, which are thinner.
-        below = self._model.joints_below[link]
+        below = [j for j in self._model.joints_below[link] if self._is_own(j.child)]
         return [self._bone(joint, self._radius / 2) for joint in below] or [_ball(self._radius / 2)]
 
     def fittings(self, link: str) -> list[Shape]:
@@ -41,6 +42,9 @@ class Capsules:
         if joint.kind == "prismatic":
             return [Shape("box", _along(joint.axis), (2.6 * radius,) * 3, _HUB_COLOUR)]
         return [Shape("cylinder", _along(joint.axis), (1.2 * radius, 2.5 * radius), _HUB_COLOUR)]
+
+    def _is_own(self, link: str) -> bool:
+        return self._model.links[link].role == "robot"
 
     def _guide(self, link: str) -> list[Shape]:
         """A rod along the next joint if it slides, or the arm would seem to come apart there."""

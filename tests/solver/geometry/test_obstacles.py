@@ -1,7 +1,7 @@
 import pytest
 
 from selfmotion import SelfMotionError
-from selfmotion.collision.obstacles import Obstacle, parse_obstacle
+from selfmotion.geometry.obstacles import Obstacle, parse_obstacle
 
 
 @pytest.mark.parametrize(
@@ -14,6 +14,13 @@ from selfmotion.collision.obstacles import Obstacle, parse_obstacle
         ("mesh:C:\\cell\\jig.stl", Obstacle("mesh", path="C:\\cell\\jig.stl")),
         ("mesh:1,2,3,jig, left.stl", Obstacle("mesh", (1, 2, 3), (1,), "jig, left.stl")),
         ("mesh:1,2,3,0.001,7.obj", Obstacle("mesh", (1, 2, 3), (0.001,), "7.obj")),
+        ("mesh:1,2,3,2,0,0,1,a=b.glb", Obstacle("mesh", (1, 2, 3), (2,), "a=b.glb", (0, 0, 1))),
+        (
+            "jig=box:1,2,3,4,5,6,0,−1,0",
+            Obstacle("box", (1, 2, 3), (4, 5, 6), None, (0, -1, 0), "jig"),
+        ),
+        ("cylinder:1,2,3,0.1,2", Obstacle("cylinder", (1, 2, 3), (0.1, 2))),
+        ("deck=floor", Obstacle("floor", name="deck")),
     ],
 )
 def test_text_names_an_obstacle_and_back(text, obstacle):
@@ -32,6 +39,8 @@ def test_text_names_an_obstacle_and_back(text, obstacle):
         ("box:0,0,0,1,1,0", "above zero"),
         ("floor:0,0,1", "floor:Z"),
         ("mesh:0,0,0", "mesh:X,Y,Z,FILE"),
+        ("box:0,0,0,1,1,1,90", "ROLL,PITCH,YAW"),
+        ("a,b=floor", "cannot name"),
         (7, "is text"),
     ],
 )

@@ -1,0 +1,38 @@
+"""The links that a planar diagram's sticks leave out: linkages, tools and the rest of the robot."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from selfmotion import Robot
+from selfmotion.geometry.mesh import merged
+from selfmotion.geometry.shape_meshes import shape_meshes
+from selfmotion.robots.link_shapes import LinkShapes
+from selfmotion.support.arrays import Array
+
+
+def side_outlines(robot: Robot, q: Array) -> dict[str, Array]:
+    """The convex outline (k x 3) of each such link, as seen from above."""
+    if robot.model is None or not (outlines := _outlines(robot)):
+        return {}
+    poses = robot.model.link_poses(dict(zip(robot.joint_names, q, strict=True)))
+    return {name: _placed(poses[name], points) for name, points in outlines.items()}
+
+
+@lru_cache(maxsize=4)
+def _outlines(robot: Robot) -> dict[str, Array]:
+    shapes = LinkShapes(robot)
+    model, outlines = shapes.model, {}
+    chain = {model.root, *(joint.child for joint in model.path_to(model.tip or model.root))}
+    poses = model.link_poses(dict.fromkeys(robot.joint_names, 0.0))
+    for name in (name for name in model.links if name not in chain and shapes.visuals[name]):
+        from scipy.spatial import ConvexHull
+
+        points = merged([mesh for s in shapes.visuals[name] for mesh in shape_meshes(s)]).vertices
+        seen = _placed(poses[name], points)[:, :2]
+        outlines[name] = points[ConvexHull(seen, qhull_options="QJ").vertices]
+    return outlines
+
+
+def _placed(pose: Array, points: Array) -> Array:
+    return np.asarray(points @ pose[:3, :3].T + pose[:3, 3])

@@ -1,0 +1,59 @@
+"""Some pairs of bodies, and the compiled queries on them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from selfmotion.collision.bodies import Body, Linkage
+from selfmotion.kernels.hull_trees import STACK_DEPTH
+from selfmotion.kernels.pair_gaps import LEVER, MULTIPLIER, TURNS, measure_gaps
+from selfmotion.kernels.sweeps import STACK_WIDTH, Spline, blocked_spans
+from selfmotion.support.arrays import Array
+
+Pair = tuple[Body, Body]
+
+
+class Gaps:
+    """The kernels keep no state, so threads may share one of these."""
+
+    def __init__(
+        self, linkage: Linkage, pairs: Sequence[Pair], others: Sequence[Body] = ()
+    ) -> None:
+        self.pairs = pairs
+        self._tables = linkage.packed(pairs, others) if pairs else None
+
+    @property
+    def longest_lever(self) -> float:
+        """About the most that a gap changes with one joint, in metres a radian or a metre."""
+        steps = self._tables[1].steps if self._tables else np.zeros((1, LEVER + 1))
+        levers = np.where(steps[:, TURNS], steps[:, LEVER], 1.0)
+        return float(np.abs(levers * steps[:, MULTIPLIER]).max())
+
+    def exact(self, q: Array, wanted: slice = np.s_[:], least_only: bool = False) -> Array:
+        """The `wanted` gaps. With `least_only`, all but the least of them may come out larger."""
+        ceilings = np.full(len(self.pairs), -np.inf)
+        ceilings[wanted] = np.inf
+        return self._measured(q, -np.inf, least_only, ceilings)[wanted]
+
+    def below(self, q: Array, gap: float) -> np.ndarray:
+        """Whether each gap is below `gap`."""
+        return self._measured(q, gap, False, np.full(len(self.pairs), gap)) < gap
+
+    def spans_below(self, spline: Spline, least: Array) -> Array:
+        """Rows of start, end and pair, wherever a gap is below its `least`. NaN skips a pair."""
+        room, count = 0, 64 if self._tables else 0
+        spans = np.empty((0, 3))
+        while self._tables and count > room:
+            room, q = count, np.empty(spline.terms.shape[1])
+            spans = np.empty((room, 3))
+            count = blocked_spans(*self._tables, spline, least, spans, q, _stack())
+        return spans[:count]
+
+    def _measured(self, q: Array, enough: float, least_only: bool, gaps: Array) -> Array:
+        if self._tables:
+            measure_gaps(*self._tables, q, float(enough), least_only, gaps, _stack())
+        return gaps
+
+
+def _stack() -> Array:
+    return np.empty((STACK_DEPTH, STACK_WIDTH))

@@ -1,0 +1,161 @@
+"""A shape as a tree of convex hulls, in its own frame. Each shape's tree is built only once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.geometry.mesh import Mesh, merged
+from selfmotion.geometry.mesh_files import read_mesh
+from selfmotion.geometry.shape import Shape
+from selfmotion.geometry.shape_meshes import mesh_path
+from selfmotion.geometry.shells import shells_of
+from selfmotion.kernels.convex import CHILD, COUNT, FIRST, RADIUS, SKIN, SOLID, Hulls
+from selfmotion.kernels.hull_trees import (
+    BY_PARITY,
+    BY_WINDING,
+    MOST_CORNERS,
+    STACK_DEPTH,
+    SURFACE,
+    Tree,
+    fit_hulls,
+    measure_depths,
+)
+from selfmotion.support.arrays import Array
+
+# Cores are chosen from a grid of about this many points.
+_CANDIDATES, _MOST_CORES = 400, 12
+# A corner, its three neighbours, and the rest.
+_BOX = np.array([[int(bit) - 0.5 for bit in f"{code:03b}"] for code in (0, 1, 2, 4, 3, 5, 6, 7)])
+
+
+@dataclass(frozen=True, eq=False)
+class HullTree:
+    """`hulls` has the nodes from the root down, then the cores, and last the probes."""
+
+    hulls: Hulls
+    cores: int  # the first of them
+
+
+def tree_of(shape: Shape, largest_holes: float) -> HullTree:
+    """A piece of a mesh is solid if its holes are at most that share of its area."""
+    if shape.kind != "mesh":
+        return _primitive_tree(shape.kind, shape.size)
+    return _mesh_tree(read_mesh(mesh_path(shape)), shape.size, largest_holes)
+
+
+@lru_cache(maxsize=8)
+def forest(trees: tuple[HullTree, ...]) -> tuple[Hulls, dict[HullTree, Tree]]:
+    """All the trees in one table, and where each one is."""
+    vertices, points, links, sizes = zip(*(tree.hulls for tree in trees), strict=True)
+    rows = _starts(links)
+    renumbered = [table.copy() for table in links]
+    for table, first_point, first_row in zip(renumbered, _starts(points), rows, strict=False):
+        table[:, FIRST] += first_point
+        table[table[:, CHILD] > 0, CHILD] += first_row
+    indices = [each + first for each, first in zip(points, _starts(vertices), strict=False)]
+    places = {
+        tree: Tree(first, following - 1, first + tree.cores)
+        for tree, first, following in zip(trees, rows, rows[1:], strict=False)
+    }
+    return Hulls(*map(np.concatenate, (vertices, indices, renumbered, sizes))), places
+
+
+def _starts(tables: Sequence[NDArray]) -> list[int]:
+    return [0, *accumulate(map(len, tables))]
+
+
+@lru_cache(maxsize=1024)
+def _primitive_tree(kind: str, size: tuple[float, ...]) -> HullTree:
+    skin = size[0] if kind in ("sphere", "capsule") else 0.0
+    rim = size[0] if kind == "cylinder" else 0.0
+    if kind == "box":
+        corners = _BOX * size
+    elif kind in ("cylinder", "capsule"):
+        corners = np.outer((-0.5, 0.5), (0, 0, size[1]))
+    else:
+        corners = np.zeros((int(kind == "sphere"), 3))
+    radius = np.hypot(np.linalg.norm(corners[0]), rim) + skin if len(corners) else np.inf
+    links = np.zeros((2, 4), np.int32)
+    links[:, COUNT] = len(corners), min(len(corners), 1)
+    sizes = np.array([(0, 0, 0, radius, skin, rim)] * 2, dtype=float)
+    return HullTree(Hulls(corners, np.arange(len(corners), dtype=np.int32), links, sizes), 0)
+
+
+@lru_cache(maxsize=128)
+def _mesh_tree(
+    pieces: tuple[Mesh, ...], scale: tuple[float, ...], largest_holes: float
+) -> HullTree:
+    shells = shells_of(merged(pieces).transformed(np.diag([*scale, 1.0])))
+    order, spans, children = _halved(shells.vertices[shells.faces].mean(axis=1))
+    nodes, faces = len(spans), shells.faces[order].astype(np.int32)
+    room = np.minimum(3 * (spans[:, 1] - spans[:, 0]), MOST_CORNERS)
+    links = np.zeros((nodes + 1, 4), np.int32)
+    links[1:, FIRST], links[:-1, CHILD] = np.cumsum(room), children
+    points = np.append(np.zeros(room.sum()), len(shells.vertices)).astype(np.int32)
+    hulls = Hulls(
+        np.vstack([shells.vertices, np.zeros(3)]), points, links, np.zeros((nodes + 1, 6))
+    )
+    links[-1, COUNT] = 1  # the origin, which the kernels move about to measure from
+    fit_hulls(hulls, faces, spans, np.full((2, len(hulls.vertices)), -1, np.int32))
+    solid = shells.holes[order] <= largest_holes
+    # A triangle that is only a line bounds nothing.
+    links[:-1, SOLID] = solid[spans[:, 0]] & (links[:-1, COUNT] == 3)
+    links[0, SOLID] = (BY_WINDING if shells.oriented else BY_PARITY) if solid.any() else SURFACE
+    return _finished(hulls, _cores(hulls) if solid.any() else np.empty((0, 4)), shells.probes)
+
+
+def _cores(hulls: Hulls) -> Array:
+    """A few large balls inside a solid mesh, as rows of a centre and a radius."""
+    low, sides = hulls.vertices[:-1].min(axis=0), np.ptp(hulls.vertices[:-1], axis=0)
+    counts = np.clip(np.rint(sides * np.cbrt(_CANDIDATES / (sides.prod() or 1.0))), 1, 30)
+    centres = low + sides * (np.array(list(np.ndindex(*counts.astype(int)))) + 0.5) / counts
+    depths = np.empty(len(centres))
+    balls: list[list[float]] = []
+    measure_depths(hulls, centres, depths, np.empty((STACK_DEPTH, 3)))
+    uncovered = depths.copy()  # how far each one's ball would reach beyond those chosen
+    while len(balls) < _MOST_CORES and uncovered[best := uncovered.argmax()] > 0:
+        balls.append([*centres[best], depths[best]])
+        beyond = np.linalg.norm(centres - centres[best], axis=1) + depths - depths[best]
+        uncovered = np.minimum(uncovered, beyond)
+    return np.reshape(balls, (-1, 4))
+
+
+def _finished(hulls: Hulls, balls: Array, probes: NDArray[np.intp]) -> HullTree:
+    """The tree with its cores and probes in place of the origin."""
+    vertices, points, links, sizes = (table[:-1] for table in hulls)
+    more_links, more_sizes = np.zeros((len(balls) + 1, 4), np.int32), np.zeros((len(balls) + 1, 6))
+    more_links[:, FIRST] = len(points) + np.arange(len(more_links))
+    more_links[:, COUNT] = [1] * len(balls) + [len(probes)]
+    more_sizes[:-1, : RADIUS + 1], more_sizes[:-1, SKIN] = balls, balls[:, RADIUS]
+    whole = Hulls(
+        np.vstack([vertices, balls[:, :3]]),
+        np.concatenate([points, len(vertices) + np.arange(len(balls)), probes]).astype(np.int32),
+        np.vstack([links, more_links]),
+        np.vstack([sizes, more_sizes]),
+    )
+    return HullTree(whole, len(links))
+
+
+def _halved(centres: Array) -> tuple[NDArray[np.intp], NDArray[np.int64], NDArray[np.intp]]:
+    """Halve the triangles across their longest extent, a whole level of the tree at a time.
+
+    Returns their new order, each node's span of it, and each node's first child or 0.
+    """
+    order, levels = np.arange(len(centres)), [np.array([[0, len(centres)]], np.int64)]
+    while len(parents := levels[-1][levels[-1][:, 1] - levels[-1][:, 0] > 1]):
+        starts, counts = parents[:, 0], parents[:, 1] - parents[:, 0]
+        owner, firsts = np.repeat(np.arange(len(parents)), counts), np.cumsum(counts) - counts
+        slots = np.arange(len(owner)) + (starts - firsts)[owner]
+        points = centres[order[slots]]
+        extents = np.maximum.reduceat(points, firsts) - np.minimum.reduceat(points, firsts)
+        along = points[np.arange(len(owner)), extents.argmax(axis=1)[owner]]
+        order[slots] = order[slots][np.lexsort((along, owner))]
+        middles = starts + counts // 2
+        levels.append(np.column_stack([starts, middles, middles, parents[:, 1]]).reshape(-1, 2))
+    spans = np.concatenate(levels)
+    is_parent = spans[:, 1] - spans[:, 0] > 1
+    return order, spans, np.where(is_parent, 2 * np.cumsum(is_parent) - 1, 0)

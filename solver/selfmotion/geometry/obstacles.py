@@ -1,0 +1,157 @@
+"""Things in the arm's way or on its tool, as plain values and as the text that names them."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from selfmotion.geometry.shape import Shape
+from selfmotion.support.arrays import as_vector
+from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.reading import plain_text
+from selfmotion.support.transforms import from_xyz_rpy
+
+FORMS = {
+    "floor": "floor or floor:Z",
+    "sphere": "sphere:X,Y,Z,R",
+    "box": "box:X,Y,Z,SX,SY,SZ[,ROLL,PITCH,YAW]",
+    "cylinder": "cylinder:X,Y,Z,R,LENGTH[,ROLL,PITCH,YAW]",
+    "capsule": "capsule:X,Y,Z,R,LENGTH[,ROLL,PITCH,YAW]",
+    "mesh": "mesh:FILE, mesh:X,Y,Z,FILE or mesh:X,Y,Z,SCALE[,ROLL,PITCH,YAW],FILE",
+}
+SIZE_COUNTS = {"floor": 0, "sphere": 1, "box": 3, "cylinder": 2, "capsule": 2, "mesh": 1}
+UNTURNED = ("floor", "sphere")
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """A shape, in metres and radians, in the frame of the robot's base or of its tool.
+
+    | kind              | position             | size                                 |
+    | floor             | (0, 0, height)       | (); all below it is solid            |
+    | sphere            | its centre           | (radius,)                            |
+    | box               | its centre           | its full sides along x, y, z         |
+    | cylinder, capsule | its centre           | (radius, length along z, less caps)  |
+    | mesh              | the origin of `path` | (scale,), 1 unless given             |
+
+    `rpy` turns it about its position, as in a URDF.
+    """
+
+    kind: str
+    position: tuple[float, ...] = (0.0, 0.0, 0.0)
+    size: tuple[float, ...] = ()
+    path: str | None = None
+    rpy: tuple[float, ...] = (0.0, 0.0, 0.0)
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in tuple(FORMS):
+            raise unknown_name("obstacle", self.kind, FORMS)
+        if (self.kind == "mesh") != bool(self.path):
+            raise SelfMotionError(f"A mesh obstacle, and no other, names a file: {FORMS['mesh']}.")
+        position = as_vector(self.position, 3, f"The position of a {self.kind}")
+        if self.kind == "floor":
+            position[:2] = 0
+        given = (1.0,) if self.kind == "mesh" and self.size == () else self.size
+        size = as_vector(given, SIZE_COUNTS[self.kind], f"The size of a {self.kind}")
+        if (size <= 0).any():
+            raise SelfMotionError(
+                f"The size of a {self.kind} must be above zero, not {_listed(*size)}."
+            )
+        rpy = as_vector(self.rpy, 3, f"The roll, pitch and yaw of a {self.kind}")
+        if rpy.any() and self.kind in UNTURNED:
+            raise SelfMotionError(f"A {self.kind} cannot be turned. For a slope, turn a box.")
+        if self.name is not None and not _is_name(self.name):
+            raise SelfMotionError(
+                f"{self.name!r:.80} cannot name a shape. Use letters, digits, '_' and '-'."
+            )
+        for field, values in {"position": position, "size": size, "rpy": rpy}.items():
+            object.__setattr__(self, field, tuple(values.tolist()))
+        object.__setattr__(self, "path", str(self.path) if self.path else None)
+
+    def __str__(self) -> str:
+        """The text that `parse_obstacle` turns back into this obstacle."""
+        head = f"{self.name}={self.kind}" if self.name else self.kind
+        if self.kind == "floor":
+            return f"{head}:{_listed(self.position[2])}" if self.position[2] else head
+        numbers = _listed(*self.position, *self.size, *self.rpy * any(self.rpy))
+        return f"{head}:{numbers},{self.path}" if self.path else f"{head}:{numbers}"
+
+    @property
+    def shape(self) -> Shape:
+        origin = from_xyz_rpy(self.position, np.array(self.rpy))
+        if self.path is None:
+            return Shape(self.kind, origin, self.size)
+        file = str(Path(self.path).expanduser())
+        return Shape("mesh", origin, self.size * 3, filename=self.path, path=file)
+
+    @property
+    def phrase(self) -> str:
+        """How a sentence refers to it."""
+        if self.name or self.kind == "floor":
+            return self.name or "the floor"
+        what = plain_text(Path(self.path).name) if self.path else f"the {self.kind}"
+        return f"{what} at ({', '.join(f'{round(x, 3) + 0:g}' for x in self.position)})"
+
+
+def as_obstacles(given: Iterable[Obstacle | str] | Obstacle | str) -> tuple[Obstacle, ...]:
+    """One obstacle or several, as values or as texts."""
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(each if isinstance(each, Obstacle) else parse_obstacle(each) for each in several)
+
+
+def names_of(obstacles: Sequence[Obstacle], prefix: str = "") -> list[str]:
+    """Each one's own name or else its kind, numbered from 1 if several have none: box1, box2."""
+    totals, seen = Counter(each.kind for each in obstacles if not each.name), Counter[str]()
+    names = []
+    for each in obstacles:
+        seen[each.kind] += not each.name
+        number = seen[each.kind] if totals[each.kind] > 1 else ""
+        names.append(each.name or f"{prefix}{each.kind}{number}")
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise SelfMotionError(f"Two shapes are called {repeated[0]!r}. Name one, as in a=box:….")
+    return names
+
+
+def parse_obstacle(text: str) -> Obstacle:
+    """The obstacle that text such as "sphere:0.3,0,0.5,0.1" or "lamp=sphere:…" names."""
+    if not isinstance(text, str):
+        raise SelfMotionError(f"An obstacle is text such as 'sphere:X,Y,Z,R', not {text!r:.80}.")
+    head, _, rest = text.partition(":")
+    given_name, named, kind = head.rpartition("=")
+    kind, name = kind.strip().lower(), given_name.strip() if named else None
+    if kind not in FORMS:
+        raise unknown_name("obstacle", kind, FORMS)
+    numbers, words = _leading_numbers(rest)
+    sized = 3 + SIZE_COUNTS[kind]
+    counts = {"floor": (0, 1), "sphere": (4,), "mesh": (0, 3, 4, 7)}.get(kind, (sized, sized + 3))
+    if len(numbers) not in counts or bool(words) != (kind == "mesh"):
+        raise SelfMotionError(
+            f"Cannot read the obstacle {text!r:.120}. Write {FORMS[kind]}, in metres."
+        )
+    position = (0, 0, sum(numbers)) if len(numbers) < 3 else numbers[:3]
+    rpy = numbers[sized:] or (0, 0, 0)
+    return Obstacle(kind, position, numbers[3:sized], words or None, rpy, name)
+
+
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and name.replace("_", "a").replace("-", "a").isalnum()
+
+
+def _leading_numbers(text: str) -> tuple[tuple[float, ...], str]:
+    """The comma-separated numbers that `text` starts with, and whatever follows them."""
+    numbers = []
+    while text.strip():
+        first, _, rest = text.partition(",")
+        try:
+            numbers.append(float(first.replace("\N{MINUS SIGN}", "-")))
+        except ValueError:
+            break
+        text = rest
+    return tuple(numbers), text.strip()
+
+
+def _listed(*numbers: float) -> str:
+    return ",".join(repr(float(number)).removesuffix(".0") for number in numbers)

@@ -1,0 +1,261 @@
+"""Trees of convex hulls, whose leaves are a mesh's triangles or a single primitive.
+
+A hull hugs a patch of surface far more closely than a box does, so few need opening.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.kernels.compiling import inline, kernel, routine
+from selfmotion.kernels.convex import (
+    CHILD,
+    COUNT,
+    EXACT,
+    FIRST,
+    RADIUS,
+    SKIN,
+    SOLID,
+    Hulls,
+    corner,
+    placed,
+    row_of,
+    separation,
+    signed_gap,
+)
+from selfmotion.kernels.geometry import Frame, Vector, cross, dot, into, minus, scaled
+from selfmotion.support.arrays import Array
+
+# More corners make a hull tighter and each test of it slower.
+MOST_CORNERS = 24
+# The rows that a depth-first search needs: two trees' depths, and the halvings of an interval.
+STACK_DEPTH = 256
+# What a node's SOLID says: how to count a ray's crossings, if it bounds a volume at all.
+SURFACE, BY_PARITY, BY_WINDING = range(3)
+
+
+def _spread_directions(count: int) -> Array:
+    """Evenly over the sphere, and along no axis or diagonal that a mesh's edges might follow."""
+    z, angle = 1 - (2 * np.arange(count) + 0.9) / count, 0.3 + np.arange(count) * 2.399963
+    ring = np.sqrt(1 - z * z)
+    return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), z])
+
+
+_DIRECTIONS = _spread_directions(MOST_CORNERS)
+# A ray may leave by a hole or graze an edge, so two thirds of these must agree.
+_RAYS = _spread_directions(9)
+
+
+class Tree(NamedTuple):
+    """Where a tree lies among the `Hulls`."""
+
+    root: int
+    # A hull with one point from each connected piece. If two surfaces are apart, a piece is inside
+    # the other body exactly when that point is.
+    probes: int
+    # The hulls from here up to `probes` lie inside the shape, and are large. Two of them can
+    # overlap deeply, as two triangles cannot.
+    cores: int
+
+
+@inline
+def is_leaf(hulls: Hulls, hull: int) -> bool:
+    return hulls.links[hull, CHILD] == 0
+
+
+@inline
+def opens_first(hulls: Hulls, a: int, b: int) -> bool:
+    """Whether to open `a` rather than `b`: it is the larger, of those that are not leaves."""
+    larger = hulls.sizes[a, RADIUS] >= hulls.sizes[b, RADIUS]
+    return not is_leaf(hulls, a) and (larger or is_leaf(hulls, b))
+
+
+@inline
+def distance(a: Vector, b: Vector) -> float:
+    return np.sqrt(dot(minus(a, b), minus(a, b)))
+
+
+@kernel
+def fit_hulls(
+    hulls: Hulls, faces: NDArray[np.int32], spans: NDArray[np.int64], work: NDArray[np.int32]
+) -> None:
+    """Give each node a hull and a ball around its span of `faces`.
+
+    The last of `hulls` must be a point at the origin. `work` is two rows of -1, one a vertex.
+    """
+    seen_by, own = work[0], work[1]
+    for hull in range(len(spans)):
+        count = 0
+        for face in range(spans[hull, 0], spans[hull, 1]):
+            for vertex in faces[face]:
+                if seen_by[vertex] != hull:
+                    seen_by[vertex], own[count] = hull, vertex
+                    count += 1
+        _fit_ball(hulls, hull, own[:count])
+        if count <= MOST_CORNERS:
+            for index in range(count):
+                _add_corner(hulls, hull, own[index])
+        else:
+            _fit_skin(hulls, hull, own[:count])
+
+
+@inline
+def _add_corner(hulls: Hulls, hull: int, vertex: int) -> None:
+    first, count = hulls.links[hull, FIRST], hulls.links[hull, COUNT]
+    for index in range(first, first + count):
+        if hulls.points[index] == vertex:
+            return
+    hulls.points[first + count], hulls.links[hull, COUNT] = vertex, count + 1
+
+
+@inline
+def _fit_ball(hulls: Hulls, hull: int, own: NDArray[np.int32]) -> None:
+    for axis in range(3):
+        low, high = np.inf, -np.inf
+        for vertex in own:
+            value = hulls.vertices[vertex, axis]
+            low, high = min(low, value), max(high, value)
+        hulls.sizes[hull, axis] = 0.5 * (low + high)
+    for vertex in own:
+        reach = distance(row_of(hulls.vertices, vertex, 0), row_of(hulls.sizes, hull, 0))
+        hulls.sizes[hull, RADIUS] = max(hulls.sizes[hull, RADIUS], reach)
+
+
+@inline
+def _fit_skin(hulls: Hulls, hull: int, own: NDArray[np.int32]) -> None:
+    """Keep the outermost vertices, and a skin thick enough to cover the others."""
+    for direction in range(MOST_CORNERS):
+        farthest, chosen = -np.inf, own[0]
+        for vertex in own:
+            along = dot(row_of(hulls.vertices, vertex, 0), row_of(_DIRECTIONS, direction, 0))
+            farthest, chosen = (along, vertex) if along > farthest else (farthest, chosen)
+        _add_corner(hulls, hull, chosen)
+    skin, point = 0.0, len(hulls.links) - 1
+    for vertex in own:
+        place = row_of(hulls.vertices, vertex, 0)
+        pose = Frame((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), place)
+        skin = max(skin, separation(hulls, point, pose, pose, hull, (skin, np.inf, EXACT))[1])
+    hulls.sizes[hull, SKIN] = skin
+
+
+@inline
+def _bound(hulls: Hulls, a: int, pose: Frame, b: int, ceiling: float) -> float:
+    """No leaves under these two have a smaller gap, unless they overlap."""
+    centres = distance(placed(pose, row_of(hulls.sizes, a, 0)), row_of(hulls.sizes, b, 0))
+    rough = centres - hulls.sizes[a, RADIUS] - hulls.sizes[b, RADIUS]
+    if rough >= ceiling:
+        return rough
+    if is_leaf(hulls, a) and is_leaf(hulls, b):
+        return signed_gap(hulls, a, pose, b, ceiling)
+    precision = 0.02 * min(hulls.sizes[a, RADIUS], hulls.sizes[b, RADIUS])
+    return separation(hulls, a, pose, pose, b, (-np.inf, ceiling, precision))[0]
+
+
+@routine
+def closest(
+    hulls: Hulls, a: int, pose: Frame, b: int, enough: float, ceiling: float, stack: Array
+) -> tuple[float, int, int]:
+    """The least gap between the leaves of two trees, and those leaves. Else `ceiling`, -1, -1.
+
+    It settles for the first gap that it finds below `enough`.
+    """
+    least, leaves, size = ceiling, (-1, -1), 1
+    stack[0, 0], stack[0, 1], stack[0, 2] = _bound(hulls, a, pose, b, max(ceiling, EXACT)), a, b
+    while size and (least >= enough or leaves[0] < 0):
+        size -= 1
+        bound, a, b = stack[size, 0], int(stack[size, 1]), int(stack[size, 2])
+        limit = max(least, EXACT)  # hulls that overlap say nothing of how deep their leaves do
+        if is_leaf(hulls, a) and is_leaf(hulls, b):
+            least, leaves = (bound, (a, b)) if bound < least else (least, leaves)
+        elif bound < limit:
+            first = opens_first(hulls, a, b)
+            for half in range(2):
+                one = hulls.links[a, CHILD] + half if first else a
+                other = b if first else hulls.links[b, CHILD] + half
+                stack[size, 0] = _bound(hulls, one, pose, other, limit)
+                stack[size, 1], stack[size, 2] = one, other
+                size += 1
+            if stack[size - 2, 0] < stack[size - 1, 0]:  # the nearer goes on top
+                for column in range(3):
+                    nearer = stack[size - 2, column]
+                    stack[size - 2, column] = stack[size - 1, column]
+                    stack[size - 1, column] = nearer
+    return least, leaves[0], leaves[1]
+
+
+@inline
+def _crossing(hulls: Hulls, triangle: int, point: Vector, ray: Vector) -> int:
+    """1 or -1 if the ray passes through the triangle, by the side that it comes from. Else 0."""
+    a = minus(corner(hulls, triangle, 0), point)
+    b = minus(corner(hulls, triangle, 1), point)
+    c = minus(corner(hulls, triangle, 2), point)
+    side = 1 if dot(a, cross(b, c)) > 0.0 else -1
+    ray = scaled(side, ray)
+    turns = dot(ray, cross(a, b)), dot(ray, cross(b, c)), dot(ray, cross(c, a))
+    return side if turns[0] > 0.0 and turns[1] > 0.0 and turns[2] > 0.0 else 0
+
+
+@routine
+def _contains(hulls: Hulls, root: int, point: Vector, stack: Array) -> bool:
+    if distance(point, row_of(hulls.sizes, root, 0)) > hulls.sizes[root, RADIUS]:
+        return False
+    outside = 0
+    for index in range(len(_RAYS)):
+        ray, winding, size = row_of(_RAYS, index, 0), 0, 1
+        stack[0, 0] = root
+        while size:
+            size -= 1
+            hull = int(stack[size, 0])
+            offset, radius = minus(row_of(hulls.sizes, hull, 0), point), hulls.sizes[hull, RADIUS]
+            if dot(offset, offset) - max(dot(offset, ray), 0.0) ** 2 > (radius + EXACT) ** 2:
+                continue
+            if not is_leaf(hulls, hull):
+                child = hulls.links[hull, CHILD]
+                stack[size, 0], stack[size + 1, 0] = child, child + 1
+                size += 2
+            elif hulls.links[hull, SOLID] != SURFACE:
+                winding += _crossing(hulls, hull, point, ray)
+        outside += (winding % 2 if hulls.links[root, SOLID] == BY_PARITY else winding) == 0
+        if 3 * outside > len(_RAYS):
+            return False
+    return True
+
+
+@routine
+def nested(hulls: Hulls, a: Tree, pose: Frame, b: Tree, stack: Array) -> bool:
+    """Whether a piece of either is inside the other, given that their surfaces are apart."""
+    if hulls.links[b.root, SOLID] != SURFACE:
+        for index in range(hulls.links[a.probes, COUNT]):
+            if _contains(hulls, b.root, placed(pose, corner(hulls, a.probes, index)), stack):
+                return True
+    if hulls.links[a.root, SOLID] != SURFACE:
+        for index in range(hulls.links[b.probes, COUNT]):
+            point = into(pose, minus(corner(hulls, b.probes, index), pose.origin))
+            if _contains(hulls, a.root, point, stack):
+                return True
+    return False
+
+
+@inline
+def deepest_cores(hulls: Hulls, a: Tree, pose: Frame, b: Tree, ceiling: float) -> float:
+    """The least gap between their cores, or `ceiling`."""
+    least = ceiling
+    for one in range(a.cores, a.probes):
+        centre = placed(pose, row_of(hulls.sizes, one, 0))
+        for other in range(b.cores, b.probes):
+            reach = hulls.sizes[one, RADIUS] + hulls.sizes[other, RADIUS]
+            if distance(centre, row_of(hulls.sizes, other, 0)) - reach < least:
+                least = min(least, signed_gap(hulls, one, pose, other, least))
+    return least
+
+
+@kernel
+def measure_depths(hulls: Hulls, points: Array, depths: Array, stack: Array) -> None:
+    """How deep each point is inside the first tree, or 0. The last hull must be the origin."""
+    origin, root = len(hulls.links) - 1, 0 * len(points)  # a literal would compile its own copies
+    for index in range(len(points)):
+        point, depths[index] = row_of(points, index, 0), 0.0
+        if _contains(hulls, root, point, stack):
+            pose = Frame((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), point)
+            depths[index] = closest(hulls, origin, pose, root, -np.inf, np.inf, stack)[0]

@@ -1,0 +1,82 @@
+"""The gaps of pairs of shapes at a posture. A pair depends only on the joints between its two."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion.kernels.compiling import inline, kernel, routine
+from selfmotion.kernels.convex import EXACT, Hulls, row_of
+from selfmotion.kernels.geometry import Frame, compose, minus, plus, scaled
+from selfmotion.kernels.hull_trees import Tree, closest, nested
+from selfmotion.support.arrays import Array
+
+# The columns of `Pairs.steps`, whose first twelve are a fixed offset: three axes and an origin.
+JOINT, MULTIPLIER, TURNS, LEVER = range(12, 16)
+# The columns of `Pairs.table`, whose first six are the two trees.
+START, STOP, MARGIN = 6, 7, 8
+
+
+class Pairs(NamedTuple):
+    """Pairs of trees, each with the serial chain that leads from the second to the first.
+
+    A chain is the rows of `steps` from START to STOP, both included. Each is an offset and then,
+    but for the last, a motion about or along z by a multiple of one of the robot's joints.
+    """
+
+    table: NDArray[np.int64]  # MARGIN is the pair of bodies that the two shapes belong to
+    steps: Array  # LEVER is the farthest that the first shape gets from the axis, slides aside
+
+
+@inline
+def frame_at(table: Array, row: int, column: int) -> Frame:
+    x, y = row_of(table, row, column), row_of(table, row, column + 3)
+    return Frame(x, y, row_of(table, row, column + 6), row_of(table, row, column + 9))
+
+
+@inline
+def trees_of(pairs: Pairs, pair: int) -> tuple[Tree, Tree]:
+    row = pairs.table[pair]
+    return Tree(row[0], row[1], row[2]), Tree(row[3], row[4], row[5])
+
+
+@routine
+def relative_pose(pairs: Pairs, pair: int, q: Array) -> Frame:
+    """The pose of a pair's first shape in the frame of its second."""
+    steps = pairs.steps
+    frame = frame_at(steps, pairs.table[pair, START], 0)
+    for step in range(pairs.table[pair, START], pairs.table[pair, STOP]):
+        x, y, z, origin = frame
+        value = steps[step, MULTIPLIER] * q[int(steps[step, JOINT])]
+        if steps[step, TURNS]:
+            sine, cosine = np.sin(value), np.cos(value)
+            x, y = plus(scaled(cosine, x), sine, y), minus(scaled(cosine, y), scaled(sine, x))
+        else:
+            origin = plus(origin, value, z)
+        frame = compose(Frame(x, y, z, origin), frame_at(steps, step + 1, 0))
+    return frame
+
+
+@kernel
+def measure_gaps(
+    hulls: Hulls, pairs: Pairs, q: Array, enough: float, least_only: bool, gaps: Array, stack: Array
+) -> None:
+    """Lower each of `gaps` to the gap of its pair of bodies, where that is less.
+
+    A gap that is known to be below `enough` is left at that. With `least_only`, so is one that is
+    known to be above another.
+    """
+    least = np.inf
+    for pair in range(len(pairs.table)):
+        margin = pairs.table[pair, MARGIN]
+        if gaps[margin] < enough or gaps[margin] == -np.inf:
+            continue
+        (a, b), pose = trees_of(pairs, pair), relative_pose(pairs, pair, q)
+        gap, leaf, _ = closest(hulls, a.root, pose, b.root, enough, min(gaps[margin], least), stack)
+        if (leaf < 0 or gap > 0.0) and nested(hulls, a, pose, b, stack):
+            # It must move at least as far as the other's surface to get out.
+            gap = -abs(closest(hulls, a.root, pose, b.root, enough, np.inf, stack)[0])
+            gaps[margin] = min(gaps[margin], gap, -EXACT)
+        elif leaf >= 0:
+            gaps[margin] = gap
+        least = min(least, gaps[margin]) if least_only else least
