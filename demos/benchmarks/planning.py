@@ -16,7 +16,7 @@ OBSTACLES = ("floor", "box:0.1,0.3,0.4,0.7,0.002,0.8", "sphere:0.05,-0.27,0.45,0
 
 
 def spread(seconds: list[float]) -> str:
-    return f"median {1e3 * np.median(seconds):.3g} ms, worst {1e3 * max(seconds):.3g} ms"
+    return f"median {1e3 * np.median(seconds):,.1f} ms, worst {1e3 * max(seconds):,.1f} ms"
 
 
 def free_arcs(count: int, release: Path | None) -> list[Row]:

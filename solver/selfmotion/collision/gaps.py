@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from selfmotion.collision.bodies import Body, Linkage
+from selfmotion.kernels.blocked_spans import blocked_spans
 from selfmotion.kernels.hull_trees import STACK_DEPTH
 from selfmotion.kernels.pair_gaps import LEVER, MULTIPLIER, TURNS, measure_gaps
-from selfmotion.kernels.sweeps import STACK_WIDTH, Spline, blocked_spans
+from selfmotion.kernels.sweeps import STACK_WIDTH, Spline
 from selfmotion.support.arrays import Array
 
 Pair = tuple[Body, Body]
@@ -44,7 +45,7 @@ class Gaps:
         room, count = 0, 64 if self._tables else 0
         spans = np.empty((0, 3))
         while self._tables and count > room:
-            room, q = count, np.empty(spline.terms.shape[1])
+            room, q = 2 * count, np.empty(spline.terms.shape[1])
             spans = np.empty((room, 3))
             count = blocked_spans(*self._tables, spline, least, spans, q, _stack())
         return spans[:count]

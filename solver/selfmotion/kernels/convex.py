@@ -149,7 +149,7 @@ def separation(
             return new[2] - skins, new[2] - skins
         new = minus(new, _support(hulls, b, away))
         lower = max(lower, dot(new, away) / length)
-        if lower - skins >= ceiling or upper - lower <= precision:
+        if (lower > 0.0 and lower - skins >= ceiling) or upper - lower <= precision:
             break
         simplex = _grown(simplex, new)
         length = np.sqrt(dot(simplex[0], simplex[0]))

@@ -141,7 +141,7 @@ def _fit_skin(hulls: Hulls, hull: int, own: NDArray[np.int32]) -> None:
 
 @inline
 def _bound(hulls: Hulls, a: int, pose: Frame, b: int, ceiling: float) -> float:
-    """No leaves under these two have a smaller gap, unless they overlap."""
+    """No leaves under these two have a smaller gap."""
     centres = distance(placed(pose, row_of(hulls.sizes, a, 0)), row_of(hulls.sizes, b, 0))
     rough = centres - hulls.sizes[a, RADIUS] - hulls.sizes[b, RADIUS]
     if rough >= ceiling:
@@ -149,7 +149,9 @@ def _bound(hulls: Hulls, a: int, pose: Frame, b: int, ceiling: float) -> float:
     if is_leaf(hulls, a) and is_leaf(hulls, b):
         return signed_gap(hulls, a, pose, b, ceiling)
     precision = 0.02 * min(hulls.sizes[a, RADIUS], hulls.sizes[b, RADIUS])
-    return separation(hulls, a, pose, pose, b, (-np.inf, ceiling, precision))[0]
+    lower = separation(hulls, a, pose, pose, b, (-np.inf, ceiling, precision))[0]
+    apart = lower + hulls.sizes[a, SKIN] + hulls.sizes[b, SKIN] > 0.0
+    return lower if apart or hulls.links[b, COUNT] == 0 else rough
 
 
 @routine
@@ -161,19 +163,18 @@ def closest(
     It settles for the first gap that it finds below `enough`.
     """
     least, leaves, size = ceiling, (-1, -1), 1
-    stack[0, 0], stack[0, 1], stack[0, 2] = _bound(hulls, a, pose, b, max(ceiling, EXACT)), a, b
+    stack[0, 0], stack[0, 1], stack[0, 2] = _bound(hulls, a, pose, b, ceiling), a, b
     while size and (least >= enough or leaves[0] < 0):
         size -= 1
         bound, a, b = stack[size, 0], int(stack[size, 1]), int(stack[size, 2])
-        limit = max(least, EXACT)  # hulls that overlap say nothing of how deep their leaves do
         if is_leaf(hulls, a) and is_leaf(hulls, b):
             least, leaves = (bound, (a, b)) if bound < least else (least, leaves)
-        elif bound < limit:
+        elif bound < least:
             first = opens_first(hulls, a, b)
             for half in range(2):
                 one = hulls.links[a, CHILD] + half if first else a
                 other = b if first else hulls.links[b, CHILD] + half
-                stack[size, 0] = _bound(hulls, one, pose, other, limit)
+                stack[size, 0] = _bound(hulls, one, pose, other, least)
                 stack[size, 1], stack[size, 2] = one, other
                 size += 1
             if stack[size - 2, 0] < stack[size - 1, 0]:  # the nearer goes on top
@@ -237,17 +238,33 @@ def nested(hulls: Hulls, a: Tree, pose: Frame, b: Tree, stack: Array) -> bool:
     return False
 
 
-@inline
-def deepest_cores(hulls: Hulls, a: Tree, pose: Frame, b: Tree, ceiling: float) -> float:
-    """The least gap between their cores, or `ceiling`."""
-    least = ceiling
-    for one in range(a.cores, a.probes):
-        centre = placed(pose, row_of(hulls.sizes, one, 0))
-        for other in range(b.cores, b.probes):
-            reach = hulls.sizes[one, RADIUS] + hulls.sizes[other, RADIUS]
-            if distance(centre, row_of(hulls.sizes, other, 0)) - reach < least:
-                least = min(least, signed_gap(hulls, one, pose, other, least))
-    return least
+@routine
+def overlap(
+    hulls: Hulls, a: Tree, pose: Frame, b: Tree, least: float, stack: Array
+) -> tuple[float, int, int]:
+    """Like `closest`, for a gap below `least`. It tries the cores first, for a deep one."""
+    nearest, one, other = np.inf, a.root, b.root
+    for core in range(a.cores, a.probes):
+        centre = placed(pose, row_of(hulls.sizes, core, 0))
+        for rival in range(b.cores, b.probes):
+            reach = hulls.sizes[core, RADIUS] + hulls.sizes[rival, RADIUS]
+            gap = distance(centre, row_of(hulls.sizes, rival, 0)) - reach
+            if is_leaf(hulls, b.root) and gap < least:
+                gap = signed_gap(hulls, core, pose, rival, least)
+            nearest, one, other = (gap, core, rival) if gap < nearest else (nearest, one, other)
+    found = (signed_gap(hulls, one, pose, other, least), one, other)
+    if nearest == np.inf or is_leaf(hulls, a.root) or is_leaf(hulls, b.root):
+        found = found if nearest < least else (least, -1, -1)
+    else:
+        found = (
+            found if found[0] < least else closest(hulls, one, pose, b.root, -np.inf, least, stack)
+        )
+        found = (
+            found
+            if found[0] < least
+            else closest(hulls, a.root, pose, other, -np.inf, least, stack)
+        )
+    return found if found[0] < least else closest(hulls, a.root, pose, b.root, least, least, stack)
 
 
 @kernel

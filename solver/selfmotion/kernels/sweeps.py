@@ -1,4 +1,4 @@
-"""Where along a motion two shapes are too close, with nothing missed.
+"""How far along a motion two shapes stay apart, with nothing missed.
 
 Between two postures, each point of a shape stays close to the straight line between its two
 places. So the shape stays close to the hull of its two poses, and `_straying` bounds how close.
@@ -9,21 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.kernels.compiling import inline, kernel, routine
-from selfmotion.kernels.convex import CHILD, RADIUS, Hulls, placed, row_of, separation, signed_gap
+from selfmotion.kernels.compiling import inline, routine
+from selfmotion.kernels.convex import CHILD, RADIUS, Hulls, placed, row_of, separation
 from selfmotion.kernels.geometry import Frame, dot, minus
 from selfmotion.kernels.hull_trees import (
-    closest,
-    deepest_cores,
     distance,
     is_leaf,
-    nested,
     opens_first,
 )
 from selfmotion.kernels.pair_gaps import (
     JOINT,
     LEVER,
-    MARGIN,
     MULTIPLIER,
     START,
     STOP,
@@ -34,7 +30,7 @@ from selfmotion.kernels.pair_gaps import (
     trees_of,
 )
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import CONTACT_BLUR, NARROWEST_FREE_ARC
+from selfmotion.support.tolerances import CONTACT_BLUR
 
 # After a cubic's four coefficients, the columns of `Spline.terms` bound the joint on that segment:
 # its speed, its acceleration, the total change of its speed before, and its distance from zero.
@@ -75,7 +71,7 @@ def _value(terms: Array, segment: int, joint: int, t: float) -> float:
 
 
 @routine
-def _pose(sweep: Sweep, t: float) -> Frame:
+def pose_at(sweep: Sweep, t: float) -> Frame:
     segment = _segment(sweep.spline, t)
     for joint in range(len(sweep.q)):
         sweep.q[joint] = _value(sweep.spline.terms, segment, joint, t - sweep.spline.knots[segment])
@@ -121,7 +117,7 @@ def _straying(sweep: Sweep, start: float, end: float) -> float:
 
 
 @routine
-def _after_moving(sweep: Sweep, t: float, length: float) -> float:
+def after_moving(sweep: Sweep, t: float, length: float) -> float:
     """A time until which no point of the shape has moved farther than `length` since `t`."""
     knots, terms = sweep.spline
     steps, table = sweep.pairs.steps, sweep.pairs.table
@@ -160,7 +156,7 @@ def _displacement(hulls: Hulls, hull: int, start: Frame, end: Frame) -> float:
 
 
 @routine
-def _first_contact(
+def first_contact(
     hulls: Hulls, sweep: Sweep, start: float, stop: float, least: float, stack: Array
 ) -> float:
     """How far from `start` towards `stop`, either way, the surfaces stay `least` apart.
@@ -170,8 +166,8 @@ def _first_contact(
     sign, size = 1.0 if stop >= start else -1.0, 1
     first, second = trees_of(sweep.pairs, sweep.pair)
     stack[0, _A], stack[0, _B], stack[0, _STRAY] = first.root, second.root, -1.0
-    at_stop = _pose(sweep, stop)
-    _put(stack, 0, _FROM, _POSE_FROM, start, _pose(sweep, start))
+    at_stop = pose_at(sweep, stop)
+    _put(stack, 0, _FROM, _POSE_FROM, start, pose_at(sweep, start))
     _put(stack, 0, _TO, _POSE_TO, stop, at_stop)
     while size:
         size -= 1
@@ -199,7 +195,7 @@ def _first_contact(
             and early != middle != late
             and (too_long or is_leaf(hulls, opened))
         ):
-            stack[size, _STRAY], halfway = -1.0, _pose(sweep, middle)
+            stack[size, _STRAY], halfway = -1.0, pose_at(sweep, middle)
             _duplicate(stack, size)
             _put(stack, size, _FROM, _POSE_FROM, middle, halfway)
             _put(stack, size + 1, _TO, _POSE_TO, middle, halfway)
@@ -220,53 +216,3 @@ def _first_contact(
 def _apart(hulls: Hulls, stack: Array, row: int, pose: Frame) -> float:
     centre = placed(pose, row_of(hulls.sizes, int(stack[row, _A]), 0))
     return distance(centre, row_of(hulls.sizes, int(stack[row, _B]), 0))
-
-
-@inline
-def _record(spans: Array, count: int, start: float, end: float, margin: int) -> int:
-    if count < len(spans):
-        spans[count, 0], spans[count, 1], spans[count, 2] = start, end, margin
-    return count + 1
-
-
-@kernel
-def blocked_spans(
-    hulls: Hulls, pairs: Pairs, spline: Spline, least: Array, spans: Array, q: Array, stack: Array
-) -> int:
-    """Fill `spans` with each (start, end, margin) in which a gap is below that margin's `least`.
-
-    Returns their count, which may be more than there is room for. A least of NaN is not checked.
-    """
-    count, end = 0, spline.knots[-1]
-    for pair in range(len(pairs.table)):
-        margin, sweep = pairs.table[pair, MARGIN], Sweep(pairs, pair, spline, q)
-        (a, b), wanted = trees_of(pairs, pair), least[margin]
-        if np.isnan(wanted):
-            continue
-        t = since = until = spline.knots[0]  # it is blocked from `since` to `until`, if `blocked`
-        blocked, leaf_a, leaf_b = False, -1, -1
-        while True:
-            pose = _pose(sweep, t)
-            # The leaves that touched a moment ago most likely still do.
-            gap = signed_gap(hulls, leaf_a, pose, leaf_b, wanted) if leaf_a >= 0 else np.inf
-            gap = min(gap, deepest_cores(hulls, a, pose, b, wanted)) if blocked else gap
-            if gap >= wanted:
-                gap, leaf_a, leaf_b = closest(hulls, a.root, pose, b.root, wanted, wanted, stack)
-            if gap < wanted:
-                until = _after_moving(sweep, t, wanted - gap)
-            else:
-                contact = _first_contact(hulls, sweep, t, end, wanted, stack)
-                if not nested(hulls, a, pose, b, stack):
-                    if blocked:
-                        until = _first_contact(hulls, sweep, t, until, wanted, stack)
-                        count = _record(spans, count, since, until, margin)
-                    if contact == end:
-                        break
-                    since = contact
-                until = contact
-            blocked = True
-            if until >= end:
-                count = _record(spans, count, since, end, margin)
-                break
-            t = min(until + NARROWEST_FREE_ARC, end)
-    return count

@@ -6,6 +6,7 @@ import pytest
 import selfmotion as sm
 from coal_judge import CoalJudge
 from selfmotion.curves.spline import along_curve, along_moves, posture_on
+from selfmotion.curves.usable_arcs import merged
 from selfmotion.geometry.obstacles import Obstacle
 from urdf_text import attached, save, urdf
 
@@ -48,8 +49,13 @@ def test_blocks_are_exactly_where_gaps_are_too_small(seed, tmp_path):
     wiggles = rng.normal(0, 0.5, q.shape)
     spline = along_moves(q) if seed % 2 else along_curve(np.arange(5.0), q, wiggles)
     least = rng.choice([1e-5, 0.01])
-    blocks = cell.blocks(spline, dict.fromkeys(range(len(cell.pairs)), least))
+    every = dict.fromkeys(range(len(cell.pairs)), least)
+    blocks = [block for pair in every for block in cell.blocks(spline, {pair: least})]
     assert blocks
+    together, apart = (
+        merged(sorted(b[:2] for b in each), None) for each in (cell.blocks(spline, every), blocks)
+    )
+    assert np.ravel(together) == pytest.approx(np.ravel(apart), abs=2e-3)
 
     t = np.linspace(0, 4, 1500)
     gaps = np.array([list(cell.gaps(posture_on(spline, each)).values()) for each in t])
