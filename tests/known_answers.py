@@ -15,6 +15,8 @@ built_in = cache(sm.load_robot)
 def robot_of(case):
     if "links" in case:
         return sm.load_robot(case["robot"], links=case["links"])
+    if case["robot"] == "panda":  # whose known usable lengths are within its hard limits
+        return built_in("panda", soft_limits=False)
     return built_in(case["robot"])
 
 

@@ -27,10 +27,13 @@ class Outcome:
     notes: tuple[str, ...]  # what loading the robot and its shapes chose or could not do
     world: World | None = field(repr=False)  # the caller's, if they lent one
     cell: sm.Cell | None = field(default=None, repr=False)
+    found: Array | None = None  # the postures of the scene's `where`
 
     @property
     def solved(self) -> bool:
         """Whether the scene's question has an answer."""
+        if self.found is not None and not len(self.found):
+            return False
         wanted_best = self.scene.best is not None
         return self.best is not None if wanted_best else bool(self.manifold.components)
 
@@ -53,6 +56,9 @@ class Outcome:
         if self.scene.best is not None:
             q = None if self.best is None else self.best.tolist()
             added["best"] = {"objective": self.scene.best, "q": q}
+        if self.scene.where and self.found is not None:
+            quantity, value = self.scene.where
+            added["where"] = {"quantity": quantity, "value": value, "q": self.found.tolist()}
         return added
 
 
@@ -66,8 +72,9 @@ def run(scene: Scene, world: World | None = None) -> Outcome:
     cell = scene.cell()
     manifold = _solve(scene, robot, world)
     manifold = manifold.constrained(cell) if cell else manifold
+    found = manifold.where(*scene.where) if scene.where else None
     notes = tuple(dict.fromkeys((*robot.notes, *world.notes, *(cell.notes if cell else ()))))
-    return Outcome(scene, manifold, _best(scene, manifold), notes, world, cell)
+    return Outcome(scene, manifold, _best(scene, manifold), notes, world, cell, found)
 
 
 def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:

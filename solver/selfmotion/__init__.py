@@ -1,19 +1,20 @@
 """Every self-motion curve of a robot arm with one spare degree of freedom."""
 
 from selfmotion.collision.cell import Cell
+from selfmotion.collision.constraint import Constraint
 from selfmotion.curves.component import Component
 from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold, load
 from selfmotion.paths.following import follow
 from selfmotion.paths.joint_path import JointPath
-from selfmotion.planning.constraint import Constraint
 from selfmotion.planning.motion import Motion
-from selfmotion.poses.reading import read_poses
+from selfmotion.poses.reading import read_poses, read_times
 from selfmotion.robots.load import load_robot
 from selfmotion.robots.robot import Robot
 from selfmotion.solving import solve, trace
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.surveying import Survey, survey
+from selfmotion.timing.trajectory import Trajectory
 
 __all__ = [
     "Cell",
@@ -26,10 +27,12 @@ __all__ = [
     "SelfMotionError",
     "Survey",
     "Task",
+    "Trajectory",
     "follow",
     "load",
     "load_robot",
     "read_poses",
+    "read_times",
     "solve",
     "survey",
     "trace",

@@ -7,16 +7,17 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from selfmotion import result_format
+from selfmotion.collision.constraint import Conditions, as_conditions
 from selfmotion.curves.solutions import Solutions
 from selfmotion.planning.best import best
-from selfmotion.planning.constraint import Conditions, as_conditions
 from selfmotion.planning.free_arcs import (
     NOTHING_FREE,
     Restriction,
     constrained,
     why_nothing_is_free,
 )
-from selfmotion.planning.motion import Motion, motion
+from selfmotion.planning.level_sets import Quantity, where
+from selfmotion.planning.motion import Motion, best_from, motion
 from selfmotion.planning.objectives import Objective
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import FilePath
@@ -56,20 +57,33 @@ class Manifold(Solutions):
             restriction=restriction,
         )
 
-    def best(self, objective: Objective = "manipulability") -> Array | None:
+    def best(
+        self, objective: Objective = "manipulability", *, start: ArrayLike | None = None
+    ) -> Array | None:
         """The best posture on any usable arc, or free one. It is within limits. None if none is.
 
-        `objective` is "manipulability", "limit-margin", "clearance", a posture to be nearest to,
-        or a function of a posture to make as large as possible.
+        `objective` is "manipulability", "limit-margin", "clearance", "elbow:ANGLE", a posture to
+        be nearest to, or a function of a posture to make as large as possible. With `start`, it
+        is the best that self-motion reaches from there, with the whole turns that it arrives with.
         """
+        if start is not None:
+            return best_from(self, objective, start, self.restriction)
         return best(self, objective, self.restriction.conditions if self.restriction else None)
 
-    def motion(self, start: ArrayLike, goal: ArrayLike) -> Motion:
+    def where(self, quantity: Quantity, value: float) -> Array:
+        """A row for every allowed posture at which a quantity has that value.
+
+        `quantity` is "elbow", the name of a joint, or a function of a posture.
+        """
+        return where(self, quantity, value)
+
+    def motion(self, start: ArrayLike, goal: ArrayLike, *, keep_turns: bool = False) -> Motion:
         """The shortest self-motion between two postures, or the reason that there is none.
 
-        It ends in the goal's posture, but a joint may be whole turns from the value given.
+        It ends in the goal's posture. Without `keep_turns`, a joint with limits may then be whole
+        turns from the value given.
         """
-        return motion(self, start, goal, self.restriction)
+        return motion(self, start, goal, self.restriction, keep_turns)
 
 
 def load(path: FilePath) -> Manifold:

@@ -17,6 +17,7 @@ from selfmotion.curves.task import Task
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.kernels.curves import Samples
 from selfmotion.robots.chain import Joint
+from selfmotion.robots.elbow import Anchor, usual_elbow
 from selfmotion.robots.robot import Robot
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.json_fields import Fields
@@ -107,14 +108,29 @@ def _to_csv(solutions: Solutions) -> str:
     checked = any(component.free_arcs is not None for component in solutions.components)
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    names = map(csv_cell, solutions.robot.joint_names)
-    table.writerow(["component", "s", *names, "error", "usable", *["free"] * checked])
+    robot = solutions.robot
+    names = map(csv_cell, robot.joint_names)
+    table.writerow(
+        [
+            "component",
+            "s",
+            *names,
+            "error",
+            "usable",
+            *["free"] * checked,
+            *["elbow"] * bool(robot.elbow),
+        ]
+    )
     for index, component in enumerate(solutions.components):
         arc_sets = [component.usable_arcs, *[component.free_arcs or []] * checked]
         flags = np.column_stack([_on_arcs(component, arcs) for arcs in arc_sets]).astype(int)
         numbers = np.column_stack([component.s, component.q, component.errors])
-        rows = zip(numbers.tolist(), flags.tolist(), strict=True)
-        table.writerows([index, *values, *marks] for values, marks in rows)
+        rows = [[index, *a, *b] for a, b in zip(numbers.tolist(), flags.tolist(), strict=True)]
+        for row, angle in zip(
+            rows, robot.elbow_angle(component.q) if robot.elbow else (), strict=False
+        ):
+            row.append("" if np.isnan(angle) else float(angle))
+        table.writerows(rows)
     return text.getvalue()
 
 
@@ -191,17 +207,27 @@ def _robot_to_dict(robot: Robot) -> dict[str, Any]:
             "axis": joint.axis.tolist(),
             "lower": float(joint.lower) if np.isfinite(joint.lower) else None,
             "upper": float(joint.upper) if np.isfinite(joint.upper) else None,
+            "max_velocity": joint.max_velocity if np.isfinite(joint.max_velocity) else None,
         }
         for joint in robot.joints
     ]
-    return {"name": robot.name, "joints": joints, "tool": robot.tool.tolist()}
+    elbow = [{"joint": joint, "point": list(point)} for joint, point in robot.elbow]
+    return {"name": robot.name, "joints": joints, "tool": robot.tool.tolist(), "elbow": elbow}
 
 
 def _robot_from(fields: Fields) -> Robot:
     joints = tuple(map(_joint_from, fields.children("joints")))
     if not joints:
         raise fields.refuse("joints", "a list of one joint or more")
-    return Robot(fields.value("name", str), joints, fields.pose("tool"))
+    elbow = usual_elbow([Anchor(i) for i, joint in enumerate(joints) if joint.kind == "revolute"])
+    if fields.has("elbow"):
+        elbow = tuple(
+            Anchor(each.value("joint", int), tuple(each.numbers("point", 3).tolist()))
+            for each in fields.children("elbow")
+        )
+    if len(elbow) not in (0, 3) or not all(-1 <= joint < len(joints) for joint, _ in elbow):
+        raise fields.refuse("elbow", "three points on the robot's joints, or none")
+    return Robot(fields.value("name", str), joints, fields.pose("tool"), elbow=elbow)
 
 
 def _joint_from(fields: Fields) -> Joint:
@@ -212,8 +238,11 @@ def _joint_from(fields: Fields) -> Joint:
     upper = float(fields.numbers("upper")) if fields.raw("upper") is not None else np.inf
     if lower > upper:
         raise fields.refuse("lower", "no more than upper")
+    speed = float(fields.numbers("max_velocity")) if fields.has("max_velocity") else np.inf
+    if speed <= 0:
+        raise fields.refuse("max_velocity", "above zero, or null")
     kind = fields.choice("kind", _KINDS)
-    return Joint(fields.value("name", str), kind, fields.pose("origin"), axis, lower, upper)
+    return Joint(fields.value("name", str), kind, fields.pose("origin"), axis, lower, upper, speed)
 
 
 def _task_to_dict(task: Task) -> dict[str, Any]:

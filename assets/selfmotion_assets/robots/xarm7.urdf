@@ -59,48 +59,48 @@
     <child link="link1"/>
     <origin xyz="0 0 0.267" rpy="0 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="0"/>
+    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint2" type="revolute">
     <parent link="link1"/>
     <child link="link2"/>
     <origin xyz="0 0 0" rpy="-1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-2.059" upper="2.0944" effort="0" velocity="0"/>
+    <limit lower="-2.059" upper="2.0944" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint3" type="revolute">
     <parent link="link2"/>
     <child link="link3"/>
     <origin xyz="0 -0.293 0" rpy="1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="0"/>
+    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint4" type="revolute">
     <parent link="link3"/>
     <child link="link4"/>
     <origin xyz="0.0525 0 0" rpy="1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-0.19198" upper="3.927" effort="0" velocity="0"/>
+    <limit lower="-0.19198" upper="3.927" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint5" type="revolute">
     <parent link="link4"/>
     <child link="link5"/>
     <origin xyz="0.0775 -0.3425 0" rpy="1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="0"/>
+    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint6" type="revolute">
     <parent link="link5"/>
     <child link="link6"/>
     <origin xyz="0 0 0" rpy="1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-1.69297" upper="3.141592653589793" effort="0" velocity="0"/>
+    <limit lower="-1.69297" upper="3.141592653589793" effort="0" velocity="3.14"/>
   </joint>
   <joint name="joint7" type="revolute">
     <parent link="link6"/>
     <child link="link7"/>
     <origin xyz="0.076 0.097 0" rpy="-1.5708 0 0"/>
     <axis xyz="0 0 1"/>
-    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="0"/>
+    <limit lower="-6.283185307179586" upper="6.283185307179586" effort="0" velocity="3.14"/>
   </joint>
 </robot>

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from selfmotion.curves.component import Component
+from selfmotion.curves.freedom import task_errors
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.search.seeding import random_generator
@@ -15,7 +16,6 @@ from selfmotion.manifold import Manifold
 from selfmotion.solving import solve
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
-from selfmotion_sandbox.bullet.freedom import task_errors
 from selfmotion_sandbox.bullet.gap_check import GAP_TOLERANCE, gap_mismatch
 from selfmotion_sandbox.bullet.world import World
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from selfmotion.curves.freedom import nearest_allowed
 from selfmotion.curves.task import Task
 from selfmotion.support.arrays import Array
 from selfmotion.support.transforms import to_rpy
-from selfmotion_sandbox.bullet.freedom import nearest_allowed
 from selfmotion_sandbox.bullet.world import World
 
 # Even 200 leave half of all starts short of the target. The solver polishes and checks each seed,

@@ -105,6 +105,12 @@ class RobotFlags:
         list[str] | None,
         flag("--attach", "SHAPE", "A shape on the tool, in its frame. Repeatable.", "Robot"),
     ] = None
+    hard_limits: Annotated[
+        bool, flag("--hard-limits", None, "Ignore the soft limits in the robot's file.", "Robot")
+    ] = False
+    elbow: Annotated[
+        str | None, flag("--elbow", "A,B,C", "The shoulder, elbow and wrist joints.", "Robot")
+    ] = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,9 +26,11 @@ from selfmotion_sandbox.cli.terminal import (
     show_notes,
     tell_saved,
 )
+from selfmotion_sandbox.cli.timing import TimingFlags
 
 if TYPE_CHECKING:
     from selfmotion import JointPath, Robot
+    from selfmotion.support.arrays import Array
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.scene import Scene
 
@@ -41,14 +43,21 @@ class PathFlags:
         str | None, flag("--start", "A,B,...", "The posture to start from. Default: any.", "Path")
     ] = None
     max_joint_step: Annotated[
-        float | None,
+        str | None,
         flag(
             "--max-joint-step",
-            "ANGLE",
-            "The most a joint moves between targets. Default: 0.2 rad.",
+            "A[,B,...]",
+            "The most a joint moves between targets. Default: 0.2 rad, or by the file's times.",
             "Path",
         ),
     ] = None
+    interval: Annotated[
+        float | None,
+        flag("--interval", "SECONDS", "The time between targets, for the speed limits.", "Path"),
+    ] = None
+    reconfigure: Annotated[
+        bool, flag("--reconfigure", None, "If need be, split it at the fewest breaks.", "Path")
+    ] = False
 
 
 def follow(
@@ -56,6 +65,7 @@ def follow(
     targets: Targets,
     *,
     planning: PathFlags,
+    timing: TimingFlags,
     robot: RobotFlags,
     task: TaskFlags,
     obstacles: ObstacleFlags,
@@ -77,7 +87,15 @@ def follow(
     poses = sm.read_poses(
         targets, robot=arm, task=held, length_unit=units.length_unit, angle_unit=units.angle_unit
     )
-    options = _options(arm, planning, degrees)
+    options, limits = (
+        _options(arm, planning, degrees),
+        timing.options(arm, degrees, source, targets),
+    )
+    velocity = request.joint_rates(arm, timing.velocity, "--velocity", degrees)
+    if (times := _times(arm, targets, len(poses), planning, velocity)) is not None:
+        options |= {"times": times, "velocity": velocity}
+    elif velocity is not None and limits is None:
+        show_notes(["With no times and no --acceleration, --velocity was ignored."])
     cell = scene.cell()
     show_notes(arm.notes)
     with World(arm) as world:
@@ -88,49 +106,73 @@ def follow(
         _write(path, scene, world, files, as_json)
         if files.draws:
             show_notes(note for note in world.notes if cell is None or note not in cell.notes)
+    trajectory = path.timed(**limits) if path and limits else None
+    timed = {} if trajectory is None else timing.deliver(trajectory, as_json)
     if as_json:
-        show_json(path.to_dict())
-    if not path:
+        show_json(path.to_dict() | timed)
+    if not path or (trajectory is not None and not trajectory):
         raise typer.Exit(NO_SOLUTION)
 
 
 def _options(arm: "Robot", flags: PathFlags, degrees: bool) -> dict:
+    from selfmotion_sandbox.cli.request import joint_rates, posture
+
+    return {
+        "start": None if flags.start is None else posture(arm, flags.start, "--start", degrees),
+        "max_joint_step": joint_rates(arm, flags.max_joint_step, "--max-joint-step", degrees),
+        "reconfigure": flags.reconfigure,
+    }
+
+
+def _times(arm: "Robot", file: Path, count: int, flags: PathFlags, velocity: Any) -> "Array | None":
+    """Nobody asked for the file's own times, so if they cannot be used that is only a note."""
     import numpy as np
 
-    from selfmotion_sandbox.cli.request import posture
+    import selfmotion as sm
+    from selfmotion.paths.step_limits import checked_times, step_limits
 
-    options: dict = {}
-    if flags.start is not None:
-        options["start"] = posture(arm, flags.start, "--start", degrees)
-    if (step := flags.max_joint_step) is not None:
-        options["max_joint_step"] = np.radians(step) if degrees else step
-    return options
+    if flags.interval is not None:
+        return flags.interval * np.arange(float(count))
+    try:
+        if (times := sm.read_times(file)) is None:
+            return None
+        step_limits(arm, count, None, checked_times(times, count), velocity)
+    except sm.SelfMotionError as error:
+        show_notes([f"The file's times were not used. {error}"])
+        return None
+    if flags.max_joint_step is not None:
+        show_notes(["--max-joint-step takes the place of the file's times."])
+        return None
+    return times
 
 
 def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:
     import numpy as np
 
-    from selfmotion.support.errors import counted
     from selfmotion_sandbox.presentation import wording
 
     robot = path.robot
-    say(
-        f"{robot.name}: {'a' if path else 'no'} path through {counted(len(path.targets), 'target')}"
-    )
+    say(wording.path_headline(path))
     say(f"{path.reason}\n" if path.reason else "")
     facts = {"Task": wording.task_phrase(path.task)}
     if path.geometry:
         facts["Collisions"] = wording.collisions_phrase(scene, path.geometry)
-    shown = np.where(robot.revolute & degrees, np.degrees(path.partial), path.partial)
+    if path.times is not None:
+        facts["Times"] = f"within the speed limits, over the {path.times[-1]:.4g} s of the targets"
+    if path.breaks:
+        facts["Breaks"] = f"new parts begin at targets {', '.join(map(str, path.breaks))}"
+    shown = np.where(robot.revolute & degrees, np.degrees(path.moves), path.moves)
     if path:
         facts["Length"] = f"{path.cost:.6g} in joint space"
         facts["Error"] = f"{path.error:.1e} at the tool, at worst"
     if path and len(shown) > 1:
-        steps = np.abs(np.diff(shown, axis=0)).max(axis=0)
+        steps = np.abs(shown).max(axis=0)
         facts["Step"] = f"{steps.max():.4g} at most, by {robot.joint_names[steps.argmax()]}"
     if len(shown):
         for label, row in (("First", 0), ("Last" if path else "Stops at", -1)):
             facts[label] = wording.posture_text(robot, path.partial[row], degrees)
+    if path.cause in ("limit", "step") and not path.breaks and path.blocked:
+        facts["Hint"] = "--reconfigure splits a path where it cannot go on"
     show_facts([*facts.items(), *(("Doubt", doubt) for doubt in path.doubts)])
 
 

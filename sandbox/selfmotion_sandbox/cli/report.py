@@ -71,6 +71,9 @@ def _facts(outcome: Outcome, degrees: bool) -> Iterator[tuple[str, str]]:
         yield "Drift", f"{outcome.drift:.1e} at the tool, replayed in PyBullet"
         if scene.best is not None:
             yield "Best", _best(outcome, degrees)
+    if outcome.found is not None:
+        yield "Where", f"{counted(len(outcome.found), 'allowed posture')} at that value"
+        yield from (("", wording.posture_text(robot, q, degrees)) for q in outcome.found)
     yield from (("Doubt", doubt) for doubt in manifold.doubts)
 
 

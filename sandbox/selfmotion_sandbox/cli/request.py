@@ -70,10 +70,30 @@ def posture(robot: Robot, text: str, flag: str, degrees: bool) -> Numbers:
 
 def objective_in_radians(robot: Robot, best: str, degrees: bool) -> str:
     """The value of `--best` as a scene keeps it."""
+    if best.startswith("elbow:"):
+        angle = values.numbers(best.removeprefix("elbow:"), "--best elbow", 1)
+        return f"elbow:{_angles(angle, '--best elbow', degrees)[0]!r}"
     if not best.startswith(NEAREST):
         return best
     q = posture(robot, best.removeprefix(NEAREST), "--best nearest", degrees)
     return NEAREST + ",".join(map(repr, q))
+
+
+def joint_rates(robot: Robot, text: str | None, flag: str, degrees: bool) -> float | Numbers | None:
+    """One limit for all joints, or one for each. In a list, slides are always in metres."""
+    if text is None:
+        return None
+    given = values.numbers(text, flag, 1, len(robot.joints))
+    if len(given) == 1:
+        return float(np.radians(given[0])) if degrees else given[0]
+    return tuple(np.where(robot.revolute & degrees, np.radians(given), given).tolist())
+
+
+def level_in_radians(robot: Robot, text: str, degrees: bool) -> tuple[str, float]:
+    """The value of `--where` as a scene keeps it."""
+    [(name, value)] = values.by_joint([text], "--where", "VALUE").items()
+    slides = any(joint.name == name and joint.kind == "prismatic" for joint in robot.joints)
+    return name, (value if slides else _angles(value, "--where", degrees))[0]
 
 
 def _given(flags: Changes) -> Changes:
@@ -89,6 +109,9 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
         changes["links"] = values.numbers(flags.links, "--links")
     if flags.rail is not None:
         changes["rail"] = values.rail(flags.rail)
+    if flags.elbow is not None:
+        changes["elbow"] = tuple(name.strip() for name in flags.elbow.split(","))
+    changes["soft_limits"] = spec.soft_limits and not flags.hard_limits
     changes["attach"] = (*spec.attach, *_shapes(flags.attach, "--attach", degrees))
     spec = replace(spec, **changes)
 

@@ -34,7 +34,17 @@ Best = Annotated[
     flag(
         "--best",
         "NAME",
-        "Find the best posture: manipulability, limit-margin, clearance or nearest:A,B,...",
+        "Find the best posture: manipulability, limit-margin, clearance, elbow:ANGLE or "
+        "nearest:A,B,...",
+        "Solver",
+    ),
+]
+Where = Annotated[
+    str | None,
+    flag(
+        "--where",
+        "NAME=VALUE",
+        "List every allowed posture at this elbow or joint value.",
         "Solver",
     ),
 ]
@@ -50,6 +60,7 @@ def solve(
     obstacles: ObstacleFlags,
     solver: SolverFlags,
     best: Best = None,
+    where: Where = None,
     as_json: Json = False,
     files: FileFlags,
 ) -> None:
@@ -66,6 +77,8 @@ def solve(
     checked_task(arm, scene.task)
     if best is not None:
         scene = replace(scene, best=request.objective_in_radians(arm, best, degrees))
+    if where is not None:
+        scene = replace(scene, where=request.level_in_radians(arm, where, degrees))
     with World(arm) as world:
         if files.draws:
             _ = world.body  # reads the meshes, so that the notes name any that are damaged

@@ -15,7 +15,6 @@ from matplotlib.ticker import MaxNLocator
 from selfmotion import JointPath, SelfMotionError
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
-from selfmotion.support.errors import counted
 from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas
@@ -24,11 +23,12 @@ from selfmotion_sandbox.figures.path_arm import PlanarArm, SpatialArm, spread
 from selfmotion_sandbox.figures.saving import GIF_DPI, GIF_FRAMES
 from selfmotion_sandbox.figures.styles import FORBIDDEN
 from selfmotion_sandbox.presentation.palette import WARNING, colour
-from selfmotion_sandbox.presentation.wording import task_phrase
+from selfmotion_sandbox.presentation.wording import path_headline, task_phrase
 
 WIDTH, HEIGHT = 12.0, 7.0
 _LEAST_RANGE = 0.1  # of a joint's axis, so that rounding error is not drawn as motion
 _PAUSE_FRAMES = 8
+_BREAK: dict[str, Any] = {"color": SOFT_INK, "linewidth": 1, "linestyle": "--"}
 
 
 class _Drawing(NamedTuple):
@@ -106,8 +106,7 @@ def _drawing(
 
 
 def _write_title(figure: Figure, path: JointPath) -> None:
-    targets = counted(len(path.targets), "target")
-    title = f"{path.robot.name}: {'a' if path else 'no'} path through {targets}"
+    title = path_headline(path)
     detail = (
         path.reason or f"Length {path.cost:.4g} in joint space. Task: {task_phrase(path.task)}."
     )
@@ -119,6 +118,7 @@ def _write_title(figure: Figure, path: JointPath) -> None:
 def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) -> None:
     """A row for each joint, and one for the largest step of any."""
     key: list[Any] = []
+    assert path.steps is not None
     for number, (name, q) in enumerate(paths.items()):
         style: dict[str, Any] = {
             "color": colour(number),
@@ -126,20 +126,26 @@ def _plot_joints(rows: list[Axes], path: JointPath, paths: Mapping[str, Array]) 
             "zorder": 4 - 0.1 * number,
         }
         outside = np.where((q < path.robot.lower) | (q > path.robot.upper), q, np.nan)
+        parts = np.split(np.arange(len(q)), [] if number else path.breaks)
         for row, values, faults in zip(rows, q.T, outside.T, strict=False):
-            row.plot(values, marker="o" if len(q) == 1 else "", **style)
+            for part in parts:
+                row.plot(part, values[part], marker="o" if len(part) == 1 else "", **style)
             row.plot(faults, ".", color=WARNING, markersize=4, zorder=5)
-        rows[-1].plot(range(1, len(q)), np.abs(np.diff(q, axis=0)).max(axis=1), **style)
+        moves = np.abs(np.diff(q, axis=0) if number else path.moves[1:])
+        moves[[row - 1 for row in path.breaks if row and not number]] = np.nan
+        rows[-1].plot(range(1, len(q)), (moves / path.steps[1 : len(q)]).max(axis=1), **style)
         key.append(Line2D([], [], label=literal(name), **style))
     for row, joint in zip(rows, path.robot.joints, strict=False):
         unit = "rad" if joint.kind == "revolute" else "m"
         _finish_row(row, path, f"{literal(joint.name[-16:])}\n({unit})", joint.lower, joint.upper)
     rows[-1].update_datalim([(0, 0)])
-    _finish_row(rows[-1], path, "largest\nstep", -np.inf, path.max_joint_step)
+    _finish_row(rows[-1], path, "share of\nstep limit", -np.inf, 1)
     rows[-1].set_xlabel("target", color=INK)
     last = max(len(path.targets) - 1, 1)
     rows[-1].set_xlim(-0.015 * last, 1.015 * last)  # so that the frame hides no mark at either end
     rows[-1].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    if path.breaks:
+        key.append(Line2D([], [], label="break", **_BREAK))
     if any(row.patches for row in rows):
         key.append(Patch(color=FORBIDDEN, label="beyond the limit"))
     rows[0].legend(
@@ -158,5 +164,7 @@ def _finish_row(row: Axes, path: JointPath, label: str, lower: float, upper: flo
     for start, end in ((bottom, lower), (upper, top)):
         if start < end:
             row.axhspan(start, end, color=FORBIDDEN, linewidth=0)
+    for target in path.breaks:
+        row.axvline(target - 0.5, **_BREAK)
     if path.blocked is not None:
         row.axvline(path.blocked, color=WARNING, linewidth=1, linestyle=":")

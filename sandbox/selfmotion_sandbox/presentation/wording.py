@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from selfmotion import Component, Manifold, Robot, Task
+from selfmotion import Component, JointPath, Manifold, Robot, Task
 from selfmotion.curves.solutions import SingularPoint
 from selfmotion.planning.free_arcs import NOTHING_FREE
 from selfmotion.support.arrays import Array
@@ -28,6 +28,13 @@ def headline(manifold: Manifold) -> str:
     if found := crossings(manifold):
         parts.append(counted(len(found), "crossing"))
     return ", ".join(parts) + (" (singular)" if manifold.status == "singular" else "")
+
+
+def path_headline(path: JointPath) -> str:
+    """Such as "panda: a path through 767 targets, with 2 breaks"."""
+    targets, breaks = counted(len(path.targets), "target"), counted(len(path.breaks), "break")
+    outcome = f"{'a' if path else 'no'} path through {targets}"
+    return f"{path.robot.name}: {outcome}" + f", with {breaks}" * bool(path and path.breaks)
 
 
 def crossings(manifold: Manifold) -> list[SingularPoint]:

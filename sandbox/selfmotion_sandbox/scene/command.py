@@ -29,8 +29,9 @@ def solve_command(
 
 
 def _robot(spec: RobotSpec) -> Iterator[tuple[str, object]]:
-    for name in ("tip", "base", "tcp", "links", "rail"):
+    for name in ("tip", "base", "tcp", "links", "rail", "elbow"):
         yield f"--{name}", getattr(spec, name)
+    yield "--hard-limits", not spec.soft_limits
     yield from (("--attach", shape) for shape in spec.attach)
     for flag, table in (("--lock", spec.lock), ("--limit", spec.limits)):
         yield from ((flag, f"{joint}={_text(value)}") for joint, value in table)

@@ -34,6 +34,7 @@ SCENE_KEYS = {
     "ignore": "a list",
     "padding": "a number",
     "best": "text",
+    "where": "a list",
 }
 ROBOT_KEYS = {
     "source": "text",
@@ -45,6 +46,8 @@ ROBOT_KEYS = {
     "links": "a list",
     "rail": "text or a list",
     "attach": "a list",
+    "soft_limits": "true/false",
+    "elbow": "a list",
 }
 TASK_KEYS = {"space": "text", "free": "text or a list", "frame": "text"}
 TARGET_KEYS = {"position": "a list", "rpy": "a list", "quat": "a list"}

@@ -32,6 +32,8 @@ class RobotSpec:
     links: Numbers | None = None
     rail: str | tuple[str, float, float] | None = None
     attach: tuple[Obstacle, ...] = ()
+    soft_limits: bool = True
+    elbow: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         lock, limits = dict(self.lock or ()), dict(self.limits or ())
@@ -44,6 +46,7 @@ class RobotSpec:
             links=optional_numbers(self.links, "The link lengths"),
             rail=tuple(self.rail) if isinstance(self.rail, list) else self.rail,
             attach=as_obstacles(self.attach),
+            elbow=None if self.elbow is None else tuple(map(str, self.elbow)),
         )
 
     def load(self) -> sm.Robot:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 import selfmotion as sm
 from selfmotion.collision.cell import checked_padding, checked_pairs
 from selfmotion.geometry.obstacles import Obstacle, as_obstacles
+from selfmotion.planning.objectives import NAMES as OBJECTIVES
+from selfmotion.planning.objectives import elbow_goal
 from selfmotion.solving import METHODS as METHODS
 from selfmotion.solving import check_settings
 from selfmotion.support.arrays import (
@@ -27,7 +29,6 @@ from selfmotion_sandbox.scene.command import solve_command
 from selfmotion_sandbox.scene.robot_spec import Numbers, RobotSpec, optional_numbers, set_fields
 
 SEEDINGS = ("pybullet", "native", "toggle")
-OBJECTIVES = ("manipulability", "limit-margin", "clearance")
 NEAREST = "nearest:"  # followed by a posture, it is an objective too
 
 
@@ -53,6 +54,7 @@ class Scene:
     best: str | None = None
     title: str = ""
     description: str = ""
+    where: tuple[str, float] | None = None  # "elbow" or a joint, and its value
     # The options of the `Cell`.
     self_collision: bool = True
     srdf: str | None = None
@@ -75,6 +77,7 @@ class Scene:
             rng=as_count(self.rng, "The random seed (rng)", 0, LARGEST_WHOLE),
             obstacles=as_obstacles(self.obstacles),
             srdf=None if self.srdf is None else os.fspath(self.srdf),
+            where=None if self.where is None else _level(self.where),
             ignore=checked_pairs(self.ignore),
             padding=checked_padding(self.padding),
         )
@@ -122,15 +125,16 @@ class Scene:
         settings += [("obstacle", obstacle) for obstacle in self.obstacles]
         settings += [("ignore", pair) for pair in self.ignore]
         settings += [("no-self-collision", not self.self_collision)]
+        settings += [("where", self.where and f"{self.where[0]}={self.where[1]!r}")]
         return solve_command(self.robot, self.task, self.q, self.target, settings)
 
 
 def objective(best: str) -> str | Numbers:
     """What `Manifold.best` takes for a scene's `best`: an objective's name, or a posture."""
-    if best in OBJECTIVES:
+    if best in OBJECTIVES or elbow_goal(str(best)) is not None:
         return best
     if not str(best).startswith(NEAREST):
-        raise unknown_name("objective", best, [*OBJECTIVES, f"{NEAREST}A,B,..."])
+        raise unknown_name("objective", best, [*OBJECTIVES, "elbow:ANGLE", f"{NEAREST}A,B,..."])
     return tuple(as_numbers(best.removeprefix(NEAREST).split(","), "The nearest posture").tolist())
 
 
@@ -144,6 +148,14 @@ def placed(position: ArrayLike, rpy: ArrayLike | None, quat: ArrayLike | None) -
     if quat is not None:
         return from_xyz_quaternion(as_vector(position, 3, what), _unit_quaternion(quat))
     return as_numbers(position, "The position")
+
+
+def _level(where: tuple[str, float]) -> tuple[str, float]:
+    if len(where) != 2 or not isinstance(where[0], str):
+        raise SelfMotionError(
+            f'where is a name and a value, like ["elbow", 0.5], not {where!r:.80}.'
+        )
+    return where[0], as_number(where[1], f"The value of {where[0]}")
 
 
 def _unit_quaternion(quat: ArrayLike) -> Array:

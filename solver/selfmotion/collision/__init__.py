@@ -1,1 +1,1 @@
-"""A robot among obstacles: which pairs of bodies can meet, and how far apart they are."""
+"""What a posture must keep clear of: a cell of obstacles, or a user's own constraint."""

@@ -12,7 +12,7 @@ from selfmotion.kernels.curves import (
     measure,
 )
 from selfmotion.kernels.postures import Effort
-from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.arrays import TURN, Array, divided
 from selfmotion.support.tolerances import ARRIVED, SOLVED
 
 
@@ -104,8 +104,7 @@ def filled(problem: Problem, samples: Samples, step: float) -> Samples:
     parts = np.ceil(np.diff(samples.s) / (0.99 * step)).clip(1).astype(int)
     if (parts == 1).all():
         return samples
-    index = np.concatenate([[0], np.cumsum(parts)])
-    return resampled(problem, samples, np.interp(np.arange(index[-1] + 1), index, samples.s))
+    return resampled(problem, samples, divided(samples.s, parts))
 
 
 def stretch(problem: Problem, samples: Samples, start: float, end: float, step: float) -> Samples:

@@ -87,10 +87,13 @@ class Task:
         return np.delete(reflected, nearest, axis=0)
 
     def project(self, jacobian: Array, pose: Array) -> Array:
-        """The task Jacobian (held x n), given the world Jacobian (6 x n) and the tool's pose."""
+        """The task Jacobian (held x n), given the world Jacobian (6 x n) and the tool's pose.
+
+        Stacks of both give a stack.
+        """
         if self.free is not None and self.frame == "tool":
-            to_tool = pose[:3, :3].T
-            jacobian = np.vstack([to_tool @ jacobian[:3], to_tool @ jacobian[3:]])
+            to_tool, halves = pose[..., :3, :3].mT, np.split(jacobian, 2, axis=-2)
+            jacobian = np.concatenate([to_tool @ half for half in halves], axis=-2)
         return self.rows @ jacobian
 
     def target(self, target: ArrayLike) -> Array:

@@ -33,12 +33,13 @@ class Nodes(NamedTuple):
 
 
 class Rules(NamedTuple):
-    step: float  # the most that a joint may move
+    step: Array  # the most that each joint may move
     precision: float  # how finely places are found, in arc length
     spacing: float  # no segment is longer
     wraps: NDArray[np.bool_]  # the joints whose whole turns are not counted
     lower: Array  # the limits that the pieces do not already keep to
     upper: Array
+    restart: float = np.inf  # the cost at which a path may begin anew, anywhere
 
 
 class Arrival(NamedTuple):
@@ -85,25 +86,23 @@ def _joint(nodes: Nodes, a: int, b: int, t: float, joint: int) -> tuple[float, f
 @inline
 def _from_node(before: Nodes, index: int, x: Array, rules: Rules) -> Arrival:
     """`_from` for a place that needs no interpolation."""
-    widest = squares = 0.0
+    excess = squares = 0.0
     for joint in range(len(x)):
         move = offset(x[joint], before.q[index, joint], rules.wraps[joint])
-        widest, squares = max(widest, abs(move)), squares + move * move
-    return Arrival(
-        max(widest - rules.step, 0.0), before.cost[index] + np.sqrt(squares), 1.0 * index
-    )
+        excess, squares = max(excess, abs(move) - rules.step[joint]), squares + move * move
+    return Arrival(excess, before.cost[index] + np.sqrt(squares), 1.0 * index)
 
 
 @inline
 def _from(before: Nodes, place: float, x: Array, rules: Rules) -> Arrival:
     """How a path that comes by way of `place` gets to `x`."""
     a, b, t = _segment(before, place)
-    widest = squares = 0.0
+    excess = squares = 0.0
     for joint in range(len(x)):
         move = offset(x[joint], _joint(before, a, b, t, joint)[0], rules.wraps[joint])
-        widest, squares = max(widest, abs(move)), squares + move * move
+        excess, squares = max(excess, abs(move) - rules.step[joint]), squares + move * move
     cost = before.cost[a] + t * (before.cost[b] - before.cost[a] - (1.0 - t) * before.sag[a])
-    return Arrival(max(widest - rules.step, 0.0), cost + np.sqrt(squares), place)
+    return Arrival(excess, cost + np.sqrt(squares), place)
 
 
 @inline
@@ -135,6 +134,7 @@ def _arrive(before: Nodes, x: Array, rules: Rules) -> Arrival:
     for joint in range(len(x)):
         outside = max(outside, rules.lower[joint] - x[joint], x[joint] - rules.upper[joint])
     best, index = Arrival(rules.spacing if len(before.s) else 0.0, 0.0, -1.0), 0
+    best = Arrival(0.0, rules.restart, -1.0) if rules.restart < np.inf else best
     while index < len(before.s) and outside < rules.spacing:
         here = _from_node(before, index, x, rules)
         if here.excess < rules.spacing:
@@ -212,7 +212,9 @@ def _cliff(
     """
     low, high = index - 1.0, float(index)
     near, far = curves.cost[index - 1], curves.cost[index]
-    least = _LEAST_CLIFF * min(rules.step, rules.spacing)
+    least = _LEAST_CLIFF * rules.spacing
+    for step in rules.step:
+        least = min(least, _LEAST_CLIFF * step)
     if abs(far - near) < least + _length(curves, index - 1, index):
         return -1.0, -1.0
     while (high - low) * rules.spacing > rules.precision:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.spline import along_moves, posture_on
 from selfmotion.paths.layered_graph import Route
 from selfmotion.paths.waypoints import Waypoint
-from selfmotion.planning.constraint import Conditions
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import CONTACT
 

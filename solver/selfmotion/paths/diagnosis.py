@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.collision.constraint import Conditions
 from selfmotion.kernels.reachability import Rules, arrive
 from selfmotion.paths.layered_graph import Layer
 from selfmotion.paths.waypoints import Waypoint
-from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.planning.whole_turns import passed_limit, roomiest
 from selfmotion.solving import solve
@@ -94,31 +94,35 @@ def _failure(waypoint: Waypoint, attempt: _Attempt, conditions: Conditions) -> s
 
 
 def _too_far(reached: Layer, waypoint: Waypoint, rules: Rules) -> Diagnosis:
-    """Find the least step that would get there."""
+    """Find by how much the step limits would have to grow to get there."""
     branches = waypoint.branches or waypoint.usable_branches()
-    fails, works = rules.step, 2 * rules.step
+    fails, works = 1.0, 2.0
     for _ in range(_MOST_DOUBLINGS):
-        if best := _attempt(reached, branches, rules._replace(step=works)):
+        if best := _attempt(reached, branches, rules._replace(step=works * rules.step)):
             break
         fails, works = works, 2 * works
     else:
         return Diagnosis("limit", "its postures only touch the joint limits")
     while works > fails * (1 + _STEP_PRECISION):
         middle = (fails + works) / 2
-        attempt = _attempt(reached, branches, rules._replace(step=middle))
+        attempt = _attempt(reached, branches, rules._replace(step=middle * rules.step))
         fails, works, best = (fails, middle, attempt) if attempt else (middle, works, best)
     moves = np.abs(best.q - best.origin)
-    joint = waypoint.problem.robot.joints[moves.argmax()]
+    index = (moves / rules.step).argmax()
+    joint = waypoint.problem.robot.joints[index]
     enough = works * (1 + _STEP_PRECISION)  # the search holds back less than this share
-    unit, needed = "m", _rounded_up(enough)
-    if joint.kind == "revolute":
-        unit, needed = "rad", f"{needed} ({_rounded_up(np.degrees(enough))} degrees)"
-    return Diagnosis(
-        "step",
-        f"{joint.name} would have to move {moves.max():.3g} {unit} in one step. "
-        f"Put more targets before it, or allow a joint step of {needed}",
-        best.place,
-    )
+    unit, step = "rad" if joint.kind == "revolute" else "m", enough * rules.step[index]
+    if waypoint.is_timed:
+        mend = f"Allow {_rounded_up(enough)} times as long for it"
+    elif np.ptp(rules.step):
+        mend = (
+            f"Put more targets before it, or allow joint steps {_rounded_up(enough)} times as large"
+        )
+    else:
+        mend = f"Put more targets before it, or allow a joint step of {_rounded_up(step)}"
+        mend += f" ({_rounded_up(np.degrees(step))} degrees)" * (unit == "rad")
+    clause = f"{joint.name} would have to move {moves[index]:.3g} {unit} in one step. {mend}"
+    return Diagnosis("step", clause, best.place)
 
 
 def _rounded_up(value: float) -> str:

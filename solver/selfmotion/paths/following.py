@@ -5,24 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from selfmotion.collision.constraint import Conditions, as_conditions
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.task import Task
 from selfmotion.paths.joint_path import JointPath
 from selfmotion.paths.planner import Plan, Planner
+from selfmotion.paths.reconfiguration import SplitPlan, plan_with_breaks
+from selfmotion.paths.step_limits import USUAL_STEP, checked_times, step_limits
 from selfmotion.paths.waypoints import Waypoint, from_start, sample_surfaces, solve_targets
-from selfmotion.planning.constraint import Conditions, as_conditions
 from selfmotion.planning.whole_turns import passed_limit
 from selfmotion.robots.robot import Robot
-from selfmotion.support.arrays import Array, as_number, as_numbers
+from selfmotion.support.arrays import Array, as_numbers
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.progress import Report, reporting
+from selfmotion.timing.timed import Course
 
 # Every target's curves stay in memory, at about a fifth of a megabyte for seven joints.
 MOST_TARGETS = 20_000
-SMALLEST_STEP = 1e-5
-# The search works to this share of the step limit, or of the usual one if that is less.
-_PRECISION = 1e-5
-_USUAL_STEP = 0.2
+_MORE_BREAKS = "A part gave out sooner than the search foresaw, so fewer breaks might do."
 
 
 def follow(
@@ -30,7 +30,10 @@ def follow(
     targets: ArrayLike,
     *,
     task: Task | None = None,
-    max_joint_step: float = _USUAL_STEP,
+    max_joint_step: ArrayLike | None = None,
+    times: ArrayLike | None = None,
+    velocity: ArrayLike | None = None,
+    reconfigure: bool = False,
     start: ArrayLike | None = None,
     constraint: Conditions | Sequence[Conditions] | None = None,
     progress: Report | bool | None = None,
@@ -41,7 +44,11 @@ def follow(
         robot: The arm. It must have one joint more than `task` holds coordinates.
         targets: 4x4 poses, or points for the "position" and "xy" tasks, in order.
         task: What the tool must hold at each. The default is as for `solve`.
-        max_joint_step: The most that any joint may move from one target to the next.
+        max_joint_step: The most that a joint may move from one target to the next: one number,
+            or one for each joint. With no `times` the default is 0.2.
+        times: The seconds at each target. Each joint then keeps to its speed limit between them.
+        velocity: Those limits, in place of the robot's `max_velocity`.
+        reconfigure: Whether to split a path that cannot be followed whole, at the fewest breaks.
         start: Where the arm is. If that is on the first target, it is the path's first row.
             If not, the move to the first row keeps to `max_joint_step` and the constraint too.
         constraint: What must hold at the targets and on straight joint moves between them.
@@ -49,31 +56,41 @@ def follow(
             there are, which may stop the work by raising.
     """
     task = checked_task(robot, task)
-    poses, step = _checked_targets(task, targets), as_number(max_joint_step, "The joint step")
-    if step < SMALLEST_STEP:
-        raise SelfMotionError(
-            f"The joint step must be at least {SMALLEST_STEP:g} rad, not {step:g} rad. Try 0.2."
-        )
+    poses = _checked_targets(task, targets)
+    seconds = None if times is None else checked_times(times, len(poses))
+    steps = step_limits(robot, len(poses), max_joint_step, seconds, velocity)
     first = None if start is None else _checked_start(robot, start)
     conditions = None if constraint is None else as_conditions(constraint, robot)
 
     with reporting(progress) as report:
-        waypoints = solve_targets(robot, task, poses, _PRECISION * min(step, _USUAL_STEP), report)
+        waypoints = solve_targets(robot, task, poses, steps, seconds is not None, report)
     stops = waypoints if first is None else from_start(waypoints, first)
-    sample_surfaces(stops, step)
-    plan = Planner(list(stops), first, step, conditions).plan()
+    sample_surfaces(stops)
+    if reconfigure:
+        plan, breaks, fewest = plan_with_breaks(stops, first, conditions)
+    else:
+        plan, breaks, fewest = SplitPlan(Planner(stops, first, conditions).plan(), [])
     lead_in = len(stops) - len(waypoints)  # a start that is off the first target is not a row
-    plan = plan._replace(q=plan.q[lead_in:])
+    plan, breaks = plan._replace(q=plan.q[lead_in:]), [row - lead_in for row in breaks]
+    doubts = _doubts(stops[lead_in:][: len(plan.q) + 1], plan.diagnosis is not None or bool(breaks))
+    course = Course(
+        robot, task, plan.q, bool(conditions), conditions, breaks, first if lead_in else None
+    )
+    given = USUAL_STEP if max_joint_step is None and seconds is None else max_joint_step
     return JointPath(
         robot,
         task,
         poses,
-        step,
+        np.asarray(given, dtype=float).tolist() if given is not None else None,
         partial=plan.q,
         cause=plan.diagnosis.cause if plan.diagnosis else None,
         reason=_reason(plan),
-        doubts=_doubts(stops[lead_in:][: len(plan.q) + 1], plan),
+        doubts=doubts if fewest else (*doubts, _MORE_BREAKS),
         geometry=conditions.geometry if conditions else None,
+        breaks=breaks,
+        times=seconds,
+        steps=steps,
+        course=None if plan.diagnosis else course,
     )
 
 
@@ -114,14 +131,14 @@ def _reason(plan: Plan) -> str | None:
     return f"Target {len(plan.q)} (counting from 0) blocks the path: {plan.diagnosis.clause}."
 
 
-def _doubts(waypoints: list[Waypoint], plan: Plan) -> tuple[str, ...]:
+def _doubts(waypoints: list[Waypoint], is_interrupted: bool) -> tuple[str, ...]:
     """Each doubt once, with the first target that it is about."""
     targets: dict[str, list[int]] = {}
     for index, waypoint in enumerate(waypoints):
         doubts = list(waypoint.doubts)
         if waypoint.status == "degenerate":
             doubts.append("The solutions form more than a curve, and only some were tried.")
-        if plan.diagnosis and any(any(each.values()) for each in waypoint.min_margins.values()):
+        if is_interrupted and any(any(each.values()) for each in waypoint.min_margins.values()):
             doubts.append(
                 "Free postures close to an obstacle were ruled out, to keep the moves between "
                 "targets clear. With targets closer together there may be a path."

@@ -3,7 +3,8 @@
 import csv
 import io
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,14 @@ from selfmotion.curves.problem import Problem
 from selfmotion.curves.task import Task
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array
-from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError, counted
 from selfmotion.support.reading import FilePath, csv_cell
 from selfmotion.support.writing import checked_suffix, write_text
-
-FORMAT = 1
+from selfmotion.timing.timed import Course, Timeable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointPath:
+class JointPath(Timeable):
     """A posture for each target or, if there is no path, the first target that blocks it.
 
     It is true if there is a path. If not, `reason` is a sentence and `cause` is "unreachable",
@@ -30,18 +30,23 @@ class JointPath:
     robot: Robot
     task: Task
     targets: Array  # (N, 4, 4)
-    max_joint_step: float
+    max_joint_step: float | list[float] | None  # None if it came from the times alone
     partial: Array  # a path as far as any goes: all of it, unless a target blocks it
     cause: str | None
     reason: str | None
     doubts: tuple[str, ...]
     geometry: str | None  # what collisions were checked with, if they were
+    breaks: list[int] = field(default_factory=list)  # the targets at which a new part begins
+    times: Array | None = None  # seconds since the first target
+    steps: Array | None = None  # (N, n): the limits on the move to each target
+    course: Course | None = None
 
     def __bool__(self) -> bool:
         return self.cause is None
 
     def __repr__(self) -> str:
         outcome = self.reason or f"{len(self.targets)} targets, length {self.cost:.4g}"
+        outcome += f", {counted(len(self.breaks), 'break')}" * bool(self and self.breaks)
         return f"<JointPath of {self.robot.name}: {' '.join([outcome, *self.doubts])}>"
 
     @property
@@ -51,8 +56,15 @@ class JointPath:
 
     @property
     def cost(self) -> float | None:
-        """The sum of the Euclidean steps between the rows of `q`."""
-        return float(np.linalg.norm(np.diff(self.partial, axis=0), axis=1).sum()) if self else None
+        """The sum of the Euclidean steps between the rows of `q`, less the jumps at breaks."""
+        return float(np.linalg.norm(self.moves, axis=1).sum()) if self else None
+
+    @property
+    def moves(self) -> Array:
+        """The move to each row of `partial`, which is nil where a part begins."""
+        moves = np.diff(self.partial, axis=0, prepend=self.partial[:1])
+        moves[self.breaks] = 0
+        return moves
 
     @property
     def blocked(self) -> int | None:
@@ -68,8 +80,11 @@ class JointPath:
 
     def to_dict(self) -> dict[str, Any]:
         """The saved format, as plain values."""
+        # A reader of format 1 would take a break for a move, and expects one step for all joints.
+        is_plain = isinstance(self.max_joint_step, float) and not self.breaks and self.times is None
+        more = {"breaks": self.breaks, "times": None if self.times is None else self.times.tolist()}
         return {
-            "format": FORMAT,
+            "format": 1 if is_plain else 2,
             "status": "solved" if self else "blocked",
             "robot": self.robot.name,
             "joints": self.robot.joint_names,
@@ -84,6 +99,7 @@ class JointPath:
             "doubts": list(self.doubts),
             "q": self.partial.tolist() if self else None,
             "partial": None if self else self.partial.tolist(),
+            **({} if is_plain else more),
         }
 
     def save(self, path: FilePath) -> None:
@@ -91,14 +107,22 @@ class JointPath:
         if checked_suffix(path, ".csv", ".json") == ".json":
             write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
         elif self:
-            write_postures(path, self.robot, self.partial)
+            write_postures(path, self.robot, self.partial, self.breaks)
         else:
             raise SelfMotionError(f"There is no path to write to {path}. {self.reason}")
 
 
-def write_postures(path: FilePath, robot: Robot, postures: Array) -> None:
-    """A CSV file with the joints' names above one row a posture, in full precision."""
+def write_postures(
+    path: FilePath, robot: Robot, postures: Array, breaks: Sequence[int] = ()
+) -> None:
+    """A CSV file with the joints' names above one row a posture, in full precision.
+
+    With breaks, a last column numbers the parts, so that none is run straight into the next.
+    """
     text = io.StringIO()
     rows = [list(map(csv_cell, robot.joint_names)), *postures.tolist()]
+    if breaks:
+        parts = np.searchsorted(breaks, np.arange(len(postures)), side="right").tolist()
+        rows = [[*row, part] for row, part in zip(rows, ["part", *parts], strict=True)]
     csv.writer(text, lineterminator="\n").writerows(rows)
     write_text(path, text.getvalue())

@@ -20,6 +20,7 @@ class Layer(NamedTuple):
 
     branches: list[SampledArc]
     nodes: Nodes
+    rules: Rules | None = None  # by which it was reached
 
     @classmethod
     def before_start(cls, joints: int, start: Array | None) -> "Layer":
@@ -44,7 +45,7 @@ class Layer(NamedTuple):
             marks = _advanced(short, turned, rules)
             for index in np.unique(marks.branch).tolist():
                 turned[index] = turned[index].with_samples(marks.s[marks.branch == index])
-        return Layer(turned, _advanced(self.nodes, turned, rules))
+        return Layer(turned, _advanced(self.nodes, turned, rules), rules)
 
     def at(self, place: float) -> tuple[float, Array]:
         """The arc length and the interpolated posture at a place."""
@@ -74,7 +75,7 @@ class Layer(NamedTuple):
             yield branch
             return
         lower, upper = rules.lower, rules.upper
-        if not self.empty:
+        if not self.empty and rules.restart == np.inf:
             lower = np.maximum(lower, self.nodes.q.min(axis=0) - rules.step - rules.spacing)
             upper = np.minimum(upper, self.nodes.q.max(axis=0) + rules.step + rules.spacing)
         fewest = np.where(
@@ -104,17 +105,20 @@ class DeadEnd(NamedTuple):
     s: float
 
 
-def trace_back(layers: Sequence[Layer], place: float, rules: Rules) -> Route | DeadEnd:
+def trace_back(layers: Sequence[Layer], place: float) -> Route | DeadEnd:
     """The route to a place in the last layer. The first layer is the one before the start."""
     steps = []
     for target in reversed(range(len(layers) - 1)):
         branch, (s, q) = layers[target + 1].branch_at(place), layers[target + 1].at(place)
+        rules = layers[target + 1].rules
+        assert rules
         excess, place = arrive(layers[target].nodes, q, rules)
         if excess > rules.precision:
             return DeadEnd(target, branch, s)
         steps.append((branch, s, q))
     branches, arc_lengths, rows = zip(*reversed(steps), strict=True)
     postures = np.array(rows)
+    assert rules
     moves = np.diff(
         postures, axis=0, prepend=postures[:1] if layers[0].empty else layers[0].nodes.q
     )

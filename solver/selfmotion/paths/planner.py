@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from selfmotion.collision.constraint import Conditions
 from selfmotion.kernels.reachability import Rules
 from selfmotion.paths.avoidance import Violation, avoid, violations
 from selfmotion.paths.diagnosis import Diagnosis, diagnose
 from selfmotion.paths.layered_graph import DeadEnd, Layer, Route, trace_back
 from selfmotion.paths.shortening import Bounds, shortened
 from selfmotion.paths.waypoints import SPACING, Waypoint
-from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.planning.whole_turns import beyond_limits, roomiest, wide_joints
 from selfmotion.support.arrays import TURN, Array
@@ -42,13 +42,10 @@ class Plan(NamedTuple):
 
 class Planner:
     def __init__(
-        self,
-        waypoints: list[Waypoint],
-        start: Array | None,
-        step: float,
-        conditions: Conditions | None,
+        self, waypoints: list[Waypoint], start: Array | None, conditions: Conditions | None
     ) -> None:
-        self.waypoints, self.start, self.step, self.conditions = waypoints, start, step, conditions
+        self.waypoints, self.start, self.conditions = list(waypoints), start, conditions
+        self.steps = np.array([waypoint.step for waypoint in waypoints])
         self.robot = waypoints[0].problem.robot
         self.precision = self.reserve = waypoints[0].precision
         self.uncounted = wide_joints(self.robot)
@@ -69,13 +66,12 @@ class Planner:
 
     def _round(self) -> Plan | int:
         """The answer or, if the best path had a fault, the target from which to search again."""
-        rules = self._rules()
-        fault = self._sweep(rules)
+        fault = self._sweep()
         if len(self.layers) == 1:
             return Plan(self.farthest.q[:0], fault)
         held = fault is not None and fault.place is not None
         ends = [fault.place] if fault and fault.place is not None else self.layers[-1].cheapest()
-        best, *rivals = (trace_back(self.layers, end, rules) for end in ends)
+        best, *rivals = (trace_back(self.layers, end) for end in ends)
         if isinstance(best, DeadEnd):
             self.waypoints[best.target].add_sample(best.branch.component, best.s)
             return best.target
@@ -104,16 +100,17 @@ class Planner:
             clause = f"on the straight move to it, {conditions.failures[violation.margin]}"
             self.farthest = Plan(q[: violation.last], Diagnosis("obstacle", clause))
 
-    def _sweep(self, rules: Rules) -> Diagnosis | None:
+    def _sweep(self) -> Diagnosis | None:
         """Extend the layers as far as any path goes."""
         for waypoint in self.waypoints[len(self.layers) - 1 :]:
+            rules = self.rules(waypoint)
             layer = self.layers[-1].onto(waypoint.branches, rules)
             if layer.empty:
                 return diagnose(self.layers[-1], waypoint, rules, self.conditions)
             self.layers.append(layer)
         return None
 
-    def _bounds(self, reserve: int) -> Bounds:
+    def _bounds(self, reserve: int, steps: Array) -> Bounds:
         """The limits, less a reserve. Strands keep to those of all but the wide joints already."""
         room, wide = reserve * self.reserve, wide_joints(self.robot)
         inset = room - _LEEWAY * self.reserve * self.may_touch
@@ -125,16 +122,16 @@ class Planner:
                 np.minimum(lower, self.start - play),
                 np.maximum(upper, self.start + play),
             )
-        return Bounds(self.step - room, lower, upper, self.precision / 2)
+        return Bounds(steps - room, lower, upper, self.precision / 2)
 
-    def _rules(self) -> Rules:
-        step, lower, upper, _ = self._bounds(_SEARCH_RESERVE)
+    def rules(self, waypoint: Waypoint) -> Rules:
+        step, lower, upper, _ = self._bounds(_SEARCH_RESERVE, waypoint.step)
         lower, upper = np.where(self.uncounted, [[-np.inf], [np.inf]], [lower, upper])
         return Rules(step, self.precision, SPACING, self.uncounted, lower, upper)
 
     def _turns(self, route: Route) -> tuple[Array, Array]:
         """The fewest and most whole turns of the entire route that keep it within limits."""
-        bounds = self._bounds(_SEARCH_RESERVE)
+        bounds = self._bounds(_SEARCH_RESERVE, self.steps[:0])
         fewest = np.ceil((bounds.lower - route.q.min(axis=0)) / TURN)
         most = np.floor((bounds.upper - route.q.max(axis=0)) / TURN)
         movable = self.uncounted & (self.start is None)
@@ -147,7 +144,7 @@ class Planner:
 
     def _shortest(self, routes: list[Route], hold_end: bool) -> Route:
         """Of routes that are equally short, the one nearest the middle of the joints' ranges."""
-        bounds = self._bounds(_SHORTENING_RESERVE)
+        bounds = self._bounds(_SHORTENING_RESERVE, self.steps[: len(routes[0].q)])
         results = [shortened(self._centred(each), self.start, bounds, hold_end) for each in routes]
         least = min(length for _, length in results)
         tied = [route for route, length in results if length <= least * (1 + _SAME_LENGTH)]
@@ -166,7 +163,7 @@ class Planner:
         if (self.may_touch & (beyond > 0)).any():
             self.may_touch = self.may_touch & (beyond <= 0)
             return True
-        overshoot = max(np.abs(np.diff(q, axis=0)).max(initial=0) - self.step, beyond.max())
+        overshoot = (np.abs(np.diff(q, axis=0)) - self.steps[1 : len(q)]).max(initial=beyond.max())
         if overshoot > 0:
             self.reserve = 2 * self.reserve + overshoot / _SHORTENING_RESERVE
         return bool(overshoot > 0)

@@ -23,7 +23,7 @@ _LONGEST_SLIDE = 2.0
 class Bounds(NamedTuple):
     """What the shortened path must keep strictly within."""
 
-    step: float
+    step: Array  # for the move into each posture
     lower: Array
     upper: Array
     play: float  # how far past the end of a branch it may go, so that a route there is inside

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.component import Component
 from selfmotion.curves.problem import Problem
 from selfmotion.curves.samples import single
 from selfmotion.curves.task import Task
 from selfmotion.curves.usable_arcs import Arc
-from selfmotion.planning.constraint import Conditions
+from selfmotion.paths.step_limits import USUAL_STEP
 from selfmotion.planning.free_arcs import split_component
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.robots.robot import Robot
@@ -20,6 +21,8 @@ from selfmotion.support.arrays import Array
 from selfmotion.support.progress import Report
 from selfmotion.support.tolerances import TOUCHING
 
+# The search works to this share of the step limit, or of the usual one if that is less.
+_PRECISION = 1e-5
 # Twice the usual step, which halves the memory. Bends get the samples that the precision needs.
 _STEP = 0.1
 # No two samples of a branch are farther apart along it.
@@ -36,6 +39,8 @@ class Waypoint:
     status: str
     doubts: tuple[str, ...]
     precision: float
+    step: Array  # the most that each joint may move on the way here
+    is_timed: bool = False  # whether that comes from the speed limits
     components: list[Component] = field(default_factory=list)  # only the usable ones
     branches: list[SampledArc] = field(default_factory=list)
     # The margins that each component was checked for, and the least that each may be.
@@ -54,6 +59,14 @@ class Waypoint:
         self.branches = [branch for branch in self.branches if branch.component is not component]
         self.branches += self._branches(component, free)
 
+    def restrict_all(self, conditions: Conditions) -> None:
+        """Check every component for every margin that it has not been checked for."""
+        every = dict.fromkeys(range(len(conditions.failures)), 0.0)
+        for component in self.components:
+            if len(known := self.min_margins.get(component, {})) < len(every):
+                self.min_margins[component] = every | known
+                self.restrict(component, conditions)
+
     def add_sample(self, component: Component, s: float) -> None:
         self.branches = [
             branch.with_samples(np.array([s]))
@@ -71,13 +84,21 @@ class Waypoint:
 
 
 def solve_targets(
-    robot: Robot, task: Task, targets: Array, precision: float, report: Report
+    robot: Robot, task: Task, targets: Array, steps: Array, is_timed: bool, report: Report
 ) -> list[Waypoint]:
     """A waypoint for each target, up to the first that has no usable posture at all."""
     waypoints: list[Waypoint] = []
-    for target in targets:
+    precision = _PRECISION * min(steps.min(), USUAL_STEP)
+    for target, step in zip(targets, steps, strict=True):
         manifold = solve(robot, target, task=task, step=_STEP)
-        waypoint = Waypoint(manifold.problem, manifold.status, manifold.doubts, precision)
+        waypoint = Waypoint(
+            manifold.problem,
+            manifold.status,
+            manifold.doubts,
+            precision,
+            step,
+            is_timed and bool(waypoints),
+        )
         waypoint.offer(manifold.components)
         waypoints.append(waypoint)
         report(len(waypoints), len(targets))
@@ -92,17 +113,21 @@ def from_start(waypoints: list[Waypoint], start: Array) -> list[Waypoint]:
     on_target = problem.errors(start)[0] <= TOUCHING
     if not on_target:
         problem = Problem(problem.robot, problem.task, problem.robot.fk(start))
-    pinned = Waypoint(problem, "start", (), waypoints[0].precision)
+    pinned = Waypoint(problem, "start", (), waypoints[0].precision, waypoints[0].step)
     pinned.offer(_points(problem, start[None]))
     return [pinned, *(waypoints[1:] if on_target else waypoints)]
 
 
-def sample_surfaces(waypoints: Sequence[Waypoint], step: float) -> None:
+def sample_surfaces(waypoints: Sequence[Waypoint]) -> None:
     """Where the solutions are more than a curve, offer those nearest the neighbours' postures."""
     for order in (waypoints, waypoints[::-1]):
         for neighbour, waypoint in pairwise(order):
             if waypoint.status == "degenerate" and neighbour.branches:
-                found = _projected(waypoint.problem, np.vstack(neighbour.samples), step)
+                found = _projected(
+                    waypoint.problem,
+                    np.vstack(neighbour.samples),
+                    np.maximum(neighbour.step, waypoint.step),
+                )
                 postures = np.vstack([*waypoint.samples, found])
                 cells = np.unique(np.rint(postures / _SURFACE_SPACING), axis=0, return_index=True)[
                     1
@@ -110,9 +135,9 @@ def sample_surfaces(waypoints: Sequence[Waypoint], step: float) -> None:
                 waypoint.offer(_points(waypoint.problem, postures[cells]))
 
 
-def _projected(problem: Problem, postures: Array, step: float) -> Array:
+def _projected(problem: Problem, postures: Array, step: Array) -> Array:
     found, errors = problem.ik(postures)
-    return found[(errors <= TOUCHING) & (np.abs(found - postures).max(axis=1) <= 2 * step)]
+    return found[(errors <= TOUCHING) & (np.abs(found - postures) <= 2 * step).all(axis=1)]
 
 
 def _points(problem: Problem, postures: Array) -> list[Component]:

@@ -1,17 +1,16 @@
 """The best posture: scan every arc, then zoom in on each peak that could be the highest."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.solutions import Solutions
-from selfmotion.planning.constraint import Conditions
 from selfmotion.planning.objectives import Objective, Scorer, scorer
 from selfmotion.planning.sampled_arc import SampledArc, open_arcs
 from selfmotion.support.arrays import Array
 
-# The scan's widest spacing, whatever step the curves were traced with. Tight bends get less.
-_SCAN_SPACING = 0.02
 # Each zoom scans a peak's neighbourhood at this many points, which narrows it fourfold.
 _ZOOM_POINTS = 9
 # Zooming ends here, where even a score with a sharp peak has nothing left to gain.
@@ -30,9 +29,12 @@ class _Peak(NamedTuple):
 
 
 def best(solutions: Solutions, objective: Objective, conditions: Conditions | None) -> Array | None:
-    score = scorer(solutions, objective, conditions)
     arcs = [SampledArc.of(each, arc) for each in solutions.components for arc in open_arcs(each)]
-    peaks = [peak for each in arcs for peak in _peaks(each, _scan_points(each), score)]
+    return best_on(arcs, scorer(solutions, objective, conditions))
+
+
+def best_on(arcs: Iterable[SampledArc], score: Scorer) -> Array | None:
+    peaks = [peak for each in arcs for peak in _peaks(each, each.scan_points(), score)]
     if not peaks:
         return None
     leader = max(peaks, key=_height)
@@ -57,13 +59,6 @@ def _promising(peaks: list[_Peak], leader: _Peak) -> list[_Peak]:
         each for each in peaks if each.hope > leader.score and each.end - each.start > _SHARPEST
     ]
     return sorted(hopeful, key=_height, reverse=True)[:_MOST_PEAKS]
-
-
-def _scan_points(sampled: SampledArc) -> Array:
-    """Every sample, with the gaps between them evenly divided."""
-    parts = int(np.ceil(np.diff(sampled.s).max(initial=_SCAN_SPACING) / _SCAN_SPACING))
-    samples = np.arange(len(sampled.s))
-    return np.interp(np.arange(samples[-1] * parts + 1) / parts, samples, sampled.s)
 
 
 def _peaks(sampled: SampledArc, s: Array, score: Scorer) -> list[_Peak]:

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
@@ -10,13 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion.curves.solutions import Solutions
-from selfmotion.planning.best import best
+from selfmotion.planning.best import best, best_on
 from selfmotion.planning.free_arcs import Restriction
-from selfmotion.planning.motion_edges import SAME_PLACE, Edge, Obstruction, first_obstacle, traverse
+from selfmotion.planning.motion_edges import (
+    SAME_PLACE,
+    Edge,
+    Obstruction,
+    allowed_part,
+    first_obstacle,
+    traverse,
+)
+from selfmotion.planning.objectives import Objective, is_better, scorer
+from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.planning.whole_turns import limited_joints, passed_limit
 from selfmotion.support.arrays import TURN, Array
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.tolerances import TOUCHING
+from selfmotion.timing.timed import Course, Timeable
 
 # A posture printed to two decimals is this close to the manifold. One farther off is a mistake.
 ROUNDED = 2e-2
@@ -26,13 +36,14 @@ _START, _GOAL = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class Motion(Timeable):
     """A way from one posture to another that holds the tool still, or why there is none."""
 
     q: Array | None  # (k, n): continuous, within limits, and at most the manifold's step apart
     length: float | None = None
     cause: str | None = None  # "component", "limit", "obstacle" or "degenerate"
     reason: str | None = None
+    course: Course | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         return self.q is not None
@@ -46,21 +57,88 @@ class _Stop(NamedTuple):
 
 
 def motion(
-    solutions: Solutions, start: ArrayLike, goal: ArrayLike, restriction: Restriction | None
+    solutions: Solutions,
+    start: ArrayLike,
+    goal: ArrayLike,
+    restriction: Restriction | None,
+    keep_turns: bool = False,
 ) -> Motion:
     start, goal = solutions.robot.posture(start), solutions.robot.posture(goal)
     if solutions.status == "degenerate":
         reason = "The solutions here form more than a curve, and only curves can be followed."
         return Motion(None, cause="degenerate", reason=reason)
-    stops = [_stop_at(solutions, start, "start"), _stop_at(solutions, goal, "goal")]
-    stops += [
-        _Stop(point.q, list(zip(point.components, point.s, strict=True)))
-        for point in solutions.singular_points
-    ]
+    stops = _stops(solutions, start=start, goal=goal)
     refusal = _unfit_end(solutions, restriction, stops) or _apart(stops)
     if refusal:
         return Motion(None, cause=refusal.cause, reason=f"{refusal.clause}.")
-    return _shortest(solutions, restriction, stops)
+    return _shortest(solutions, restriction, stops, keep_turns)
+
+
+def best_from(
+    solutions: Solutions, objective: Objective, start: ArrayLike, restriction: Restriction | None
+) -> Array | None:
+    """The best posture that self-motion reaches from `start`, with the turns that it has there."""
+    start = solutions.robot.posture(start)
+    conditions = restriction.conditions if restriction else None
+    score = scorer(solutions, objective, conditions, turning=False)
+    if solutions.status == "degenerate":
+        return None
+    stops = _stops(solutions, start=start)
+    if _unfit_end(solutions, restriction, stops[:1]):
+        return None
+    found = best_on(_reachable_arcs(solutions, stops), score)
+    # It may have gone round a loop for nothing.
+    if found is None or (way := motion(solutions, start, found, restriction).q) is None:
+        return found
+    return found if is_better(*score(np.array([found, way[-1]]))[1]) else way[-1]
+
+
+def _stops(solutions: Solutions, **ends: Array) -> list[_Stop]:
+    return [_stop_at(solutions, q, name) for name, q in ends.items()] + [
+        _Stop(point.q, list(zip(point.components, point.s, strict=True)))
+        for point in solutions.singular_points
+    ]
+
+
+def _reachable_arcs(solutions: Solutions, stops: list[_Stop]) -> Iterator[SampledArc]:
+    """From each stop that the arm gets to, as far as it can go each way."""
+    visits, queue = _Visits(solutions, stops), [(_START, stops[_START].q)]
+    for here, q in queue:
+        if not visits.is_first(here, q):
+            continue
+        for index, s in stops[here].places:
+            length = solutions.components[index].length
+            bounds = (
+                (s - length, s + length)
+                if solutions.components[index].kind == "loop"
+                else (0, length)
+            )
+            for edge in (Edge(index, s, end) for end in bounds):
+                yield allowed_part(solutions, edge, q)
+        for edge, there in _edges_from(solutions, stops, here):
+            way = traverse(solutions, None, edge, q, stops[there].q)
+            if not isinstance(way, Obstruction):
+                queue.append((there, way[-1]))
+
+
+class _Visits:
+    """A state of the search is a stop, and the turns of the joints that have limits."""
+
+    def __init__(self, solutions: Solutions, stops: list[_Stop]) -> None:
+        self._stops, self._counted = (
+            stops,
+            limited_joints(solutions.robot) & solutions.robot.revolute,
+        )
+        self._seen: set[tuple[int, ...]] = set()
+
+    def turns(self, here: int, q: Array) -> list[int]:
+        return np.rint((q - self._stops[here].q) / TURN)[self._counted].astype(int).tolist()
+
+    def is_first(self, here: int, q: Array) -> bool:
+        wound = np.abs(q - self._stops[_START].q)[self._counted].max(initial=0) > _MOST_TURNS * TURN
+        is_new = (state := (here, *self.turns(here, q))) not in self._seen
+        self._seen.add(state)
+        return is_new and not wound
 
 
 def _stop_at(solutions: Solutions, q: Array, name: str) -> _Stop:
@@ -112,22 +190,29 @@ def _apart(stops: list[_Stop]) -> Obstruction | None:
     )
 
 
-def _shortest(solutions: Solutions, restriction: Restriction | None, stops: list[_Stop]) -> Motion:
-    """Dijkstra's search. A state is a stop and the turns of the joints that have limits."""
-    origin, counted = stops[_START].q, limited_joints(solutions.robot) & solutions.robot.revolute
-    order = count()
-    queue = [(0.0, next(order), _START, origin[None])]
-    seen: set[tuple[int, ...]] = set()
+def _shortest(
+    solutions: Solutions, restriction: Restriction | None, stops: list[_Stop], keep_turns: bool
+) -> Motion:
+    """Dijkstra's search."""
+    order, visits = count(), _Visits(solutions, stops)
+    queue = [(0.0, next(order), _START, stops[_START].q[None])]
     met: dict[Obstruction, None] = {}
     while queue:
         length, _, here, postures = heapq.heappop(queue)
-        if here == _GOAL:
-            return Motion(postures, length)
-        turns = np.rint((postures[-1] - stops[here].q) / TURN)[counted].astype(int)
-        wound = np.abs(postures[-1] - origin)[counted].max(initial=0) > _MOST_TURNS * TURN
-        if (here, *turns) in seen or wound:
+        if here == _GOAL and not (keep_turns and any(visits.turns(here, postures[-1]))):
+            is_constrained = solutions.components[0].free_arcs is not None
+            conditions = restriction.conditions if restriction else None
+            course = Course(
+                solutions.robot,
+                solutions.task,
+                postures,
+                is_constrained,
+                conditions,
+                row_name="posture",
+            )
+            return Motion(postures, length, course=course)
+        if not visits.is_first(here, postures[-1]):
             continue
-        seen.add((here, *turns))
         for edge, there in _edges_from(solutions, stops, here):
             way = traverse(solutions, restriction, edge, postures[-1], stops[there].q)
             if isinstance(way, Obstruction):
@@ -136,7 +221,7 @@ def _shortest(solutions: Solutions, restriction: Restriction | None, stops: list
                 onward = np.vstack([postures, way[1:]])
                 heapq.heappush(queue, (length + edge.length, next(order), there, onward))
     cause = "obstacle" if any(each.cause == "obstacle" for each in met) else "limit"
-    clauses = "; or ".join(each.clause for each in met)
+    clauses = "; or ".join(each.clause for each in met) or "it ends whole turns from the goal"
     return Motion(None, cause=cause, reason=f"Whichever way the arm goes, {clauses}.")
 
 

@@ -9,10 +9,10 @@ from selfmotion.curves.samples import whole_turns
 from selfmotion.curves.solutions import Solutions
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.planning.free_arcs import Restriction
-from selfmotion.planning.sampled_arc import SampledArc
+from selfmotion.planning.sampled_arc import SampledArc, open_arcs
 from selfmotion.planning.whole_turns import beyond_limits, passed_limit
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import LIMIT_SLACK
+from selfmotion.support.tolerances import LIMIT_SLACK, ON_LIMIT
 
 # Locating a posture is good to well within this, so one at the end of an arc counts as on it.
 SAME_PLACE = 1e-6
@@ -59,6 +59,29 @@ def traverse(
     if len(outside):
         return Obstruction("limit", passed_limit(robot, checked[outside[0]]))
     return np.clip(postures(sampled.s)[1], robot.lower, robot.upper)
+
+
+def allowed_part(solutions: Solutions, edge: Edge, q: Array) -> SampledArc:
+    """As much of an edge as the arm can travel from `q`, with the turns that it has there."""
+    from scipy.optimize import brentq
+
+    robot, component = solutions.robot, solutions.components[edge.component]
+    room = min(edge.length, max(_room(component, open_arcs(component), edge), 0.0))
+    end = edge.start + np.copysign(room, edge.end - edge.start)
+    shift = whole_turns(solutions.problem, q - component.at(edge.start))
+
+    def part(end: float) -> SampledArc:
+        return SampledArc.of(component, (min(edge.start, end), max(edge.start, end))).shifted(shift)
+
+    def beyond(s: float | Array) -> Array:
+        return beyond_limits(robot, component.at(s) + shift).max(axis=-1) - ON_LIMIT
+
+    s = np.concatenate([[edge.start], part(end).s, _turning_points(part(end))])
+    s = s[np.argsort(np.abs(s - edge.start), kind="stable")]
+    if len(outside := np.flatnonzero(beyond(s) > LIMIT_SLACK)):
+        inside = s[max(outside[0] - 1, 0)]
+        end = brentq(beyond, inside, s[outside[0]], xtol=1e-14) if beyond(inside) < 0 else inside
+    return part(end)
 
 
 def first_obstacle(

@@ -7,96 +7,113 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from selfmotion.collision.constraint import Conditions, called
 from selfmotion.curves.solutions import Solutions
-from selfmotion.planning.constraint import Conditions, called
 from selfmotion.planning.whole_turns import (
     beyond_limits,
     limited_joints,
     roomiest,
-    shift_towards,
     turn_range,
+    turned_towards,
 )
 from selfmotion.robots.robot import Robot
-from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.arrays import TURN, Array, as_number, wrapped
 from selfmotion.support.errors import SelfMotionError, unknown_name
 
 Objective: TypeAlias = str | ArrayLike | Callable[[Array], float]
 # From usable postures (k x n) to the same with their best whole turns, and their scores.
 Scorer: TypeAlias = Callable[[Array], tuple[Array, Array]]
 
-NAMES = ("manipulability", "limit-margin", "clearance")
+NAMES = ("manipulability", "limit-margin", "clearance", "elbow")
 # A function is tried at a joint's values up to this many turns from the middle of its range.
 _MOST_TURNS = 2
 # Scores that differ by less than this, relatively, differ only by the rounding of a turn.
 _SAME_SCORE = 1e-9
 
 
-def scorer(solutions: Solutions, objective: Objective, conditions: Conditions | None) -> Scorer:
+def scorer(
+    solutions: Solutions, objective: Objective, conditions: Conditions | None, turning: bool = True
+) -> Scorer:
+    """Without `turning`, postures keep the whole turns that they come with."""
+    robot, measure = solutions.robot, measure_of(solutions, objective, conditions)
+    wanted = None if callable(objective) or isinstance(objective, str) else robot.posture(objective)
+    # Whole turns multiply the calls, so only joints whose turns move the score are turned.
+    tried = []
+    if turning and callable(objective):
+        tried = joints_whose_turns_matter(solutions, lambda q: measure(q[None])[0])
+
+    def score(postures: Array) -> tuple[Array, Array]:
+        if turning:
+            q = turned_towards(
+                robot, postures, roomiest(robot, postures) if wanted is None else wanted
+            )
+        else:
+            q = np.clip(postures, robot.lower, robot.upper)
+        if not tried:
+            return q, measure(q)
+        choices = [_other_turns(robot, each, tried) for each in q]
+        scores = list(map(measure, choices))
+        chosen = [each[row.argmax()] for each, row in zip(choices, scores, strict=True)]
+        return np.array(chosen), np.array([row.max() for row in scores])
+
+    return score
+
+
+def measure_of(
+    solutions: Solutions, objective: Objective, conditions: Conditions | None
+) -> Callable[[Array], Array]:
+    """The function that scores postures (k x n) as they stand."""
     robot = solutions.robot
     if callable(objective):
-        return _by_function(robot, objective, _probes(solutions))
+        return lambda q: np.array([called(objective, each, "The objective") for each in q])
     if not isinstance(objective, str):
-        return _nearest(robot, robot.posture(objective))
-    if objective not in NAMES:
-        raise unknown_name("objective", objective, NAMES)
-    if objective == "clearance" and conditions is None:
+        wanted = robot.posture(objective)
+        return lambda q: -np.linalg.norm(q - wanted, axis=1)
+    if (angle := elbow_goal(objective)) is not None:
+        robot.check_elbow()
+        return lambda q: np.nan_to_num(
+            -np.abs(wrapped(robot.elbow_angle(q) - angle)), nan=-np.inf, neginf=-np.inf
+        )
+    if objective == "manipulability":
+        return solutions.problem.manipulability
+    if objective == "limit-margin":
+        return lambda q: -beyond_limits(robot, q).max(axis=1)
+    if objective != "clearance":
+        raise unknown_name("objective", objective, [*NAMES, "elbow:ANGLE"])
+    if conditions is None:
         raise SelfMotionError(
             "Clearance needs something to keep clear of. Call manifold.constrained(...) first."
         )
-
-    def score(postures: Array) -> tuple[Array, Array]:
-        q = _turned(robot, postures, roomiest(robot, postures))
-        if objective == "manipulability":
-            return q, solutions.problem.manipulability(q)
-        if objective == "clearance" and conditions is not None:
-            return q, np.array([conditions.clearance(each) for each in q])
-        return q, -beyond_limits(robot, q).max(axis=1)
-
-    return score
+    return lambda q: np.array([conditions.clearance(each) for each in q])
 
 
-def _turned(robot: Robot, postures: Array, wanted: Array) -> Array:
-    return np.clip(postures + shift_towards(robot, postures, wanted), robot.lower, robot.upper)
+def elbow_goal(objective: str) -> float | None:
+    """The angle that "elbow:0.5" asks for, or None for any other objective. "elbow" is 0."""
+    name, colon, angle = objective.partition(":")
+    return as_number(angle if colon else 0, "The elbow angle") if name == "elbow" else None  # type: ignore[arg-type]
 
 
-def _nearest(robot: Robot, wanted: Array) -> Scorer:
-    def score(postures: Array) -> tuple[Array, Array]:
-        q = _turned(robot, postures, wanted)
-        return q, -np.linalg.norm(q - wanted, axis=1)
-
-    return score
+def is_better(score: float, other: float) -> bool:
+    """By more than rounding."""
+    return bool(score > other and not np.isclose(score, other, _SAME_SCORE, _SAME_SCORE))
 
 
-def _by_function(robot: Robot, function: Callable[[Array], float], probes: list[Array]) -> Scorer:
-    """Whole turns multiply the calls, so only joints whose turns move the score are turned."""
+def joints_whose_turns_matter(solutions: Solutions, value: Callable[[Array], float]) -> list[int]:
+    robot, probes = solutions.robot, _probes(solutions)
 
-    def value(q: Array) -> float:
-        return called(function, q, "The objective")
-
-    def turns_matter(joint: int) -> bool:
+    def matter(joint: int) -> bool:
         scores = [[value(q) for q in _other_turns(robot, probe, [joint])] for probe in probes]
         return not all(np.allclose(row, row[0], rtol=_SAME_SCORE, atol=0) for row in scores)
 
-    joints = [joint for joint in range(len(robot.joints)) if turns_matter(joint)]
-
-    def score(postures: Array) -> tuple[Array, Array]:
-        chosen = [
-            max(((value(q), q) for q in _other_turns(robot, each, joints)), key=lambda x: x[0])
-            for each in _turned(robot, postures, roomiest(robot, postures))
-        ]
-        return np.array([q for _, q in chosen]), np.array([number for number, _ in chosen])
-
-    return score
+    return [joint for joint in range(len(robot.joints)) if matter(joint)]
 
 
-def _other_turns(robot: Robot, q: Array, joints: list[int]) -> list[Array]:
+def _other_turns(robot: Robot, q: Array, joints: list[int]) -> Array:
     """`q`, which is within limits, and every way to turn those joints that keeps it so."""
-    if not joints:
-        return [q]
     fewest, most = np.clip(turn_range(robot, q, q), -_MOST_TURNS, _MOST_TURNS).astype(int)
     turned = np.isin(np.arange(len(q)), joints) & limited_joints(robot)
     choices = [range(a, b + 1) for a, b in zip(fewest * turned, most * turned, strict=True)]
-    return list(np.clip(q + TURN * np.array(list(product(*choices))), robot.lower, robot.upper))
+    return np.clip(q + TURN * np.array(list(product(*choices))), robot.lower, robot.upper)
 
 
 def _probes(solutions: Solutions) -> list[Array]:
@@ -105,4 +122,6 @@ def _probes(solutions: Solutions) -> list[Array]:
     arcs = [
         each.at(np.linspace(*arc, 8)) for each in solutions.components for arc in each.usable_arcs
     ]
-    return [q for postures in arcs for q in _turned(robot, postures, roomiest(robot, postures))]
+    return [
+        q for postures in arcs for q in turned_towards(robot, postures, roomiest(robot, postures))
+    ]

@@ -9,11 +9,13 @@ from selfmotion.curves.samples import head, projection, whole_turns
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.kernels.curves import Samples, halve_rough
 from selfmotion.planning.whole_turns import roomiest
-from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.arrays import TURN, Array, divided
 from selfmotion.support.tolerances import ON_LIMIT
 
 # Samples closer than this add rounding error to an interpolant, and nothing else.
 _SAME_SAMPLE = 1e-7
+# A scan's widest spacing, whatever step the curves were traced with. Tight bends get less.
+_SCAN_SPACING = 0.02
 # Each halving gains a factor of 16. What is left after these is noise at a singular posture.
 _MOST_HALVINGS = 5
 # Where a curve only grazes a limit, each slide back to it gains a factor of 4, and they add up to
@@ -81,6 +83,11 @@ class SampledArc:
     def at(self, s: float | Array) -> Array:
         """Postures on the true curve."""
         return self.component.at(s) + self.shift
+
+    def scan_points(self) -> Array:
+        """Every sample, with the gaps between them evenly divided."""
+        parts = int(np.ceil(np.diff(self.s).max(initial=_SCAN_SPACING) / _SCAN_SPACING))
+        return divided(self.s, np.full(len(self.s) - 1, parts))
 
     def within_limits(self, s: float) -> Array:
         """The posture at `s`. If it is a hair past a limit, it slides back to it if it can."""

@@ -36,9 +36,10 @@ def roomiest(robot: Robot, q: Array) -> Array:
     return np.where(np.isnan(middle), q, middle)
 
 
-def shift_towards(robot: Robot, q: Array, wanted: Array) -> Array:
-    """The whole turns, in radians, that put usable postures within limits and nearest `wanted`."""
-    return TURN * np.clip(np.rint((wanted - q) / TURN), *turn_range(robot, q, q))
+def turned_towards(robot: Robot, q: Array, wanted: Array) -> Array:
+    """Usable postures with the whole turns that put them within limits and nearest `wanted`."""
+    turns = np.clip(np.rint((wanted - q) / TURN), *turn_range(robot, q, q))
+    return np.clip(q + TURN * turns, robot.lower, robot.upper)
 
 
 def beyond_limits(robot: Robot, q: Array) -> Array:

@@ -11,6 +11,7 @@ POSITION = ("x", "y", "z")
 RPY = ("roll", "pitch", "yaw")
 QUATERNION = ("qx", "qy", "qz", "qw")
 LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 0.001}
 ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180}
 
 _UNIT_SPELLINGS = {
@@ -45,9 +46,16 @@ def names_a_position(cells: list[str]) -> bool:
 def read_columns(table: Table) -> dict[str, Column]:
     """The column of each coordinate that the header names. Other columns are ignored."""
     columns: dict[str, Column] = {}
+    # With a w beside them, rot_x, rot_y and rot_z can only be a quaternion.
+    found = (
+        re.fullmatch(f"{_OWNER}rot(?:ation)?([xyzw])", _split(c)[0]) for c in table.header.cells
+    )
+    rotation = {place: f"q{match[1]}" for place, match in enumerate(found) if match}
+    if sorted(rotation.values()) != sorted(QUATERNION):
+        rotation = {}
     for place, cell in enumerate(table.header.cells):
         name, unit = _split(cell)
-        if (coordinate := _coordinate(name)) is None:
+        if (coordinate := _coordinate(name) or rotation.get(place)) is None:
             continue
         if coordinate in columns:
             problem = f"column {columns[coordinate].place + 1} is {coordinate} too. Keep one."
@@ -59,6 +67,14 @@ def read_columns(table: Table) -> dict[str, Column]:
             problem = f"{', '.join(group)} go together. Add {' and '.join(missing)}."
             raise table.error(table.header.number, problem)
     return columns
+
+
+def time_column(table: Table) -> Column | None:
+    for place, cell in enumerate(table.header.cells):
+        name, unit = _split(cell)
+        if found := re.fullmatch(r"(?:t|time|timestamp|seconds)(?:in)?(s|secs?|seconds|ms)?", name):
+            return Column(place, unit or found[1])
+    return None
 
 
 def unclear_orientation(table: Table) -> str | None:

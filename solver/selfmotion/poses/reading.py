@@ -12,9 +12,11 @@ from selfmotion.poses.columns import (
     POSITION,
     QUATERNION,
     RPY,
+    TIME_UNITS,
     Column,
     names_a_position,
     read_columns,
+    time_column,
     unclear_orientation,
     unit_named,
 )
@@ -58,6 +60,21 @@ def read_poses(
     sheet.refuse(np.abs(positions).max(axis=1) > LARGEST_VALUE, "x", "the position is too far out.")
     poses[:, :3, :3] = _rotations(sheet, angle_unit)
     return poses
+
+
+def read_times(path: FilePath) -> Array | None:
+    """The seconds in a pose file's column "time" or "t", or None if it has no such column."""
+    sheet = _read_sheet(path, "xy")
+    if (column := time_column(sheet.table)) is None:
+        return None
+    cells = {number: [row[column.place]] for number, row in sheet.table.rows()}
+    below = cells[min(cells)][0].strip("()[] ") if min(cells) < sheet.rows[0] else ""
+    if (unit := column.unit or below or "s") not in TIME_UNITS:
+        raise sheet.table.error(
+            sheet.table.header.number, "times must be in s or ms.", column.place
+        )
+    rows = [Row(number, cells[number]) for number in sheet.rows]
+    return sheet.table.numbers(rows, [column.place], largest=1e15)[:, 0] * TIME_UNITS[unit]
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ _FILES = {
     "iiwa": ("pybullet_data", "kuka_iiwa/model.urdf", "lbr_iiwa_link_7"),
     "panda": ("pybullet_data", "franka_panda/panda.urdf", "panda_link8"),
 }
+# KUKA's speeds for the LBR iiwa 14 R820, in degrees a second. PyBullet's file has a placeholder.
+_IIWA_SPEEDS = (85, 85, 100, 75, 130, 135, 135)
 _RAILS = {"prr": ("x", -2.0, 2.0), "xarm6-rail": ("y", -0.7, 0.7)}
 
 
@@ -43,6 +45,9 @@ def built_in_model(name: str, links: ArrayLike | None = None) -> Model:
     else:
         package, file, tip = _FILES[name]
         model = replace(read_urdf(_package_folder(package) / file), name=name, tip=tip)
+    if name == "iiwa":
+        speeds = zip(model.joints, np.radians(_IIWA_SPEEDS).tolist(), strict=True)
+        model = replace(model, joints=tuple(replace(j, max_velocity=v) for j, v in speeds))
     return on_rail(model, _RAILS[name]) if name in _RAILS else model
 
 

@@ -1,12 +1,13 @@
 """From a tree and the user's choices to the serial chain that the solver sees."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from selfmotion.robots.elbow import Anchor, Elbow, usual_elbow
 from selfmotion.robots.joint_settings import with_limits, with_only_chain_moving
 from selfmotion.robots.model import Model, TreeJoint
 from selfmotion.robots.mounting import (
@@ -20,7 +21,7 @@ from selfmotion.robots.mounting import (
 from selfmotion.robots.tips import choose_tip
 from selfmotion.robots.urdf.attributes import clean_name
 from selfmotion.support.arrays import Array
-from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.errors import SelfMotionError, counted, unknown_name
 from selfmotion.support.transforms import alignment
 
 # A task takes at most seven. The rest is room for kinematics before the spare ones are locked.
@@ -39,22 +40,13 @@ class Joint:
     axis: Array  # unit length, in this joint's frame
     lower: float = -np.inf
     upper: float = np.inf
+    max_velocity: float = np.inf
+    hard_limits: tuple[float, float] | None = None  # the file's own, if these are its soft ones
 
     @property
     def alignment(self) -> Array:
         """A 4x4 rotation that takes z to this joint's axis."""
         return alignment(self.axis)
-
-    def motion(self, value: float) -> Array:
-        """The 4x4 by which this joint moves its frame."""
-        motion = np.eye(4)
-        if self.kind == "prismatic":
-            motion[:3, 3] = value * self.axis
-        else:
-            x, y, z = self.axis
-            cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-            motion[:3, :3] += np.sin(value) * cross + (1 - np.cos(value)) * cross @ cross
-        return motion
 
 
 class SerialChain(NamedTuple):
@@ -65,6 +57,7 @@ class SerialChain(NamedTuple):
     tool: Array
     model: Model
     notes: tuple[str, ...]
+    elbow: Elbow
 
 
 def serial_chain(
@@ -77,6 +70,8 @@ def serial_chain(
     limits: Mapping[str, tuple[float, float]] | None = None,
     rail: Rail | None = None,
     attach: Attachments = (),
+    soft_limits: bool = True,
+    elbow: Sequence[str] | None = None,
 ) -> SerialChain:
     """The chain from `base` to `tip`. Its `model` is the whole tree, reshaped to match."""
     base = model.root if base is None else _known_link(model, base)
@@ -88,6 +83,7 @@ def serial_chain(
     model = rooted_at(model, base)
     if rail is not None:
         model = on_rail(model, rail)
+    unlocked = {joint.name: joint.kind for joint in model.path_to(tip) if joint.moves}
     model = with_only_chain_moving(with_limits(model, limits), tip, lock)
     notes += _scale_notes(model.path_to(tip))
     model = with_attached(with_tool(model, tip, tcp), attach)
@@ -99,7 +95,14 @@ def serial_chain(
         for name in map(clean_name, limits or ())
         if all(joint.name != name for joint in path)
     ]
-    return _folded(model, path, tuple(notes))
+    joints, tool, anchors = _folded(path, soft_limits)
+    if softened := sum(joint.hard_limits is not None for joint in joints):
+        notes.append(
+            f"Keeping to the soft limits that the file gives {counted(softened, 'joint')}. "
+            "For its hard ones, give soft_limits=False or --hard-limits."
+        )
+    points = _elbow(elbow, unlocked, anchors)
+    return SerialChain(model.name, joints, tool, model, tuple(notes), points)
 
 
 def _known_link(model: Model, name: object) -> str:
@@ -129,13 +132,41 @@ def _check_joint_count(path: list[TreeJoint], base: str, tip: str) -> None:
         )
 
 
-def _folded(model: Model, path: list[TreeJoint], notes: tuple[str, ...]) -> SerialChain:
-    """Each fixed joint becomes part of the next moving joint's origin, or of the tool."""
-    joints, offset = [], np.eye(4)
+def _folded(
+    path: list[TreeJoint], soft_limits: bool
+) -> tuple[tuple[Joint, ...], Array, dict[str, Anchor]]:
+    """Each fixed joint becomes part of the next moving joint's origin, or of the tool.
+
+    Also gives where each joint's origin ends up.
+    """
+    joints: list[Joint] = []
+    offset, anchors = np.eye(4), {}
     for joint in path:
         offset = offset @ joint.origin
         if joint.kind == "revolute" or joint.kind == "prismatic":
-            axis = joint.axis.copy()
-            joints.append(Joint(joint.name, joint.kind, offset, axis, joint.lower, joint.upper))
+            hard = joint.lower, joint.upper
+            soft = joint.soft_limits if soft_limits else None
+            limits = (*(soft or hard), joint.max_velocity, hard if soft else None)
+            joints.append(Joint(joint.name, joint.kind, offset, joint.axis.copy(), *limits))
             offset = np.eye(4)
-    return SerialChain(model.name, tuple(joints), offset, model, notes)
+        anchors[joint.name] = Anchor(len(joints) - 1, tuple(offset[:3, 3].tolist()))
+    return tuple(joints), offset, anchors
+
+
+def _elbow(
+    named: Sequence[str] | None, kinds: Mapping[str, str], anchors: dict[str, Anchor]
+) -> Elbow:
+    """A joint that is locked still counts as one of the arm's."""
+    if named is None:
+        return usual_elbow([anchors[name] for name in kinds if kinds[name] == "revolute"])
+    if (
+        not isinstance(named, list | tuple)
+        or len(set(map(clean_name, named))) != 3
+        or len(named) != 3
+    ):
+        raise SelfMotionError(
+            f"elbow names three joints: the shoulder, the elbow and the wrist. Not {named!r:.80}."
+        )
+    for name in (name for name in named if clean_name(name) not in anchors):
+        raise unknown_name("joint of the chain", name, anchors)
+    return tuple(anchors[clean_name(name)] for name in named)

@@ -37,7 +37,7 @@ def with_limits(model: Model, limits: Mapping[str, Any] | None) -> Model:
         if joint.name not in changed:
             return joint
         lower, upper = changed[joint.name]
-        return replace(joint, lower=lower, upper=upper, limit_note=None)
+        return replace(joint, lower=lower, upper=upper, soft_limits=None, limit_note=None)
 
     return replace(model, joints=tuple(map(limited, model.joints)))
 

@@ -1,7 +1,7 @@
 """Loading a robot by name or from a file, and saying what a file holds."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,6 +40,8 @@ def load_robot(
     links: ArrayLike | None = None,
     rail: Rail | None = None,
     attach: Attachments = (),
+    soft_limits: bool = True,
+    elbow: Sequence[str] | None = None,
 ) -> Robot:
     """A built-in robot, or the arm in a URDF or .xacro file. A .xacro file can run code.
 
@@ -55,10 +57,21 @@ def load_robot(
         rail: A slide under the base, as joint 0: "x", "y" or "z" for ±0.7 m, or
             (axis, lower, upper).
         attach: Shapes that the tool carries, written as obstacles are but in the tool's frame.
+        soft_limits: Whether to keep within the limits of the file's <safety_controller> too.
+        elbow: The joints at the shoulder, the elbow and the wrist, for `Robot.elbow_angle`.
     """
     model = _read_model(source, links)
     chain = serial_chain(
-        model, tip=tip, base=base, tcp=tcp, lock=lock, limits=limits, rail=rail, attach=attach
+        model,
+        tip=tip,
+        base=base,
+        tcp=tcp,
+        lock=lock,
+        limits=limits,
+        rail=rail,
+        attach=attach,
+        soft_limits=soft_limits,
+        elbow=elbow,
     )
     return Robot(*chain)
 

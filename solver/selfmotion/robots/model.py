@@ -44,6 +44,8 @@ class TreeJoint:
     lower: float = -math.inf
     upper: float = math.inf
     mimic: Mimic | None = None
+    max_velocity: float = math.inf
+    soft_limits: tuple[float, float] | None = None  # narrower ones, which the controller keeps to
     # What to tell the user if this joint ends up on the chain.
     slip_note: str | None = None
     limit_note: str | None = None

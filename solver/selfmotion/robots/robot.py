@@ -1,8 +1,9 @@
 """A serial chain and its kinematics."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,9 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
 from selfmotion.robots.chain import Joint, serial_chain
 from selfmotion.robots.dh import dh_model
+from selfmotion.robots.elbow import Elbow, elbow_angles
 from selfmotion.robots.model import Model
 from selfmotion.robots.mounting import Attachments, Rail
-from selfmotion.support.arrays import TURN, Array, as_vector, wrapped
+from selfmotion.support.arrays import TURN, Array, as_numbers, as_vector, wrapped
+from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.tolerances import LIMIT_SLACK
 
 _IDENTITY = np.eye(4)
@@ -27,6 +30,7 @@ class Robot:
     tool: Array  # 4x4, from the last moving joint's frame to the tool
     model: Model | None = None  # the links and shapes around the chain, to draw and collide
     notes: tuple[str, ...] = field(default=())  # what loading decided or could not do
+    elbow: Elbow = ()
 
     @staticmethod
     def from_dh(
@@ -42,6 +46,7 @@ class Robot:
         lock: Mapping[str, float] | None = None,
         rail: Rail | None = None,
         attach: Attachments = (),
+        elbow: Sequence[str] | None = None,
         name: str = "robot",
     ) -> "Robot":
         """The arm in a Denavit-Hartenberg table, given as columns in metres and radians.
@@ -52,14 +57,16 @@ class Robot:
         The joints are named joint1, joint2, … and the rest is as in `load_robot`.
         """
         model = dh_model(name, a, alpha, d, theta, modified, kinds, limits)
-        return Robot(*serial_chain(model, tcp=tcp, lock=lock, rail=rail, attach=attach))
+        return Robot(
+            *serial_chain(model, tcp=tcp, lock=lock, rail=rail, attach=attach, elbow=elbow)
+        )
 
     def __repr__(self) -> str:
         return f"<Robot {self.name!r} with {len(self.joints)} joints>"
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Cached arrays could arrive read-only, which would make every kernel compile again.
-        return Robot, (self.name, self.joints, self.tool, self.model, self.notes)
+        return Robot, (self.name, self.joints, self.tool, self.model, self.notes, self.elbow)
 
     @property
     def joint_names(self) -> list[str]:
@@ -77,6 +84,21 @@ class Robot:
     def limits(self) -> Array:
         """The lower and upper limit of each joint (n x 2)."""
         return np.column_stack([self.lower, self.upper])
+
+    @cached_property
+    def max_velocity(self) -> Array:
+        """Each joint's speed limit. It is infinite where the file gives none, or 0."""
+        return np.array([joint.max_velocity for joint in self.joints], dtype=float)
+
+    def with_hard_limits(self) -> "Robot":
+        """This robot as `soft_limits=False` would load it."""
+        joints = tuple(
+            replace(j, lower=j.hard_limits[0], upper=j.hard_limits[1], hard_limits=None)
+            if j.hard_limits
+            else j
+            for j in self.joints
+        )
+        return replace(self, joints=joints)
 
     @cached_property
     def revolute(self) -> NDArray[np.bool_]:
@@ -120,11 +142,56 @@ class Robot:
 
     def frames(self, q: ArrayLike) -> Array:
         """The 4x4 pose of each moving joint's frame and, last, of the tool."""
-        pose, poses = np.eye(4), []
-        for joint, value in zip(self.joints, self.posture(q), strict=True):
-            pose = pose @ joint.origin @ joint.motion(value)
-            poses.append(pose)
-        return np.array([*poses, pose @ self.tool])
+        return self.batch_frames(self.posture(q)[None])[0]
+
+    def batch_frames(self, postures: Array) -> Array:
+        """`frames` for each of many postures (k x n), which must be checked already."""
+        values, turning = postures[..., None, None], self.revolute[:, None, None]
+        sine, versine = np.where(turning, np.sin(values), values), turning * (1 - np.cos(values))
+        origins, first, second = self._motion_terms
+        frames = np.empty((len(postures), len(self.joints) + 1, 4, 4))
+        frames[:, :-1], frames[:, -1] = origins + sine * first + versine * second, self.tool
+        for joint in range(len(self.joints)):
+            frames[:, joint + 1] = frames[:, joint] @ frames[:, joint + 1]
+        return frames
+
+    def batch_jacobians(self, frames: Array) -> Array:
+        """`jacobian` for each set of `batch_frames`."""
+        axes = np.einsum("kjab,jb->kja", frames[:, :-1, :3, :3], [j.axis for j in self.joints])
+        swept = np.cross(axes, frames[:, -1:, :3, 3] - frames[:, :-1, :3, 3])
+        turning = self.revolute[:, None]
+        return np.concatenate([np.where(turning, swept, axes), axes * turning], axis=2).mT
+
+    @cached_property
+    def _motion_terms(self) -> tuple[Array, Array, Array]:
+        """Rodrigues' formula: each joint's origin, and that times its twist once and twice."""
+        twists = np.zeros((len(self.joints), 4, 4))
+        for twist, joint in zip(twists, self.joints, strict=True):
+            if joint.kind == "revolute":
+                twist[:3, :3] = np.cross(np.eye(3), joint.axis)
+            else:
+                twist[:3, 3] = joint.axis
+        origins = np.array([joint.origin for joint in self.joints])
+        return origins, origins @ twists, origins @ twists @ twists
+
+    def elbow_angle(self, q: ArrayLike) -> Any:
+        """The elbow's right-handed turn about the line from shoulder to wrist, from -π to π.
+
+        It is 0 with the elbow on the base's +z side of that line. It is NaN if the line is along
+        z, or the elbow is on it. Several postures, as rows, give an array.
+        """
+        self.check_elbow()
+        postures = as_numbers(q, f"A posture of {self.name}")
+        if postures.ndim == 2 and postures.shape[1] == len(self.joints):
+            return elbow_angles(self.elbow, self.batch_frames(postures))
+        return float(self.elbow_angle(self.posture(q)[None])[0])
+
+    def check_elbow(self) -> None:
+        if not self.elbow:
+            raise SelfMotionError(
+                f"{self.name} has fewer than six joints that turn, so no usual elbow. Name its "
+                "shoulder, elbow and wrist joints with elbow=(a, b, c) or --elbow A,B,C."
+            )
 
     def fk(self, q: ArrayLike) -> Array:
         """The tool's pose in the base frame, as a 4x4 matrix."""

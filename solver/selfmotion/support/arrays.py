@@ -91,3 +91,11 @@ def as_pose(values: ArrayLike, what: str) -> Array:
 def wrapped(angles: Array) -> Array:
     """The same angles within ±π."""
     return angles - TURN * np.rint(angles / TURN)
+
+
+def divided(values: Array, parts: NDArray[np.int64]) -> Array:
+    """The values, or rows, with each gap between two of them split evenly into that many parts."""
+    gap = np.repeat(np.arange(len(parts)), parts)
+    shares = (np.arange(len(gap)) - (np.cumsum(parts) - parts)[gap]) / parts[gap]
+    inside = values[gap] + (shares * np.diff(values, axis=0)[gap].T).T
+    return np.concatenate([inside, values[-1:]])

@@ -55,7 +55,9 @@ class Table:
                 raise self.error(number, "the file is cut off here. Save or copy it again.")
             yield Row(number, cells + [""] * (len(self.header.cells) - len(cells)))
 
-    def numbers(self, rows: list[Row], columns: list[int]) -> Array:
+    def numbers(
+        self, rows: list[Row], columns: list[int], largest: float = 1000 * LARGEST_VALUE
+    ) -> Array:
         """The finite numbers in `rows`, whose cells come from these `columns` of the table."""
         texts = [_plain(cell) for row in rows for cell in row.cells]
 
@@ -71,7 +73,7 @@ class Table:
                 "throughout, and no thousands separator.",
             )
         values = np.fromiter(map(_number, texts), float, len(texts))
-        if len(bad := np.flatnonzero(~(np.abs(values) <= 1000 * LARGEST_VALUE))):
+        if len(bad := np.flatnonzero(~(np.abs(values) <= largest))):
             raise fault(bad[0], "is not a finite number. Correct it, or remove the row.")
         return values.reshape(len(rows), len(columns))
 

@@ -1,15 +1,18 @@
 """Taking up the rows that an earlier run of the same survey left in its file."""
 
+import logging
 import os
+from contextlib import suppress
 
 import numpy as np
 
+from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
-from selfmotion.support.reading import FilePath
+from selfmotion.support.reading import FilePath, plain_text
 from selfmotion.support.writing import real_path
 from selfmotion.surveying.reading import NoRowsError, salvage_rows
-from selfmotion.surveying.rows import ROW, Rows, Settings, targets_of
+from selfmotion.surveying.rows import ROW, Rows, Settings, chain_fingerprint, targets_of
 
 # A spreadsheet that saves the file again keeps about nine digits.
 SAME_TARGET = 1e-8
@@ -31,6 +34,20 @@ def earlier_rows(path: FilePath, settings: Settings, targets: Array) -> Rows:
     if difference := _other_settings(earlier, settings) or _other_targets(rows, targets):
         raise SelfMotionError(f"{path} holds another survey: {difference}. {MEND}")
     return rows
+
+
+def robot_of_earlier_run(path: FilePath, robot: Robot) -> Robot:
+    """A survey that was begun within the robot's hard limits is finished within them."""
+    hard = robot.with_hard_limits()
+    with suppress(SelfMotionError, NoRowsError):
+        is_softened = chain_fingerprint(hard) != chain_fingerprint(robot)
+        is_file = os.path.isfile(real_path(path))  # noqa: PTH113 (never raises)
+        if is_softened and is_file and salvage_rows(path)[0].chain == chain_fingerprint(hard):
+            logging.getLogger("selfmotion").warning(
+                f"{plain_text(path)} was begun within the hard joint limits, so it keeps to those."
+            )
+            return hard
+    return robot
 
 
 def _other_settings(earlier: Settings, settings: Settings) -> str | None:

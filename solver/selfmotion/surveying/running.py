@@ -19,7 +19,7 @@ from selfmotion.support.reading import FilePath
 from selfmotion.surveying.job import Job
 from selfmotion.surveying.poses import Poses, checked_poses
 from selfmotion.surveying.result import Survey
-from selfmotion.surveying.resuming import earlier_rows
+from selfmotion.surveying.resuming import earlier_rows, robot_of_earlier_run
 from selfmotion.surveying.rows import (
     ROW,
     Rows,
@@ -74,6 +74,7 @@ def survey(
     step, seeds = float(step), None if seeds is None else int(seeds)
     rng = as_count(rng, "The random seed (rng)", 0, LARGEST_WHOLE)
     _check_resources(workers, executor, out)
+    robot = robot if out is None else robot_of_earlier_run(out, robot)
     todo = checked_poses(robot, task, poses, rng)
     total = len(todo.places)
     chain = chain_fingerprint(robot)

@@ -135,7 +135,7 @@ def test_the_cross_check_is_on_show(app):
     wait_for(lambda: app.session.idle)
     assert f"{app.session.solution.outcome.drift:.0e}" in app.window.status.drift.text()
     app.click(app.sidebar.setup.check)
-    assert app.sidebar.setup.report.text().count("✓") == 5
+    assert app.sidebar.setup.report.text().count("✓") == 6
     app.open("rrr-loop")
     assert app.sidebar.setup.report.text() == ""
 

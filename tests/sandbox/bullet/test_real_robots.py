@@ -45,11 +45,12 @@ def test_jacobians_and_limits_agree_with_pinocchio(name):
             assert robot.jacobian(q) == pytest.approx(expected, abs=1e-13)
             assert world.jacobian(q) == pytest.approx(expected, abs=1e-13)
     model = reference.model
-    for joint in robot.joints:
+    for joint in robot.with_hard_limits().joints:
         theirs = model.joints[model.getJointId(joint.name)]
         limits = model.lowerPositionLimit[theirs.idx_q], model.upperPositionLimit[theirs.idx_q]
         is_continuous = theirs.nq == 2
         assert (joint.lower, joint.upper) == ((-np.inf, np.inf) if is_continuous else limits)
+        assert joint.max_velocity == (model.velocityLimit[theirs.idx_v] or np.inf)
 
 
 @pytest.mark.parametrize("name", ARMS)

@@ -33,7 +33,7 @@ def test_moving_the_tool_replaces_the_other_way_of_placing_it():
         ({"q": [[0, 1, 2]]}, "list of numbers"),
         ({"method": "adaptve"}, "Did you mean 'adaptive'"),
         ({"seeding": "bullet"}, "Did you mean 'pybullet'"),
-        ({"best": "manip"}, "manipulability, limit-margin, clearance, nearest"),
+        ({"best": "manip"}, "manipulability, limit-margin, clearance, elbow, .*nearest"),
         ({"best": "nearest:1,x"}, "must be numbers"),
         ({"rng": -1}, "whole number"),
     ],

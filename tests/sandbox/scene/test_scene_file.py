@@ -94,7 +94,7 @@ def test_a_robot_opens_with_one_spare_joint_and_a_posture_within_limits(source):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "Upgrade"),
+        ({"format": 3}, "Upgrade"),
         ({"robot": "RRR "}, "Unknown robot 'RRR '"),
         ({"seeds": 2.5}, '"seeds" must be a whole number'),
         ({"robot": None}, 'Add "robot"'),

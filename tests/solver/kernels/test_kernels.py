@@ -62,6 +62,7 @@ def test_no_input_makes_a_kernel_compile_a_second_time():
         sm.solve(sm.load_robot(name), q=np.zeros((7, 2))[:, 0], step=1).to_dict()
     target = np.asfortranarray(np.eye(4, dtype=np.float32))
     sm.solve(sm.load_robot("xarm6"), target, task=sm.Task(free="x"), method="fixed", step=1)
+    sm.follow(sm.load_robot("rrr"), np.array([(2, 0)], dtype=np.float32))
     modules = adaptive, curves, fixed, kinematics, limits, postures
     compiled = [each for module in modules for each in vars(module).values() if is_jitted(each)]
     assert {len(each.signatures) for each in compiled if each.stats.cache_path} == {1}

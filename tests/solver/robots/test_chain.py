@@ -29,11 +29,11 @@ def test_built_ins_put_the_reference_postures_on_their_targets(name):
             assert robot.fk(component["point"])[held] == pytest.approx(target[held], abs=1e-9)
 
 
-def test_built_ins_have_their_joints_and_nothing_to_note():
+def test_built_ins_have_their_joints_and_little_to_note():
     robots = [sm.load_robot(name) for name in BUILT_IN]
     assert [len(robot.joints) for robot in robots] == [2, 3, 3, 6, 7, 7, 7, 7]
     assert [robot.name for robot in robots] == list(BUILT_IN)
-    assert not any(robot.notes for robot in robots)
+    assert [robot.name for robot in robots if robot.notes] == ["panda"]  # for its soft limits
 
 
 def test_link_lengths_of_a_planar_arm():

@@ -18,6 +18,7 @@ OBJECTIVES = {
     "most manipulability": "manipulability",
     "farthest from the limits": "limit-margin",
     "most clearance": "clearance",
+    "elbow up": "elbow",
     "nearest the present posture": NEAREST,
 }
 BY_HEADER = "the file's unit"
@@ -97,7 +98,8 @@ class PlanPanel(QWidget):
     def _show(self) -> None:
         best = self._session.scene.best
         best = NEAREST if best and best.startswith(NEAREST) else best
-        self.objective.setCurrentIndex(list(OBJECTIVES.values()).index(best))
+        known = list(OBJECTIVES.values())
+        self.objective.setCurrentIndex(known.index(best) if best in known else -1)
 
     def _show_plans(self) -> None:
         self.travel.setEnabled(self._planner.start is not None)

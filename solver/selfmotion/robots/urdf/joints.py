@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -16,7 +17,7 @@ from selfmotion.robots.urdf.attributes import (
 )
 from selfmotion.robots.urdf.xml_tree import Element
 from selfmotion.support.arrays import LARGEST_RADIANS, Array
-from selfmotion.support.errors import unknown_name
+from selfmotion.support.errors import SelfMotionError, unknown_name
 from selfmotion.support.transforms import unit
 
 _KINDS: dict[str, JointKind] = {
@@ -30,7 +31,8 @@ _KINDS: dict[str, JointKind] = {
 _ATTRIBUTES = {
     "origin": {"xyz", "rpy", "quat_xyzw"},
     "axis": {"xyz"},
-    "limit": {"lower", "upper"},
+    "limit": {"lower", "upper", "velocity"},
+    "safety_controller": {"soft_lower_limit", "soft_upper_limit"},
     "mimic": {"joint", "multiplier", "offset"},
 }
 
@@ -43,10 +45,18 @@ def read_joint(element: Element, links: dict[str, Element]) -> TreeJoint:
     parent, child = (_link_of(element, role, links) for role in ("parent", "child"))
     joint = TreeJoint(name, kind, parent, child, origin, slip_note=_slip_note(element))
     if kind in ("revolute", "prismatic"):
-        joint = replace(joint, axis=_axis(element), mimic=_mimic(element))
+        joint = replace(
+            joint, axis=_axis(element), mimic=_mimic(element), max_velocity=_max_velocity(element)
+        )
     if written in ("revolute", "prismatic"):
         lower, upper, note = _limits(element)
-        joint = replace(joint, lower=lower, upper=upper, limit_note=note)
+        joint = replace(
+            joint,
+            lower=lower,
+            upper=upper,
+            limit_note=note,
+            soft_limits=_soft_limits(element, lower, upper),
+        )
     return joint
 
 
@@ -116,6 +126,29 @@ def _limits(joint: Element) -> tuple[float, float, str | None]:
     if read_name(joint, "type").lower() == "revolute" and _like_degrees(lower, upper):
         return lower, upper, f"The limits of joint {name!r} look like degrees, but must be radians."
     return lower, upper, None
+
+
+def _max_velocity(joint: Element) -> float:
+    """A file that does not know the speed writes 0, or nothing that can be read."""
+    with suppress(SelfMotionError):
+        if (limit := joint.first("limit")) and (speed := read_number(limit, "velocity", 0)) > 0:
+            return speed
+    return math.inf
+
+
+def _soft_limits(joint: Element, lower: float, upper: float) -> tuple[float, float] | None:
+    """What is left of the limits within those of a <safety_controller>, if that is less."""
+    safety = joint.first("safety_controller")
+    if safety is None:
+        return None
+    low, high = lower, upper
+    with suppress(SelfMotionError):
+        if "soft_lower_limit" in safety.attributes:
+            low = max(lower, read_bound(safety, "soft_lower_limit"))
+        if "soft_upper_limit" in safety.attributes:
+            high = min(upper, read_bound(safety, "soft_upper_limit"))
+    # Exporters write two zeros for a controller that has no limits.
+    return (low, high) if low < high and (low, high) != (lower, upper) else None
 
 
 def _mimic(joint: Element) -> Mimic | None:

@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from selfmotion.collision.conservative_advancement import blocked_spans
 from selfmotion.curves.spline import greatest_speeds, posture_on
 from selfmotion.curves.usable_arcs import Block
 from selfmotion.kernels.sweeps import Spline
-from selfmotion.planning.conservative_advancement import blocked_spans
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array, as_number
 from selfmotion.support.errors import SelfMotionError

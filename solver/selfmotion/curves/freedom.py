@@ -16,27 +16,31 @@ def task_errors(task: Task, target: Array, poses: Array) -> Array:
     sines = _axial(turns)
     angles = np.arctan2(np.linalg.norm(sines, axis=1), (np.trace(turns, axis1=1, axis2=2) - 1) / 2)
     shifts = poses[:, :3, 3] - allowed[:, :3, 3]
-    squares = np.vecdot(shifts, shifts) + angles**2
+    misses = np.hstack([shifts, sines / np.sinc(angles / np.pi).clip(1e-12)[:, None]])
     if task.direction is not None:
         # `allowed` matches the angle alone, so part of the miss may still be free motion.
         to_world = allowed[:, :3, :3] if task.frame == "tool" else np.eye(3)
-        linear, angular = task.direction.reshape(2, 3)
-        squares -= (
-            np.vecdot(shifts, to_world @ linear) + np.vecdot(sines, to_world @ angular)
-        ) ** 2
-    return np.sqrt(squares.clip(min=0))
+        free = np.concatenate([to_world @ part for part in task.direction.reshape(2, 3)], axis=-1)
+        misses -= _along(misses, free) * free
+    # At a half turn the sines say nothing of the axis.
+    return np.where(angles > 3, angles, np.linalg.norm(misses, axis=1))
 
 
 def nearest_allowed(task: Task, target: Array, poses: Array) -> Array:
-    """The target, moved towards each of `poses` (k, 4, 4) in all that the task leaves free."""
-    allowed = np.tile(target, (len(poses), 1, 1))
+    """The target, moved towards each of `poses` (k, 4, 4) in all that the task leaves free.
+
+    There may also be a target for each pose.
+    """
+    allowed = np.array(np.broadcast_to(target, poses.shape))
     if task.direction is not None:
-        to_world = target[:3, :3] if task.frame == "tool" else np.eye(3)
-        linear, angular = task.direction.reshape(2, 3) @ to_world.T
-        if (rate := np.linalg.norm(angular)) > _NEGLIGIBLE:
+        to_world = (
+            allowed[:, :3, :3] if task.frame == "tool" else np.tile(np.eye(3), (len(poses), 1, 1))
+        )
+        linear, angular = (to_world @ part for part in task.direction.reshape(2, 3))
+        if (rate := np.linalg.norm(task.direction[3:])) > _NEGLIGIBLE:
             _screw(allowed, poses, angular / rate, linear / rate, task.frame == "tool")
         else:
-            allowed[:, :3, 3] += np.outer((poses[:, :3, 3] - target[:3, 3]) @ linear, linear)
+            allowed[:, :3, 3] += _along(poses[:, :3, 3] - allowed[:, :3, 3], linear) * linear
     if task.space != "pose":
         allowed[:, :3, :3] = poses[:, :3, :3]
     if task.space == "xy":
@@ -47,20 +51,28 @@ def nearest_allowed(task: Task, target: Array, poses: Array) -> Array:
 def _screw(allowed: Array, poses: Array, axis: Array, velocity: Array, in_tool: bool) -> None:
     """Turn `allowed` about `axis` to match `poses`, moving it by `velocity` a radian."""
     turns = poses[:, :3, :3] @ allowed[:, :3, :3].mT
-    cosines = (np.trace(turns, axis1=1, axis2=2) - axis @ turns @ axis) / 2
-    angles = np.arctan2(_axial(turns) @ axis, cosines)[:, None]
+    kept = np.einsum("ki,kij,kj->k", axis, turns, axis)
+    cosines = (np.trace(turns, axis1=1, axis2=2) - kept) / 2
+    angles = np.arctan2(_along(_axial(turns), axis), cosines[:, None])
     sin, versine = np.sin(angles), 1 - np.cos(angles)
-    cross = np.cross(np.eye(3), axis)
+    cross = np.cross(np.eye(3), axis[:, None])
     spins = np.eye(3) + sin[..., None] * cross + versine[..., None] * (cross @ cross)
     allowed[:, :3, :3] = spins @ allowed[:, :3, :3]
     # A velocity fixed in the tool turns with it, so its part across the axis goes in a circle.
-    advance = axis * (axis @ velocity) if in_tool else velocity
+    advance = axis * _along(velocity, axis) if in_tool else velocity
     swing = velocity - advance
     allowed[:, :3, 3] += angles * advance + sin * swing + versine * np.cross(axis, swing)
-    if np.linalg.norm(advance) > _NEGLIGIBLE:
+    if np.linalg.norm(advance[:1]) > _NEGLIGIBLE:
         lead = TURN * advance
-        whole_turns = np.rint((poses[:, :3, 3] - allowed[:, :3, 3]) @ lead / (lead @ lead))
-        allowed[:, :3, 3] += np.outer(whole_turns, lead)
+        whole_turns = np.rint(
+            _along(poses[:, :3, 3] - allowed[:, :3, 3], lead) / _along(lead, lead)
+        )
+        allowed[:, :3, 3] += whole_turns * lead
+
+
+def _along(vectors: Array, directions: Array) -> Array:
+    """The dot products, as a column."""
+    return np.vecdot(vectors, directions)[:, None]
 
 
 def _axial(turns: Array) -> Array:

@@ -1,0 +1,71 @@
+"""A timed trajectory: each joint's position, speed and acceleration against its limits."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from selfmotion import Trajectory
+from selfmotion.support.arrays import Array
+from selfmotion.support.reading import FilePath
+from selfmotion_sandbox.figures import canvas
+from selfmotion_sandbox.figures.canvas import INK, SOFT_INK, literal
+from selfmotion_sandbox.figures.styles import FORBIDDEN
+from selfmotion_sandbox.presentation.palette import colour
+
+_HEADINGS = ("position ({})", "velocity ({}/s)", "acceleration ({}/s²)")
+_LEAST_RANGE = 0.1  # of a position's axis, so that rounding error is not drawn as motion
+
+
+def save_trajectory_figure(trajectory: Trajectory, path: FilePath) -> None:
+    """A row for each joint, and a last for the tool's speed."""
+    robot, limits, t = trajectory.robot, trajectory.limits, trajectory.t
+    rows = len(robot.joints) + 1
+    figure = canvas.new_figure(12, 1.3 + 0.95 * rows, layout="constrained")
+    title = f"{literal(robot.name)}: {t[-1]:.3f} s, sampled every {1e3 * limits.period:g} ms"
+    figure.suptitle(title, x=0.01, ha="left", size=15, weight="bold", color=INK)
+    grid = figure.subplots(rows, 3)
+    for index, (joint, row) in enumerate(zip(robot.joints, grid, strict=False)):
+        q = trajectory.q[:, index]
+        room = 0.25 * max(np.ptp(q), _LEAST_RANGE)
+        _plot(row[0], t, q, (joint.lower, joint.upper), (q.min() - room, q.max() + room))
+        rates = (trajectory.qd, limits.velocity), (trajectory.qdd, limits.acceleration)
+        for axes, (values, most) in zip(row[1:], rates, strict=True):
+            limit = float(most[index])
+            _plot(axes, t, values[:, index], (-limit, limit), (-1.3 * limit, 1.3 * limit))
+        _name(row[0], literal(joint.name[-16:]) + " (slide)" * (joint.kind == "prismatic"))
+    unit = "rad" if robot.revolute.all() else "rad or m"
+    for axes, heading in zip(grid[0], _HEADINGS, strict=True):
+        axes.set_title(heading.format(unit), size=10, color=SOFT_INK)
+
+    jacobians = robot.batch_jacobians(robot.batch_frames(trajectory.q))
+    speed = np.linalg.norm(jacobians[:, :3] @ trajectory.qd[..., None], axis=(1, 2))
+    top = 1.3 * (limits.tool_speed or max(speed.max(), 0.01))
+    _plot(grid[-1, 1], t, speed, (-np.inf, limits.tool_speed or np.inf), (-0.05 * top, top))
+    grid[-1, 1].set_title("tool speed (m/s)", size=10, color=SOFT_INK)
+    for axes in (grid[-2, 0], grid[-1, 1], grid[-2, 2]):
+        axes.tick_params(labelbottom=True)
+    grid[-1, 1].set_xlabel("time (s)", color=INK)
+    for axes in grid[-1, ::2]:
+        axes.set_axis_off()
+    key = [Patch(color=FORBIDDEN, label="beyond the limit")]
+    grid[-1, 2].legend(handles=key, loc="center right", frameon=False, fontsize=9)
+    figure.align_ylabels(grid[:-1, 0])
+    canvas.write_figure(figure, path)
+
+
+def _plot(
+    axes: Axes, t: Array, values: Array, limits: tuple[float, float], view: tuple[float, float]
+) -> None:
+    canvas.style_axes(axes, label_size=8)
+    axes.plot(t, values, color=colour(0), linewidth=1.1)
+    axes.set(xlim=(0, max(t[-1], 1e-3)), ylim=view)
+    axes.tick_params(labelbottom=False)
+    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
+    for start, end in ((view[0], limits[0]), (limits[1], view[1])):
+        if start < end:
+            axes.axhspan(start, end, color=FORBIDDEN, linewidth=0)
+
+
+def _name(axes: Axes, name: str) -> None:
+    axes.set_ylabel(name, color=INK, size=9, rotation=0, ha="right", va="center")

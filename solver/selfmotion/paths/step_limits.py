@@ -1,0 +1,58 @@
+"""How far each joint may move from one target to the next."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.robots.rates import per_joint, speed_limits
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
+
+USUAL_STEP, SMALLEST_STEP = 0.2, 1e-5
+
+
+def step_limits(
+    robot: Robot,
+    count: int,
+    step: ArrayLike | None,
+    times: Array | None,
+    velocity: ArrayLike | None,
+) -> Array:
+    """The limits (count x n) on the move to each target. The first is for a start before it."""
+    given = per_joint(robot, USUAL_STEP if step is None else step, "The joint step", above=-np.inf)
+    if given.min() < SMALLEST_STEP:
+        raise SelfMotionError(
+            f"The joint step must be at least {SMALLEST_STEP:g} rad, not {given.min():g} rad. "
+            "Try 0.2."
+        )
+    steps = np.tile(given, (count, 1))
+    if times is None:
+        if velocity is not None:
+            raise SelfMotionError(
+                "Speed limits bound a step only if the targets have times. Add them."
+            )
+        return steps
+    allowed = np.outer(np.diff(times), speed_limits(robot, velocity))
+    steps[1:] = allowed if step is None else np.minimum(allowed, given)
+    if steps.min() < SMALLEST_STEP:
+        raise SelfMotionError(
+            f"Target {steps.min(axis=1).argmin()} comes so soon after the one before that a joint "
+            f"may move only {steps.min():.2g}. Give the times in seconds, or thin the targets out."
+        )
+    return steps
+
+
+def checked_times(times: ArrayLike, count: int) -> Array:
+    """Seconds since the first target. A clock's own time is far larger than any other input."""
+    try:
+        since = np.array(times, dtype=float)
+    except (TypeError, ValueError):
+        raise SelfMotionError(f"The times must be numbers, not {times!r:.80}.") from None
+    if since.shape != (count,) or not np.isfinite(since).all():
+        raise SelfMotionError(f"The times must be {count} finite numbers, one for each target.")
+    if len(stalls := np.flatnonzero(np.diff(since) <= 0)):
+        raise SelfMotionError(
+            f"The times must rise, but target {stalls[0] + 1}'s is {since[stalls[0] + 1]:g} and "
+            f"the one before is {since[stalls[0]]:g}. Sort the targets, and remove any repeats."
+        )
+    return since - since[0]

@@ -1,0 +1,144 @@
+"""The fastest way along a curve within the limits, sampled at a controller's period."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from selfmotion.kernels.time_scaling import fastest_rates
+from selfmotion.robots.rates import per_joint, speed_limits
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array, as_number, divided
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.timing.blends import Curve
+
+USUAL_PERIOD, USUAL_TOLERANCE = 0.004, 1e-4
+# A cell is at most this long in joint space, and the curve's slope changes by this share in it.
+_LONGEST_CELL, _MOST_CHANGE, _FEWEST_CELLS = 0.005, 0.02, 2
+_GRID_ROUNDS = 4
+_BATCH = 10_000  # postures at once, to bound the memory
+_MOST_SAMPLES = 5_000_000
+# Postures are exact to about 1e-11, and the search for a collision works to 1e-5.
+_LEAST_TOLERANCE, _GREATEST_TOLERANCE = 1e-7, 0.1
+
+
+class Limits(NamedTuple):
+    velocity: Array
+    acceleration: Array
+    tool_speed: float | None
+    period: float
+    tolerance: float
+
+
+def checked_limits(
+    robot: Robot,
+    acceleration: ArrayLike | None,
+    velocity: ArrayLike | None,
+    tool_speed: float | None = None,
+    period: float = USUAL_PERIOD,
+    tolerance: float = USUAL_TOLERANCE,
+) -> Limits:
+    if acceleration is None:
+        raise SelfMotionError(
+            "A robot's file has no acceleration limits. Give acceleration= or --acceleration, in "
+            "rad/s² and m/s²: one number, or one for each joint."
+        )
+    if not _LEAST_TOLERANCE <= as_number(tolerance, "The tolerance") <= _GREATEST_TOLERANCE:
+        raise SelfMotionError(
+            f"The tolerance must be from {_LEAST_TOLERANCE:g} to {_GREATEST_TOLERANCE:g}, in "
+            f"metres and radians, not {tolerance}. Try 0.0001."
+        )
+    return Limits(
+        speed_limits(robot, velocity),
+        per_joint(robot, acceleration, "The acceleration limit"),
+        None if tool_speed is None else _positive(tool_speed, "The tool speed", "m/s"),
+        _positive(period, "The period", "seconds"),
+        float(tolerance),
+    )
+
+
+def sampled(robot: Robot, curve: Curve, limits: Limits) -> Array:
+    """The postures, velocities and accelerations (3 x k x n), a period apart, from rest to rest."""
+    u = _grid(curve)
+    squares = _squared_rates(robot, curve, u, limits)
+    rates, widths = np.sqrt(squares), np.diff(u)
+    times = np.concatenate([[0.0], np.cumsum(2 * widths / (rates[:-1] + rates[1:]))])
+    periods = np.ceil(times[-1] / limits.period)
+    if periods > _MOST_SAMPLES:
+        raise SelfMotionError(
+            f"The trajectory takes {times[-1]:,.0f} s, which is over {_MOST_SAMPLES:,} samples. "
+            "Give a longer period, or higher limits."
+        )
+    # It is slowed by less than a period in all, so that it ends on a sample.
+    t, pace = np.linspace(0, times[-1], int(periods) + 1), times[-1] / (periods * limits.period)
+    cell = np.searchsorted(times[1:-1], t, side="right")
+    since, gain = t - times[cell], (np.diff(squares) / (2 * widths))[cell]
+    rate = rates[cell] + gain * since
+    q, slope, _ = curve.at(u[cell] + since * (rates[cell] + rate) / 2)
+    bend = curve.at(u[cell] + widths[cell] / 2)[2]
+    qd, qdd = slope * rate[:, None], slope * gain[:, None] + bend * rate[:, None] ** 2
+    q[-1], qd[-1], qdd[-1] = curve.values[-1], 0, 0
+    return np.array([q.clip(robot.lower, robot.upper), pace * qd, pace**2 * qdd]) + 0.0  # no -0
+
+
+def _grid(curve: Curve) -> Array:
+    pieces = len(curve.knots) - 1
+    # A short move is all speeding up and slowing down, so it needs cells however straight it is.
+    u = divided(curve.knots, np.full(pieces, max(_FEWEST_CELLS, 64 // pieces)))
+    for _ in range(_GRID_ROUNDS):
+        slopes = curve.at(u)[1]
+        speeds = np.linalg.norm(slopes, axis=1)
+        fastest = np.maximum(speeds[:-1], speeds[1:])
+        change = np.linalg.norm(np.diff(slopes, axis=0), axis=1) / fastest
+        cells = np.maximum(
+            np.diff(u) * fastest / _LONGEST_CELL, np.minimum(change / _MOST_CHANGE, 8)
+        )
+        u = divided(u, np.ceil(cells).astype(int).clip(1))
+    return u
+
+
+def _speed_usage(robot: Robot, curve: Curve, u: Array, limits: Limits) -> Array:
+    """The share of the nearest speed limit, squared, that a unit of squared rate takes at `u`."""
+    q, slopes, _ = curve.at(u)
+    usage = np.square(slopes / limits.velocity).max(axis=1)
+    for first in range(0, len(u) if limits.tool_speed else 0, _BATCH):
+        rows = slice(first, first + _BATCH)
+        tool = robot.batch_jacobians(robot.batch_frames(q[rows]))[:, :3] @ slopes[rows, :, None]
+        usage[rows] = np.maximum(usage[rows], np.square(tool / limits.tool_speed).sum(axis=(1, 2)))
+    return usage.clip(1e-100)
+
+
+def _speed_caps(robot: Robot, curve: Curve, u: Array, limits: Limits) -> Array:
+    """The greatest squared rates at `u` that keep to the speed limits between them too."""
+    usage = _speed_usage(robot, curve, divided(u, np.full(len(u) - 1, 2)), limits)
+    ends, middles = usage[::2], usage[1::2]
+    # Where the curve turns right back it has no speed, and the cells beside it set the cap.
+    beside = np.maximum(np.append(middles, 0), np.append(0, middles))
+    caps = 1 / np.where(beside > (1 + 4 * _MOST_CHANGE) * ends, beside, ends)
+    bulges = (middles * (caps[:-1] + caps[1:]) / 2).clip(1)
+    return np.asarray(caps / np.maximum(np.append(bulges, 1), np.append(1, bulges)) ** 2)
+
+
+def _squared_rates(robot: Robot, curve: Curve, u: Array, limits: Limits) -> Array:
+    slopes, widths = curve.at(u)[1], np.diff(u)[:, None]
+    # A joint's acceleration is linear across a cell, so it is greatest at an end.
+    bends, early, late = (
+        np.diff(slopes, axis=0) / widths,
+        slopes[:-1] / (2 * widths),
+        slopes[1:] / (2 * widths),
+    )
+    scale = np.tile(limits.acceleration, 2)
+    near, far = np.hstack([bends - early, -late]) / scale, np.hstack([early, bends + late]) / scale
+    # Where a joint turns back, speed at one end takes room from the other. They share it evenly.
+    compete = near * far > 0
+    usage = (np.abs(near + far) * compete).max(axis=1).clip(1e-100)
+    squares = 1 / np.maximum(np.append(usage, np.inf), np.append(np.inf, usage))
+    squares = np.minimum(squares, _speed_caps(robot, curve, u, limits))
+    fastest_rates(np.abs(near) * ~compete, np.abs(far) * ~compete, squares)
+    return squares
+
+
+def _positive(value: float, what: str, unit: str) -> float:
+    if (number := as_number(value, what)) <= 0:
+        raise SelfMotionError(f"{what} must be above zero, in {unit}, not {number:g}.")
+    return number

@@ -1,0 +1,123 @@
+"""A timed trajectory, and the files that a controller takes it from."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.reading import FilePath, csv_cell
+from selfmotion.support.writing import checked_suffix, write_text
+from selfmotion.timing.time_law import Limits
+
+SUFFIXES = (".csv", ".json", ".yaml", ".yml")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory:
+    """Postures a period apart, from rest to rest, with their velocities and accelerations.
+
+    It is true if it covers the whole path. If not, `reason` says where a motion planner is needed,
+    and the samples are in `parts`.
+    """
+
+    robot: Robot
+    limits: Limits
+    runs: tuple[Array, ...]  # for each part: its postures, velocities and accelerations
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+    def __repr__(self) -> str:
+        outcome = self.reason or f"{self.duration:.3f} s in {len(self.t)} samples"
+        return f"<Trajectory of {self.robot.name}: {outcome}>"
+
+    @property
+    def parts(self) -> list["Trajectory"]:
+        """The stretches that can each be run in one go."""
+        return [Trajectory(self.robot, self.limits, (run,)) for run in self.runs]
+
+    @property
+    def t(self) -> Array:
+        """Seconds from the start."""
+        return self.limits.period * np.arange(float(len(self.q)))
+
+    @property
+    def q(self) -> Array:
+        return self._samples(0)
+
+    @property
+    def qd(self) -> Array:
+        return self._samples(1)
+
+    @property
+    def qdd(self) -> Array:
+        return self._samples(2)
+
+    @property
+    def duration(self) -> float:
+        return float(self.t[-1])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of ROS 2's `trajectory_msgs/JointTrajectory`, and no others."""
+        stamps = np.divmod(np.rint(self.t * 1e9).astype(np.int64), 10**9)
+        columns = (each.tolist() for each in (self.q, self.qd, self.qdd, *stamps))
+        points = [
+            {
+                "positions": q,
+                "velocities": qd,
+                "accelerations": qdd,
+                "time_from_start": {"sec": seconds, "nanosec": nanoseconds},
+            }
+            for q, qd, qdd, seconds, nanoseconds in zip(*columns, strict=True)
+        ]
+        return {"joint_names": self.robot.joint_names, "points": points}
+
+    def save(self, path: FilePath) -> None:
+        """Write a .csv, or a .json or .yaml for ROS 2. A failed save changes nothing."""
+        suffix = checked_suffix(path, *SUFFIXES)
+        if suffix == ".json":
+            write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")
+        else:
+            write_text(path, self._csv() if suffix == ".csv" else _yaml(self.to_dict()))
+
+    def _samples(self, derivative: int) -> Array:
+        if not self:
+            raise SelfMotionError(
+                f"The trajectory is in parts, so take each of `parts`. {self.reason}"
+            )
+        return np.asarray(self.runs[0][derivative])
+
+    def _csv(self) -> str:
+        names, text = self.robot.joint_names, io.StringIO()
+        headings = [
+            csv_cell(name + end) for end in ("", "_velocity", "_acceleration") for name in names
+        ]
+        rows = np.column_stack([self.t.round(9), self.q, self.qd, self.qdd]).tolist()
+        csv.writer(text, lineterminator="\n").writerows([["time", *headings], *rows])
+        return text.getvalue()
+
+
+def _yaml(message: dict[str, Any]) -> str:
+    lines = [f"joint_names: {json.dumps(message['joint_names'], ensure_ascii=False)}", "points:"]
+    for point in message["points"]:
+        lines.append(
+            "- time_from_start: {{sec: {sec}, nanosec: {nanosec}}}".format(
+                **point["time_from_start"]
+            )
+        )
+        for key in ("positions", "velocities", "accelerations"):
+            lines.append(f"  {key}: [{', '.join(map(_yaml_number, point[key]))}]")
+    return "\n".join(lines) + "\n"
+
+
+def _yaml_number(value: float) -> str:
+    """YAML 1.1, which ROS reads, takes 1e-05 for text."""
+    text = repr(value)
+    return text if "." in text else text.replace("e", ".0e")
