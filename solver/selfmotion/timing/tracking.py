@@ -53,7 +53,8 @@ def tracking_curve(
         # A self-motion has nowhere to swing to, and can only follow its curve more closely.
         polyline.mend(blocks, curve, places, conditions, tighten=attempt >= 2 or line.is_still)
     place = places.at(np.array([blocks[0].start]))[0][0, 0]
-    raise Untrackable(place, conditions.failures[blocks[0].margin] if conditions else "")
+    assert conditions
+    raise Untrackable(place, f"{conditions.failures[blocks[0].margin]}. Put more targets between")
 
 
 def blocks_on(curve: Curve, conditions: Conditions) -> list[Block]:
