@@ -1,3 +1,4 @@
+import sys
 import threading
 
 from app_driver import wait_for
@@ -45,3 +46,29 @@ def test_a_failure_is_reported_and_the_next_job_runs(qtbot):
     worker.submit("b", lambda: "fine", answers.append, None)
     wait_for(lambda: not worker.busy)
     assert answers == [ZeroDivisionError, "fine"]
+
+
+def test_closing_in_mid_job_ends_being_busy(qtbot):
+    worker, gate = blocked_worker([])
+    worker.close()
+    gate.set()
+    assert not worker.busy and not worker.has("solve")
+
+
+def test_a_job_that_exits_is_a_failure(qtbot):
+    worker, errors = Worker(), []
+    worker.submit("a", lambda: sys.exit(3), None, errors.append)
+    wait_for(lambda: not worker.busy)
+    assert "SystemExit(3)" in str(*errors)
+
+
+def test_a_thread_that_cannot_start_is_a_failure(qtbot, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    worker, errors = Worker(), []
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", refuse)
+        worker.submit("a", int, None, errors.append)
+    wait_for(lambda: not worker.busy)
+    assert "new thread" in str(*errors)

@@ -61,15 +61,18 @@ class Worker(QObject):
             self._running.cancelled = True
 
     def close(self) -> None:
-        """Answer nothing more. Returns at once, even while a job runs."""
-        self._closed = True
+        """Answer nothing more, and so stop being busy. Returns at once, even while a job runs."""
+        self._closed, self._running = True, None
         self._waiting.clear()
 
     def _start_next(self) -> None:
         if self._running is None and self._waiting:
-            self._running = self._waiting.pop(next(iter(self._waiting)))
-            # A daemon, so that quitting never waits for a compilation.
-            threading.Thread(target=self._run, args=(self._running,), daemon=True).start()
+            self._running = job = self._waiting.pop(next(iter(self._waiting)))
+            try:
+                # A daemon, so that quitting never waits for a compilation.
+                threading.Thread(target=self._run, args=(job,), daemon=True).start()
+            except RuntimeError as error:  # the system has no thread to spare
+                self._finished.emit(job, job.failed, error)
         self.busy_changed.emit()
 
     def _run(self, job: Job) -> None:
@@ -77,6 +80,8 @@ class Worker(QObject):
             reply, value = job.done, job.work()
         except Exception as error:
             reply, value = job.failed, error
+        except BaseException as error:  # such as a library's sys.exit, which ends only this thread
+            reply, value = job.failed, RuntimeError(f"The job was ended by {error!r}.")
         if not self._closed:
             self._finished.emit(job, reply, value)
 
