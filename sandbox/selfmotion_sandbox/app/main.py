@@ -1,12 +1,13 @@
 """Starting the application, and taking its picture."""
 
+import gc
 import logging
 import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from PySide6.QtCore import QEventLoop, QLoggingCategory, QObject, QSize, Signal
+from PySide6.QtCore import QEvent, QEventLoop, QLoggingCategory, QObject, QSize, Signal
 from PySide6.QtWidgets import QApplication
 
 from selfmotion import SelfMotionError
@@ -17,6 +18,7 @@ from selfmotion_sandbox.app.window import Window
 from selfmotion_sandbox.scene import Scene
 
 USUAL_SIZE = QSize(1600, 1000)
+USUAL_GC_THRESHOLD = 700  # Python's own
 
 
 class LogRelay(QObject):
@@ -47,11 +49,30 @@ def relaying_logs(session: Session) -> Iterator[None]:
         logger.removeFilter(relay)
 
 
+@contextmanager
+def discarding(window: Window) -> Iterator[None]:
+    """Free the window and its session at the end, with their PyBullet worlds.
+
+    Qt holds the functions that are connected to their signals, out of the collector's sight.
+    """
+    try:
+        yield
+    finally:
+        session = window.session
+        session.close()
+        for each in (window, window.files, window.mapper, window.planner, session.player, session):
+            each.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
 def run_window(scene: Scene, screenshot: str | os.PathLike[str] | None) -> int:
     application = QApplication.instance() or QApplication(["selfmotion"])
     session = Session(Options(theme=theme.system_theme()))
     window = Window(session)
-    with relaying_logs(session):
+    # The command line puts collection off, to start sooner. A window stays open for hours, and
+    # each robot that it loads leaves its meshes behind as cyclic garbage.
+    gc.set_threshold(USUAL_GC_THRESHOLD)
+    with discarding(window), relaying_logs(session):
         session.open(lambda: scene)
         if screenshot is not None:
             save_screenshot(window, screenshot)

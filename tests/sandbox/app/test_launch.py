@@ -1,19 +1,23 @@
+import gc
 import logging
 import os
 import subprocess
 import sys
 import threading
+import weakref
 
 import numpy as np
 import pytest
 from PIL import Image
+from PySide6.QtCore import QTimer
 
 from app_driver import wait_for
 from command_line import in_new_process
 from selfmotion import SelfMotionError
 from selfmotion_sandbox.app import display_problem, launch
 from selfmotion_sandbox.app.display import explain_failure
-from selfmotion_sandbox.app.main import relaying_logs
+from selfmotion_sandbox.app.main import relaying_logs, run_window, save_screenshot
+from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene.files import load_scene
 
@@ -56,6 +60,32 @@ def test_a_screenshot_of_a_bad_scene_is_an_error_and_no_file(qtbot, tmp_path, mo
     with pytest.raises(SelfMotionError, match="3 values"):
         launch(Scene(RobotSpec("rrr"), q=(1, 2)), tmp_path / "window.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_closing_the_window_ends_the_wait_for_a_screenshot(app, tmp_path):
+    gate = threading.Event()
+    app.session.open(lambda: gate.wait() and load_scene("rrr"))
+    QTimer.singleShot(0, app.window.close)
+    with pytest.raises(SelfMotionError, match="window closed"):
+        save_screenshot(app.window, tmp_path / "window.png")
+    gate.set()
+
+
+def test_the_app_collects_garbage_and_frees_its_session(qtbot, tmp_path, monkeypatch):
+    sessions, usual, opening = [], gc.get_threshold(), Session.open
+    monkeypatch.setattr(
+        Session,
+        "open",
+        lambda self, make: (sessions.append(weakref.ref(self)), opening(self, make)),
+    )
+    gc.set_threshold(200_000)  # as the command line leaves it
+    try:
+        run_window(load_scene("rrr"), tmp_path / "window.png")
+        assert gc.get_threshold()[0] < 10_000
+    finally:
+        gc.set_threshold(*usual)
+    gc.collect()
+    assert [session() for session in sessions] == [None]
 
 
 @on_linux
