@@ -10,10 +10,11 @@ import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from selfmotion.support.errors import SelfMotionError
 
@@ -26,6 +27,8 @@ PIECES_A_WORKER = 4
 ATTEMPTS = 3
 # Workers whose caller was killed go away by themselves after this many seconds without work.
 IDLE_SECONDS = 30
+# The thread that feeds the workers ends at once. This only keeps a surprise from being a hang.
+FEEDER_SECONDS = 5
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 log = logging.getLogger("selfmotion")
@@ -122,7 +125,19 @@ def _beside_pool(
                 del running[future]
     finally:
         waiting.extendleft(reversed(running.values()))
-        pool.shutdown(kill_workers=True)
+        _shut_down(pool)
+
+
+def _shut_down(pool: Any) -> None:
+    """Kill a loky pool's processes, and wait for the thread that fed them, which loky does not.
+
+    That thread frees the pool's semaphores. If Python exits meanwhile, loky warns of a leak.
+    """
+    queue: Any = getattr(pool, "_call_queue", None)
+    pool.shutdown(kill_workers=True)
+    with suppress(AttributeError):  # nothing was sent, or this loky is built another way
+        queue._reader.close()  # or a write to a full pipe would never end
+        queue._thread.join(FEEDER_SECONDS)
 
 
 def _executor_failed(error: BaseException) -> SelfMotionError:

@@ -16,6 +16,15 @@ from command_line import as_json, selfmotion
 from known_answers import built_in
 from selfmotion_sandbox.cli import survey_cluster
 
+# A shell's background job ignores Ctrl-C, and so does every process that it starts.
+IN_THE_FOREGROUND = """
+import signal
+from selfmotion_sandbox.cli import main
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+main()
+"""
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
@@ -112,8 +121,9 @@ def test_bad_input_gets_one_message(flags, message):
 
 
 def test_ctrl_c_keeps_the_rows_and_says_how_to_go_on():
-    line = "-m selfmotion_sandbox survey rrr --poses 100000 --workers 2 --out a.csv"
-    with subprocess.Popen([sys.executable, *line.split()], stderr=subprocess.PIPE) as process:
+    line = "survey rrr --poses 100000 --workers 2 --out a.csv"
+    command = [sys.executable, "-c", IN_THE_FOREGROUND, *line.split()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
         while process.poll() is None and not (
             Path("a.csv").exists() and Path("a.csv").stat().st_size > 20_000
         ):

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
@@ -101,6 +102,17 @@ def test_no_process_is_left_behind():
     assert len(set(multiprocessing.active_children()) - before) == 2
     results.close()
     assert set(multiprocessing.active_children()) <= before
+
+
+@pytest.mark.parametrize("size", [1, 100_000], ids=["small pieces", "pieces that fill the pipe"])
+def test_no_thread_is_left_to_race_with_the_exit(size):
+    before = set(threading.enumerate())
+    results = on_cores(len, [bytes(size)] * 100, workers=2)
+    next(results)
+    while not any("Feeder" in thread.name for thread in set(threading.enumerate()) - before):
+        time.sleep(0.001)
+    results.close()
+    assert set(threading.enumerate()) <= before
 
 
 def test_far_too_many_workers_are_not_all_started(monkeypatch):
