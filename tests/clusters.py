@@ -3,13 +3,13 @@
 import logging
 from contextlib import contextmanager
 
-from distributed import Client, LocalCluster
-
 LOOPBACK = "127.0.0.1"
 
 
 @contextmanager
 def local_cluster(workers):
+    from distributed import Client, LocalCluster  # 30 MB, which few tests need
+
     with (
         LocalCluster(
             n_workers=workers,

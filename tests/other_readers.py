@@ -4,7 +4,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
-import pinocchio as pin
+import pytest
 from scipy.spatial.transform import Rotation
 
 from selfmotion_sandbox.bullet.client import Client
@@ -19,14 +19,16 @@ class PinocchioReader:
     """Postures are {joint name: value}. Joints that are left out are at zero."""
 
     def __init__(self, path):
+        self.pin = pin = pytest.importorskip("pinocchio", reason="It has no wheel for Windows.")
         self.model = pin.buildModelFromUrdf(str(path))
         self.data = self.model.createData()
 
     def pose(self, values, link):
-        pin.framesForwardKinematics(self.model, self.data, self._configuration(values))
-        return self.data.oMf[self.model.getFrameId(link, pin.BODY)].homogeneous
+        self.pin.framesForwardKinematics(self.model, self.data, self._configuration(values))
+        return self.data.oMf[self.model.getFrameId(link, self.pin.BODY)].homogeneous
 
     def jacobian(self, values, link, names):
+        pin = self.pin
         frame, q = self.model.getFrameId(link, pin.BODY), self._configuration(values)
         whole = pin.computeFrameJacobian(self.model, self.data, q, frame, pin.LOCAL_WORLD_ALIGNED)
         return whole[:, [self._column(name) for name in names]]
@@ -38,7 +40,7 @@ class PinocchioReader:
         motion = np.zeros(self.model.nv)
         for name, value in values.items():
             motion[self._column(name)] = value
-        return pin.integrate(self.model, pin.neutral(self.model), motion)
+        return self.pin.integrate(self.model, self.pin.neutral(self.model), motion)
 
 
 class BulletReader:

@@ -1,7 +1,10 @@
 import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 from shiboken6 import isValid
 
 from app_driver import Driver, settle
+from memory import free_garbage
 from selfmotion_sandbox.app.display import has_display
 from selfmotion_sandbox.app.main import discarding
 from selfmotion_sandbox.app.state.session import Session
@@ -13,6 +16,12 @@ def qapp_args():
     return ["selfmotion"] if has_display() else ["selfmotion", "-platform", "offscreen"]
 
 
+@pytest.fixture(autouse=True)
+def collect_the_last_window():
+    """It is a few objects that hold a lot, so the collector would be in no hurry."""
+    free_garbage()
+
+
 @pytest.fixture
 def session(qtbot):
     session = Session()
@@ -21,6 +30,9 @@ def session(qtbot):
     if isValid(session):  # a window takes its session with it
         settle(session)
         session.close()
+        for each in (session.player, session):
+            each.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture
