@@ -49,20 +49,22 @@ def relaying_logs(session: Session) -> Iterator[None]:
         logger.removeFilter(relay)
 
 
+def discard(*objects: QObject) -> None:
+    """Delete Qt objects now. Until then Qt holds their slots, out of the collector's sight."""
+    for each in objects:
+        each.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
 @contextmanager
 def discarding(window: Window) -> Iterator[None]:
-    """Free the window and its session at the end, with their PyBullet worlds.
-
-    Qt holds the functions that are connected to their signals, out of the collector's sight.
-    """
+    """Free the window and its session at the end, with their PyBullet worlds."""
     try:
         yield
     finally:
         session = window.session
         session.close()
-        for each in (window, window.files, window.mapper, window.planner, session.player, session):
-            each.deleteLater()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        discard(window, window.files, window.mapper, window.planner, session.player, session)
 
 
 def run_window(scene: Scene, screenshot: str | os.PathLike[str] | None) -> int:

@@ -1,12 +1,10 @@
 import pytest
-from PySide6.QtCore import QEvent
-from PySide6.QtWidgets import QApplication
 from shiboken6 import isValid
 
 from app_driver import Driver, settle
 from memory import free_garbage
 from selfmotion_sandbox.app.display import has_display
-from selfmotion_sandbox.app.main import discarding
+from selfmotion_sandbox.app.main import discard, discarding
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.window import Window
 
@@ -30,9 +28,7 @@ def session(qtbot):
     if isValid(session):  # a window takes its session with it
         settle(session)
         session.close()
-        for each in (session.player, session):
-            each.deleteLater()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        discard(session.player, session)
 
 
 @pytest.fixture

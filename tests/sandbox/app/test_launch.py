@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import weakref
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -17,7 +18,7 @@ from selfmotion import SelfMotionError
 from selfmotion_sandbox.app import display_problem, launch
 from selfmotion_sandbox.app.display import explain_failure
 from selfmotion_sandbox.app.main import relaying_logs, run_window, save_screenshot
-from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.bullet.client import Client
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene.files import load_scene
 
@@ -71,13 +72,15 @@ def test_closing_the_window_ends_the_wait_for_a_screenshot(app, tmp_path):
     gate.set()
 
 
-def test_the_app_collects_garbage_and_frees_its_session(qtbot, tmp_path, monkeypatch):
-    sessions, usual, opening = [], gc.get_threshold(), Session.open
-    monkeypatch.setattr(
-        Session,
-        "open",
-        lambda self, make: (sessions.append(weakref.ref(self)), opening(self, make)),
-    )
+def test_the_app_collects_garbage_and_frees_its_worlds(qtbot, tmp_path, monkeypatch):
+    import_module("trimesh")  # version 4 keeps the frames that first import it
+    clients, usual, connect = [], gc.get_threshold(), Client.__init__
+
+    def watched(client):
+        clients.append(weakref.ref(client))
+        connect(client)
+
+    monkeypatch.setattr(Client, "__init__", watched)
     gc.set_threshold(200_000)  # as the command line leaves it
     try:
         run_window(load_scene("rrr"), tmp_path / "window.png")
@@ -85,7 +88,7 @@ def test_the_app_collects_garbage_and_frees_its_session(qtbot, tmp_path, monkeyp
     finally:
         gc.set_threshold(*usual)
     gc.collect()
-    assert [session() for session in sessions] == [None]
+    assert clients and not any(client() for client in clients)
 
 
 @on_linux
