@@ -31,6 +31,9 @@ def _bar() -> Iterator[Report]:
     from rich.console import Console
 
     console = Console(stderr=True)
+    if not (console.is_terminal or console.is_jupyter):
+        yield lambda done, total: None  # before rich 14.3, a disabled bar prints a blank line
+        return
     with progress.Progress(
         progress.TextColumn("Solving"),
         progress.BarColumn(),
@@ -40,7 +43,6 @@ def _bar() -> Iterator[Report]:
         transient=True,
         refresh_per_second=4,
         redirect_stdout=False,
-        disable=not (console.is_terminal or console.is_jupyter),
     ) as bar:
 
         def report(done: int, total: int) -> None:
