@@ -107,6 +107,8 @@ def _read_bytes(path: FilePath, name: str, largest: int) -> bytes:
                     return data
     except FileNotFoundError:
         raise SelfMotionError(f"{name} does not exist. Check the path.") from None
+    except RecursionError:  # the fault of a file that includes itself, and not of this read
+        raise
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise SelfMotionError(f"{name} cannot be read: {cause}. Name a readable file.") from None
