@@ -1,7 +1,10 @@
-# Each target installs what it needs into .venv. Python 3.11 is preferred: PyBullet has a wheel for it.
-PYTHON ?= $(shell command -v python3.11 >/dev/null 2>&1 && python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+# Each target installs what it needs into .venv, with the first Python here that has all the wheels.
+HAS_WHEELS := import sys; sys.exit(not (3, 10) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for name in python3 python3.12 python3.11 python3.13 python3.10; do \
+	$$name -c '$(HAS_WHEELS)' 2>/dev/null && echo $$name && exit; done; echo python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --prefer-binary --editable
 # With no display, the tests that open the window get a virtual one if the machine has it.
 SCREEN := $(if $(DISPLAY)$(WAYLAND_DISPLAY),,$(if $(shell command -v xvfb-run),xvfb-run -a -s "-screen 0 1600x1000x24"))
 
@@ -19,9 +22,9 @@ run: $(VENV)/.run
 		mkdir -p out && $(BIN)/selfmotion $(EXAMPLE); \
 	fi
 
-## Run every test. Pass pytest more with ARGS="-k scene".
+## Run every test, in two processes. Pass pytest more with ARGS="-k scene", or ARGS=-n0 for one.
 test: $(VENV)/.dev
-	$(SCREEN) $(BIN)/python -m pytest $(ARGS)
+	$(SCREEN) $(BIN)/python -m pytest -n 2 $(ARGS)
 
 ## Check the format, the lint rules, the layers and the types.
 lint: $(VENV)/.dev
@@ -38,24 +41,26 @@ demos: $(VENV)/.run
 benchmark: $(VENV)/.dev
 	$(SCREEN) $(BIN)/python demos/benchmark.py
 
-## Install a built wheel outside the checkout, with no extras, and run the example there.
-wheel-test: | $(BIN)/pip
-	bash .ci/try-wheel $(BIN)/python
+## Check that wheels resolve on every platform. Then use a built wheel outside the checkout, on each
+## Python that is here, and with the oldest dependencies allowed.
+wheel-test: $(VENV)/.dev
+	bash .ci/resolve-wheels $(BIN)
+	bash .ci/try-wheel $(BIN)
 
 clean:
 	rm -rf $(VENV) build dist out .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "selfmotion needs Python 3.11 or newer. Name one: make PYTHON=/path/to/python"; exit 1; }
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || \
+		{ echo "selfmotion needs Python 3.10 or newer. Name one: make PYTHON=/path/to/python"; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
 	@echo "Installing into $(VENV). The first time takes a few minutes."
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[meshes]"
+	$(INSTALL) ".[meshes]"
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	@echo "Installing the development tools into $(VENV). The first time takes a few minutes."
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(INSTALL) ".[dev]"
 	@touch $@ $(VENV)/.run

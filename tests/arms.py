@@ -18,7 +18,7 @@ def pose(position=(0, 0, 0), rotation_vector=(0, 0, 0)):
 
 
 def random_pose(rng, spread):
-    return pose(rng.uniform(-spread, spread, 3), Rotation.random(rng=rng).as_rotvec())
+    return pose(rng.uniform(-spread, spread, 3), Rotation.random(None, rng).as_rotvec())
 
 
 def arm(*joints, tool=(0, 0, 0)):
@@ -36,7 +36,7 @@ def random_arm(rng, count, slides=()):
             f"j{index}",
             "prismatic" if index in slides else "revolute",
             random_pose(rng, 0.3),
-            Rotation.random(rng=rng).apply(Z),
+            Rotation.random(None, rng).apply(Z),
             -2.0,
             2.0,
         )
