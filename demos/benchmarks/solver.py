@@ -3,14 +3,18 @@
 import cProfile
 import time
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import selfmotion as sm
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.problem import Problem
+from selfmotion.kernels.adaptive import advance
+from selfmotion.kernels.curves import find_all
 from selfmotion.kernels.kinematics import pose_and_jacobian
+from selfmotion.kernels.limits import split_by_limits
+from selfmotion.kernels.postures import settle_all
 from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array
 
@@ -18,11 +22,11 @@ Row = tuple[str, str, str]
 
 PAPER_SEEDS, PAPER_STEP = 150, 0.05
 SSIK_ARMS = {"panda": ("panda", 5), "iiwa": ("iiwa14", 2)}  # its name for the arm, and the goal
-KERNELS = {
-    "advance": "tracing",
-    "settle_all": "IK",
-    "find_all": "membership",
-    "split_by_limits": "usable arcs",
+KERNELS: dict[Any, str] = {
+    advance: "tracing",
+    settle_all: "IK",
+    find_all: "membership",
+    split_by_limits: "usable arcs",
 }
 
 
@@ -132,6 +136,8 @@ def against_ssik(robot: sm.Robot, postures: Array) -> list[Row]:
 def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
     """The profiler slows Python but not the kernels, so their times are set against a plain run."""
     targets, profile = [robot.fk(q) for q in postures], cProfile.Profile()
+    for kernel in KERNELS:
+        kernel._enable_sysmon = True  # from Python 3.12, the profiler sees no kernel without it
     total = 0.0
     for target in targets:
         start = time.perf_counter()
@@ -140,7 +146,7 @@ def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
     for target in targets:
         profile.runcall(solve, robot, target)
     spent = {getattr(entry.code, "co_name", ""): entry.inlinetime for entry in profile.getstats()}
-    shares = {label: spent[kernel] / total for kernel, label in KERNELS.items()}
+    shares = {label: spent[kernel.__name__] / total for kernel, label in KERNELS.items()}
     shares["Python and the rest"] = 1 - sum(shares.values())
     listed = ", ".join(f"{label} {share:.0%}" for label, share in shares.items())
     return f"{robot.name}: where the time goes", listed, ""
