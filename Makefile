@@ -10,6 +10,10 @@ SCREEN := $(if $(DISPLAY)$(WAYLAND_DISPLAY),,$(if $(shell command -v xvfb-run),x
 
 EXAMPLE := solve xarm7 --q 0.43,1.113,5.098,1.035,2.348,0.418,4.468 --plot out/xarm7.png
 CHECK_DISPLAY := import sys; from selfmotion_sandbox.app import display_problem; sys.exit(display_problem())
+# Types are checked as for Python 3.10, except where NumPy's own stubs need 3.12.
+OLDEST_TYPES := import sys; print("3.10" if sys.version_info < (3, 12) else "3.12")
+# Compiling first, in a process of its own, spares both test processes the work and the memory.
+COMPILE := from selfmotion.solving import warm_up; warm_up()
 
 .PHONY: run test lint demos benchmark wheel-test clean
 
@@ -24,6 +28,7 @@ run: $(VENV)/.run
 
 ## Run every test, in two processes. Pass pytest more with ARGS="-k scene", or ARGS=-n0 for one.
 test: $(VENV)/.dev
+	@$(BIN)/python -c '$(COMPILE)'
 	$(SCREEN) $(BIN)/python -m pytest -n 2 $(ARGS)
 
 ## Check the format, the lint rules, the layers and the types.
@@ -31,7 +36,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/lint-imports
-	$(BIN)/mypy
+	$(BIN)/mypy --python-version $$($(BIN)/python -c '$(OLDEST_TYPES)')
 
 ## Redraw the paper's results into out/.
 demos: $(VENV)/.run
