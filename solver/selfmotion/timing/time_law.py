@@ -101,10 +101,11 @@ def _speed_usage(robot: Robot, curve: Curve, u: Array, limits: Limits) -> Array:
     """The share of the nearest speed limit, squared, that a unit of squared rate takes at `u`."""
     q, slopes, _ = curve.at(u)
     usage = np.square(slopes / limits.velocity).max(axis=1)
+    most = limits.tool_speed or np.inf
     for first in range(0, len(u) if limits.tool_speed else 0, _BATCH):
         rows = slice(first, first + _BATCH)
         tool = robot.batch_jacobians(robot.batch_frames(q[rows]))[:, :3] @ slopes[rows, :, None]
-        usage[rows] = np.maximum(usage[rows], np.square(tool / limits.tool_speed).sum(axis=(1, 2)))
+        usage[rows] = np.maximum(usage[rows], np.square(tool / most).sum(axis=(1, 2)))
     return usage.clip(1e-100)
 
 
