@@ -40,7 +40,7 @@ Simplex: TypeAlias = tuple[Vector, int, Vector, Vector, Vector]
 
 
 @inline
-def row_of(table: Array, row: int, column: int) -> Vector:
+def row_of(table: Array, row: int | np.uint32, column: int) -> Vector:
     return table[row, column], table[row, column + 1], table[row, column + 2]
 
 
@@ -60,10 +60,10 @@ def _support(hulls: Hulls, hull: int, direction: Vector) -> Vector:
     first, farthest, chosen = hulls.links[hull, FIRST], -np.inf, np.uint32(0)
     for index in range(np.uint64(first), np.uint64(first + hulls.links[hull, COUNT])):
         vertex = np.uint32(hulls.points[index])  # unsigned, so that numba need not wrap it
-        along = dot(row_of(hulls.vertices, vertex, 0), direction)  # type: ignore[arg-type]
+        along = dot(row_of(hulls.vertices, vertex, 0), direction)
         chosen = vertex if along > farthest else chosen
         farthest = max(along, farthest)
-    point = row_of(hulls.vertices, chosen, 0)  # type: ignore[arg-type]
+    point = row_of(hulls.vertices, chosen, 0)
     x, y, _ = direction
     if hulls.sizes[hull, RIM] > 0.0 and x * x + y * y > 0.0:
         return plus(point, hulls.sizes[hull, RIM] / np.sqrt(x * x + y * y), (x, y, 0.0))
