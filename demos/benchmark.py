@@ -7,7 +7,7 @@ import os
 from rich.console import Console
 from rich.table import Table
 
-PARTS = ("solver", "start_up", "planning", "survey", "window")
+PARTS = ("solver", "any_arm", "start_up", "planning", "survey", "window")
 
 
 def main() -> None:

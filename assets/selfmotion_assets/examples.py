@@ -24,6 +24,7 @@ GROUPS = {
     "Other arms": (
         "iiwa",
         "panda",
+        "ur5e",
     ),
     "Singular poses": (
         "rrr-rhombus",
@@ -47,6 +48,7 @@ STARTERS = {
     "xarm6": "xarm6-free-ry",
     "xarm6-rail": "xarm6-rail",
     "xarm7": "xarm7",
+    "ur5e": "ur5e",
     "iiwa": "iiwa",
     "panda": "panda",
 }

@@ -89,6 +89,7 @@ def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:
         seeding=BulletSeeder(world, task) if scene.seeding == "pybullet" else scene.seeding,
         seeds=scene.seeds,
         rng=scene.rng,
+        sweep=scene.sweep,
     )
 
 

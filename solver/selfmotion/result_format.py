@@ -25,7 +25,7 @@ from selfmotion.support.reading import LARGEST_FILE, FilePath, csv_cell, file_la
 from selfmotion.support.tolerances import GRAZING
 from selfmotion.support.writing import checked_suffix, write_text
 
-FORMAT = 1
+FORMAT = 2
 _KINDS: tuple[Literal["revolute", "prismatic"], ...] = ("revolute", "prismatic")
 
 
@@ -60,8 +60,11 @@ def read(path: FilePath) -> Solutions:
 
 def to_dict(solutions: Solutions) -> dict[str, Any]:
     search = solutions.search
+    # Format 1 is for one spare joint, one free direction with no range, and no slices.
+    is_plain = solutions.dimension == 1 and not solutions.task.ranges and not solutions.sweep
     return {
-        "format": FORMAT,
+        "format": 1 if is_plain else 2,
+        **({} if is_plain else {"dimension": solutions.dimension}),
         "status": solutions.status,
         "message": solutions.message,
         "doubts": list(solutions.doubts),
@@ -96,6 +99,8 @@ def _component_to_dict(component: Component) -> dict[str, Any]:
         "usable_arcs": [list(arc) for arc in component.usable_arcs],
         **({} if free is None else {"free_arcs": [list(map(float, arc)) for arc in free]}),
         **({"blocked_by": list(component.blocked_by)} if component.blocked_by else {}),
+        **({"surface": component.surface} if component.surface is not None else {}),
+        **({"held": held, "level": component.level} if (held := component.problem.held) else {}),
         "s": component.s.tolist(),
         "q": component.q.tolist(),
         "heading": component.heading.tolist(),
@@ -119,6 +124,7 @@ def _to_csv(solutions: Solutions) -> str:
             "usable",
             *["free"] * checked,
             *["elbow"] * bool(robot.elbow),
+            *["surface", "level"] * bool(solutions.sweep),
         ]
     )
     for index, component in enumerate(solutions.components):
@@ -130,7 +136,9 @@ def _to_csv(solutions: Solutions) -> str:
             rows, robot.elbow_angle(component.q) if robot.elbow else (), strict=False
         ):
             row.append("" if np.isnan(angle) else float(angle))
-        table.writerows(rows)
+        table.writerows(
+            row + [component.surface, component.level] * bool(solutions.sweep) for row in rows
+        )
     return text.getvalue()
 
 
@@ -177,6 +185,13 @@ def _component_from(fields: Fields, problem: Problem) -> Component:
         raise fields.refuse("s", f"at most {MOST_SAMPLES:,} samples long")
     if not len(s) or s[0] != 0 or (np.diff(s) < 0).any() or (kind == "loop" and s[-1] == 0):
         raise fields.refuse("s", "arc lengths that rise from 0")
+    if fields.has("held"):
+        held = fields.child("held")
+        if not set(held.content) <= {*problem.robot.joint_names, *problem.task.free_ranges}:
+            raise fields.refuse(
+                "held", "values of the robot's joints or the task's free directions"
+            )
+        problem = problem.holding({name: float(held.numbers(name)) for name in held.content})
     shape = (len(s), len(problem.robot.joints))
     q, errors = fields.numbers("q", *shape), fields.numbers("errors", len(s))
     if (problem.errors(q) > errors + GRAZING * problem.system.units.max()).any():
@@ -186,7 +201,8 @@ def _component_from(fields: Fields, problem: Problem) -> Component:
         free_arcs = [(start, end) for start, end in fields.numbers("free_arcs", -1, 2).tolist()]
     blocked_by = fields.values("blocked_by", str) if fields.has("blocked_by") else None
     samples = Samples(q, fields.numbers("heading", *shape), s, errors)
-    return Component(problem, samples, kind, free_arcs, blocked_by)
+    surface = fields.value("surface", int) if fields.has("surface") else None
+    return Component(problem, samples, kind, free_arcs, blocked_by, surface)
 
 
 def _singular_point_from(fields: Fields, joints: int, count: int) -> SingularPoint:
@@ -246,8 +262,7 @@ def _joint_from(fields: Fields) -> Joint:
 
 
 def _task_to_dict(task: Task) -> dict[str, Any]:
-    free = list(task.free) if isinstance(task.free, tuple) else task.free
-    return {"space": task.space, "free": free, "frame": task.frame}
+    return {"space": task.space, "free": task.given_free, "frame": task.frame}
 
 
 def _task_from(fields: Fields) -> Task:

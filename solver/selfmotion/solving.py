@@ -11,8 +11,8 @@ from selfmotion.curves.problem import Problem
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.search import report
 from selfmotion.curves.search.elbow_toggle import check_toggling
-from selfmotion.curves.search.found_curves import Degenerate, FoundCurves
-from selfmotion.curves.search.seeding import Sampler, Seeder, random_generator
+from selfmotion.curves.search.searching import Settings, search
+from selfmotion.curves.search.seeding import Seeder, random_generator
 from selfmotion.curves.task import Task
 from selfmotion.manifold import Manifold
 from selfmotion.robots.load import load_robot
@@ -24,6 +24,7 @@ METHODS = ("adaptive", "fixed")
 SEEDINGS = ("native", "toggle")
 SHORTEST_STEP, LONGEST_STEP = 1e-4, 10.0
 MOST_SEEDS = 1_000_000
+_ONE_SLICE = "Only one of the many solutions' curves is given. For the rest, use sm.solve."
 
 
 def solve(
@@ -37,11 +38,12 @@ def solve(
     seeding: str | Seeder = "native",
     seeds: int | None = None,
     rng: int | np.random.Generator | None = 0,
+    sweep: str | None = None,
 ) -> Manifold:
-    """Every curve of postures that holds a target.
+    """Every posture that holds a target: as points, curves, or the slices of surfaces.
 
     Args:
-        robot: The arm. It must have one joint more than `task` holds coordinates.
+        robot: The arm. It needs a joint for each coordinate that `task` holds, and may have more.
         target: A 4x4 pose, or a point for the "position" and "xy" tasks.
         q: A posture to take the target from instead. The first component then starts there.
         task: What the tool must hold. The default is its pose, or "xy" for a planar robot.
@@ -51,13 +53,14 @@ def solve(
             function from the 4x4 target and starts (k x n) to rough solutions.
         seeds: How many starts to draw. The default is to go on until the search settles.
         rng: The seed or generator of those starts.
+        sweep: With two joints to spare, the joint or free direction to slice the surfaces along.
     """
     check_settings(method, step, seeds, seeding)
     problem, posture = _question(robot, task, target, q)
     if seeding == "toggle":
         check_toggling(problem)
     warm_up()
-    return _search(problem, posture, method, step, seeds, seeding, rng)
+    return _search(problem, posture, method, step, seeds, seeding, rng, sweep)
 
 
 def trace(
@@ -70,10 +73,11 @@ def trace(
 ) -> Component:
     """Only the curve through `q`. Anything the solver is unsure of comes as a warning."""
     check_settings(method, step, None)
-    problem, posture = _question(robot, task, None, q)
+    problem, posture = _question(robot, checked_task(robot, task, "tracing a curve"), None, q)
     warm_up()
     manifold = _search(problem, posture, method, step, seeds=0)
-    for doubt in manifold.doubts:
+    is_slice = manifold.components[0].surface is not None
+    for doubt in [f"{manifold.message} {_ONE_SLICE}"] if is_slice else manifold.doubts:
         if doubt != report.UNSETTLED:
             warnings.warn(doubt, RuntimeWarning, stacklevel=2)
     return manifold.components[0]
@@ -125,10 +129,7 @@ def _search(
     seeds: int | None,
     seeding: str | Seeder = "native",
     rng: int | np.random.Generator | None = 0,
+    sweep: str | None = None,
 ) -> Manifold:
-    sampler = Sampler(FoundCurves(problem, float(step)), seeding, random_generator(rng))
-    try:
-        sampler.run(q, seeds)
-    except Degenerate as verdict:
-        return Manifold(**vars(report.degenerate(sampler, verdict.surface, method, q)))
-    return Manifold(**vars(report.curves(sampler, method, q)))
+    settings = Settings(method, float(step), seeding, seeds, random_generator(rng))
+    return Manifold(**vars(search(problem, q, settings, sweep)))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import solver
+from benchmarks import any_arm, solver
 from known_answers import CASES, built_in
 
 
@@ -23,3 +23,8 @@ def test_a_missing_curve_counts_as_a_miscount():
 def test_a_quick_run_compares_every_arm():
     compared = [what for what, measured, _ in solver.measure(quick=True) if "as fast" in measured]
     assert [what.split(":")[0] for what in compared] == ["xarm7", "panda", "iiwa"]
+
+
+def test_a_quick_run_sets_six_joint_arms_beside_ssik():
+    found, *times = any_arm.measure(quick=True)
+    assert found[1].startswith("0 of") and all("median" in row[1] for row in times)

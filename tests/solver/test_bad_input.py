@@ -35,7 +35,7 @@ Q = [0.4, 1.1, 5.0, 1.0, 2.3, 0.4, 4.4]
         ({"q": Q, "seeding": "magic"}, "Unknown seeding"),
         ({"q": Q, "seeding": "toggle"}, "planar arm with three revolute joints"),
         ({"q": Q, "seeding": lambda target, starts: starts[:, :3]}, "need 7 values each"),
-        ({"q": Q, "task": sm.Task(free="rz")}, "Leave out --free"),
+        ({"q": Q, "sweep": "joint1"}, "Leave out the sweep"),
     ],
 )
 def test_a_bad_solve(options, message):
@@ -70,7 +70,7 @@ def test_the_free_direction_that_is_suggested_works(name):
     robot = built_in(name)
     q = np.linspace(0.3, 1.0, len(robot.joints))
     with pytest.raises(sm.SelfMotionError, match="redundancy is 0") as refusal:
-        sm.solve(robot, q=q)
+        sm.trace(robot, q=q)
     free = re.search(r"--free (\w+)", str(refusal.value))[1]
     assert sm.solve(robot, q=q, task=sm.Task(free=free)).status == "regular"
 
@@ -78,7 +78,7 @@ def test_the_free_direction_that_is_suggested_works(name):
 def test_the_locks_that_are_suggested_work():
     task = sm.Task("position")
     with pytest.raises(sm.SelfMotionError, match="redundancy is 4") as refusal:
-        sm.solve(built_in("xarm7"), q=Q, task=task)
+        sm.trace(built_in("xarm7"), q=Q, task=task)
     lock = {
         name: float(value)
         for name, value in re.findall(r"--lock (\w+)=(-?\d+)", str(refusal.value))

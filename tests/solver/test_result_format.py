@@ -43,13 +43,13 @@ def test_a_result_of_format_1_opens_whole():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda saved: saved.update(format=2), "Upgrade"),
+        (lambda saved: saved.update(format=3), "Upgrade"),
         (lambda saved: saved.pop("task"), "task is missing"),
         (lambda saved: saved.update(status="fine"), "status must be one of"),
         (lambda saved: saved.update(kind="survey"), "Survey.load"),
         (lambda saved: saved["components"][1]["q"].pop(), r"components\[1\].q must be"),
         (lambda saved: saved["components"][0]["s"].reverse(), "rise from 0"),
-        (lambda saved: saved["robot"]["joints"].pop(), "redundancy is 0"),
+        (lambda saved: saved["robot"]["joints"].pop(), "by 2 numbers"),
         (lambda saved: saved["robot"]["joints"][0].update(lower=9), r"joints\[0\].lower"),
         (lambda saved: saved["target"][0].__setitem__(3, 0.5), "hold the target"),
         (lambda saved: saved["singular_points"][0].update(components=[0, 7]), "indices below 2"),
@@ -90,3 +90,11 @@ def test_a_save_that_fails_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(sm.SelfMotionError, match="No space left"):
         solve_case("prr-a").save(path)
     assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "earlier work")]
+
+
+def test_a_result_of_format_2_still_opens():
+    saved = sm.load(RELEASED.with_name("result-format-2.json"))
+    assert (saved.dimension, saved.sweep, saved.task.free_ranges["x"]) == (2, "x", (-0.1, 0.1))
+    assert {each.surface for each in saved.components} == {0}
+    for each in saved.components:
+        assert saved.robot.fk(each.at(0.1))[:2, 3] == pytest.approx([2.88 + each.level, 0])

@@ -66,7 +66,7 @@ def drift(world: World, manifold: Manifold) -> float:
 
 def cross_check(world: World, task: Task | None = None, rng: int = 0) -> Report:
     """Compare the solver with PyBullet at random postures, and along one whole curve."""
-    robot, task = world.robot, checked_task(world.robot, task)
+    robot, task = world.robot, checked_task(world.robot, task, "the cross-check")
     generator = random_generator(rng)
     postures = robot.random_postures(POSTURES, generator)
     manifolds = [solve(robot, q=q, task=task, rng=rng) for q in postures[:CANDIDATE_CURVES]]

@@ -33,7 +33,7 @@ def check(
     solver = SolverFlags(rng=rng)
     scene = scene_from(source, robot, task, solver=solver, degrees=degrees, fit_task=True)
     arm = scene.robot.load()
-    held = checked_task(arm, scene.task)
+    held = checked_task(arm, scene.task, "the cross-check")
     with World(arm) as world:
         show_notes(dict.fromkeys((*arm.notes, *world.notes)))
         report = cross_check(world, held, scene.rng)

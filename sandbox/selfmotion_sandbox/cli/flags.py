@@ -120,12 +120,21 @@ class TaskFlags:
         flag("--task", "SPACE", "pose, position or xy. Default: xy if planar, else pose.", "Task"),
     ] = None
     free: Annotated[
-        str | None,
-        flag("--free", "DIRECTION", "Give up x, y, z, rx, ry, rz or a vector.", "Task"),
+        list[str] | None,
+        flag(
+            "--free",
+            "DIRECTION[=LO,HI]",
+            "Give up x, y, z, rx, ry, rz or a vector. Repeatable.",
+            "Task",
+        ),
     ] = None
     frame: Annotated[
         str | None,
         flag("--frame", "FRAME", "Where --free points: tool (default for pose) or world.", "Task"),
+    ] = None
+    sweep: Annotated[
+        str | None,
+        flag("--sweep", "NAME", "With two joints to spare, slice along this one.", "Task"),
     ] = None
 
 

@@ -100,7 +100,9 @@ def follow(
     show_notes(arm.notes)
     with World(arm) as world:
         show_notes(cell.notes if cell else ())
-        path = sm.follow(arm, poses, task=held, constraint=cell, progress=True, **options)
+        path = sm.follow(
+            arm, poses, task=held, constraint=cell, sweep=scene.sweep, progress=True, **options
+        )
         if not as_json:
             _report(path, scene, degrees)
         _write(path, scene, world, files, as_json)

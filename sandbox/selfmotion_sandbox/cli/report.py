@@ -1,11 +1,13 @@
 """A solved scene, as text for a person to read."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import compress
 
 import numpy as np
 from rich.text import Text
 
-from selfmotion import Manifold, Robot
+from selfmotion import Component, Manifold, Robot
 from selfmotion.curves.solutions import SingularPoint
 from selfmotion.support.errors import counted
 from selfmotion.support.transforms import to_rpy
@@ -14,18 +16,29 @@ from selfmotion_sandbox.presentation import wording
 from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.running import Outcome
 
-NUMERIC = ("#", "length", "usable", "free", "error", "hits")
+NUMERIC = ("#", "length", "usable", "free", "error", "hits", "surface", "from", "to", "curves")
 
 
 def show(outcome: Outcome, degrees: bool) -> None:
     manifold = outcome.manifold
     say(f"{manifold.robot.name}: {wording.headline(manifold)}")
-    if manifold.status in wording.WITHOUT_CURVES:
-        say(manifold.message)
-    else:
-        rows = [_row(manifold, number) for number in range(len(manifold.components))]
-        say()
-        show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)
+    if manifold.status in ("unreachable", "degenerate"):
+        say(manifold.message.removesuffix(wording.blockage(manifold)).strip())
+    if manifold.components:
+        own = [number for number, each in enumerate(manifold.components) if each.surface is None]
+        is_point = [not manifold.dimension and manifold.components[n].kind == "point" for n in own]
+        tables = (
+            [
+                _row(manifold, number)
+                for number, point in zip(own, is_point, strict=True)
+                if not point
+            ],
+            [_point_row(manifold, number, degrees) for number in compress(own, is_point)],
+            [_surface_row(manifold, *each, degrees) for each in wording.groups(manifold).items()],
+        )
+        for rows in filter(None, tables):
+            say()
+            show_table(list(rows[0]), (row.values() for row in rows), NUMERIC)
         if blockage := wording.blockage(manifold):
             say(f"\n{blockage}")
     say()
@@ -52,16 +65,62 @@ def _row(manifold: Manifold, number: int) -> dict[str, object]:
     }
 
 
+def _point_row(manifold: Manifold, number: int, degrees: bool) -> dict[str, object]:
+    component, robot = manifold.components[number], manifold.robot
+    usable = robot.within_limits(component.q[0], near=np.zeros(len(robot.joints)))
+    row = {
+        "#": Text(str(number), style=f"bold {colour(number)}"),
+        "posture": wording.posture_text(
+            robot, component.q[0] if usable is None else usable, degrees
+        ),
+        "usable": "yes" if component.usable else "no",
+    }
+    if component.free_arcs is not None:
+        row["free"] = "yes" if component.free_arcs else "no"
+    row["limited by"] = component.limiting_joint or "-"
+    if component.free_arcs is not None:
+        row["blocked by"] = ",".join(component.blocked_by or "-")
+    return row | {"error": f"{component.error:.1e}"}
+
+
+def _surface_row(
+    manifold: Manifold, number: int, curves: list[Component], degrees: bool
+) -> dict[str, object]:
+    """Its shares are of the length of all its slices."""
+    held = list(curves[0].problem.held)
+    levels = np.array([each.level or 0.0 for each in curves])
+    if degrees and held and manifold.problem.turns(held[0]):
+        levels = np.degrees(levels)
+    whole = sum(each.length for each in curves) or 1.0
+    row = {
+        "surface": Text(str(number), style=f"bold {colour(number)}"),
+        "along": ", ".join(held) or "-",
+        "from": f"{levels.min():.3f}",
+        "to": f"{levels.max():.3f}",
+        "curves": len(curves),
+        "usable": wording.percent(sum(each.usable_length for each in curves), whole),
+    }
+    if wording.checked_collisions(manifold):
+        free = sum(end - start for each in curves for start, end in each.free_arcs or ())
+        row["free"] = wording.percent(free, whole)
+    row["limited by"] = _commonest(each.limiting_joint for each in curves)
+    if wording.checked_collisions(manifold):
+        row["blocked by"] = _commonest(",".join(each.blocked_by or ()) for each in curves)
+    return row | {"error": f"{max(each.error for each in curves):.1e}"}
+
+
+def _commonest(names: Iterable[str | None]) -> str:
+    return next((name for name, _ in Counter(filter(None, names)).most_common(1)), "-")
+
+
 def _facts(outcome: Outcome, degrees: bool) -> Iterator[tuple[str, str]]:
     scene, manifold = outcome.scene, outcome.manifold
     robot = manifold.robot
     yield "Task", wording.task_phrase(manifold.task)
     yield "Target", _target(manifold, degrees)
-    if manifold.status == "degenerate":
-        yield "Posture", wording.posture_text(robot, manifold.components[0].q[0], degrees)
-    elif scene.q is not None:
+    if scene.q is not None:
         yield "Start", wording.posture_text(robot, np.array(scene.q), degrees)
-    if manifold.status == "singular":
+    if manifold.status == "singular" and manifold.dimension < 2:
         yield from (_singular_point(robot, each, degrees) for each in manifold.singular_points)
     seeds = counted(manifold.search.drawn, f"{scene.seeding} seed")
     yield "Search", f"{seeds}, {scene.method} tracer, step {scene.step:g}"

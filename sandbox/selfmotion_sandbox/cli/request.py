@@ -46,7 +46,11 @@ def scene_from(
     spec = _robot(saved.robot if saved else RobotSpec(source), robot, degrees)
     arm = spec.load()
     start = saved or starter_scene(spec)
-    changes: Changes = {"robot": spec, "task": _task(saved.task if saved else Task(), task)}
+    changes: Changes = {
+        "robot": spec,
+        "task": _task(saved.task if saved else Task(), task, degrees),
+    }
+    changes |= _given({"sweep": task.sweep})
     if fit_task and task == TaskFlags():
         changes["task"] = fitting_task(arm, start.task)
     if target is not None and target != TargetFlags():
@@ -136,12 +140,23 @@ def _angles(angles: Numbers, flag: str, degrees: bool) -> Numbers:
     return angles
 
 
-def _task(task: Task, flags: TaskFlags) -> Task:
+def _task(task: Task, flags: TaskFlags, degrees: bool) -> Task:
     """`--task` starts afresh. `--free` and `--frame` alone amend `task`."""
     if flags.space is not None:
         task = Task(flags.space)
-    free = task.free if flags.free is None else values.direction(flags.free)
+    free = _free(flags.free, degrees) if flags.free else task.given_free
     return Task(task.space, free, task.frame if flags.frame is None else flags.frame)
+
+
+def _free(texts: list[str], degrees: bool) -> object:
+    if len(texts) == 1 and "=" not in texts[0]:
+        return values.direction(texts[0])
+    free: dict[str, Numbers | None] = {}
+    for name, has_range, ends in (text.lower().partition("=") for text in texts):
+        given = values.numbers(ends, f"--free {name}", 1, 2) if has_range else None
+        turns = given and name.strip().startswith("r")
+        free[name.strip()] = _angles(given, f"--free {name}", degrees) if given and turns else given
+    return free
 
 
 def _place(robot: Robot, flags: TargetFlags, degrees: bool) -> Changes:

@@ -46,7 +46,8 @@ def _show_counts(survey: Survey) -> None:
     show_table(headings, rows, right=headings)
     lengths = survey.usable_lengths[survey.traced]
     least, median, most = map(length_text, np.percentile(lengths, [0, 50, 100]))
-    say(f"\nUsable length: {least} to {most}, median {median}")
+    if survey.lengths[survey.traced].any():  # points and surfaces have none
+        say(f"\nUsable length: {least} to {most}, median {median}")
 
 
 def _troubles(survey: Survey) -> list[str]:

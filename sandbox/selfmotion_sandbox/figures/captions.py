@@ -4,6 +4,7 @@ import textwrap
 from math import ceil
 
 from matplotlib.artist import Artist
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -21,28 +22,34 @@ MOST_LISTED = 24
 STATE_LABELS = {"usable": "usable", "blocked": "collides", "outside": "beyond limits"}
 
 
-def write_title(sheet: Sheet, manifold: Manifold, tour: Tour) -> None:
+def write_title(figure: Figure, manifold: Manifold, tour: Tour) -> None:
     # A planar figure has room for every component's ghosts.
     drawn = "bold arm is on" if manifold.robot.planar else "arm is drawn along"
     detail = f"The {drawn} component {tour.number}."
     if manifold.status == "degenerate" or tour.component.kind == "point":
         detail = manifold.message
+    if manifold.dimension == 0 and tour.component.kind == "point":
+        detail = (
+            f"The solid arm is solution {tour.number}, and the ghosts are the other allowed ones."
+        )
+    if manifold.dimension > 1:
+        slice_ = f"{manifold.sweep} = {round(tour.component.level or 0.0, 9) + 0.0:.3g}"
+        detail = f"The arm is drawn along a curve of surface {tour.component.surface}, at {slice_}."
     detail = " ".join([detail, *manifold.doubts])
     title = f"{manifold.robot.name}: {wording.headline(manifold)}"
     subtitle = f"Task: {wording.task_phrase(manifold.task)}. {detail}"
     lines = textwrap.wrap(subtitle, 130, max_lines=2, placeholder=" …")
-    top = sheet.height
-    sheet.figure.text(
-        *sheet.at(LEFT, top - 0.34), literal(title), size=14, color=INK, weight="bold"
-    )
+    width, height = figure.get_size_inches()
+    figure.text(LEFT / width, 1 - 0.34 / height, literal(title), size=14, color=INK, weight="bold")
     text = "\n".join(map(literal, lines))
-    sheet.figure.text(*sheet.at(LEFT, top - 0.44), text, size=9.5, color=SOFT_INK, va="top")
+    figure.text(LEFT / width, 1 - 0.44 / height, text, size=9.5, color=SOFT_INK, va="top")
 
 
 def component_entries(manifold: Manifold) -> list[Artist]:
     return [
         styles.LINES["usable" if each.usable else "outside"].sample(colour(i), _label(i, each))
         for i, each in enumerate(manifold.components[:MOST_LISTED])
+        if each.surface is None
     ]
 
 
@@ -50,6 +57,9 @@ def _label(number: int, component: Component) -> str:
     size = (
         "point" if component.kind == "point" else f"length {wording.length_text(component.length)}"
     )
+    if component.problem.dimension == 0 and component.kind == "point":
+        state = "collides" if component.free_arcs == [] else "usable"
+        return f"{number}: {state if component.usable else 'beyond limits'}"
     word = "usable" if component.free_arcs is None or not component.usable else "free"
     return f"{number}: {size}, {wording.share(component, polylines.allowed_arcs(component))} {word}"
 

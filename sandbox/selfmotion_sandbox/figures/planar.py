@@ -42,7 +42,7 @@ class PlanarView:
         """There is room in the plane for the other usable components too."""
         self.arm.set_posture(solid)
         for number, component in enumerate(self.manifold.components):
-            if number != self.tour.number and allowed_arcs(component):
+            if number != self.tour.number and allowed_arcs(component) and component.surface is None:
                 ghosts = tour_of(self.manifold, number).spread(GHOSTS)
                 draw_ghosts(self.axes, self.manifold.robot, ghosts, colour(number), 0.3)
 

@@ -17,6 +17,7 @@ from selfmotion_sandbox.figures.layout import Sheet
 from selfmotion_sandbox.figures.pairs import PairPlots
 from selfmotion_sandbox.figures.planar import PlanarView
 from selfmotion_sandbox.figures.spatial import SpatialView
+from selfmotion_sandbox.figures.surfaces import SurfaceMaps
 from selfmotion_sandbox.figures.tour import Tour, main_tour
 from selfmotion_sandbox.presentation.wording import crossings
 
@@ -26,7 +27,7 @@ GIF_FRAMES = 60
 
 class Drawing(NamedTuple):
     figure: Figure
-    plots: PairPlots
+    plots: PairPlots | SurfaceMaps
     arm: PlanarView | SpatialView
     tour: Tour
 
@@ -92,25 +93,27 @@ def drawing(
     if tour is None:
         raise SelfMotionError("There is nothing to draw: the target is out of reach.")
     landmarks = _landmarks(manifold, tour, best)
-    components = captions.component_entries(manifold)
-    sheet = Sheet(manifold.robot, captions.key_rows(components), dpi)
-    plots = PairPlots(manifold, sheet.pair_axes())
+    symbols = {label: style for label, (style, _) in landmarks.items()} | {"target": styles.TARGET}
+    plots: PairPlots | SurfaceMaps
+    if manifold.dimension > 1 and manifold.sweep:
+        plots = SurfaceMaps(manifold, dpi)
+        plots.write_key(symbols)
+        figure, axes = plots.figure, plots.arm_axes
+    else:
+        components = captions.component_entries(manifold)
+        sheet = Sheet(manifold.robot, captions.key_rows(components), dpi)
+        plots = PairPlots(manifold, sheet.pair_axes())
+        captions.write_key(sheet, components, captions.symbol_entries(manifold, symbols))
+        figure, axes = sheet.figure, sheet.arm_axes()
     for style, postures in landmarks.values():
         plots.mark(postures, style)
-    symbols = {label: style for label, (style, _) in landmarks.items()}
-    captions.write_key(
-        sheet, components, captions.symbol_entries(manifold, symbols | {"target": styles.TARGET})
-    )
-    captions.write_title(sheet, manifold, tour)
+    captions.write_title(figure, manifold, tour)
 
-    axes = sheet.arm_axes()
     if manifold.robot.planar:
-        yield Drawing(sheet.figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
+        yield Drawing(figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
         return
     with nullcontext(world) if world else World(manifold.robot) as stage:
-        yield Drawing(
-            sheet.figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour
-        )
+        yield Drawing(figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour)
 
 
 def _landmarks(
@@ -118,10 +121,10 @@ def _landmarks(
 ) -> dict[str, tuple[dict[str, Any], Array]]:
     """The markers in the plots, by their label in the key."""
     landmarks = {}
-    if tour.component.kind != "point":
+    if tour.component.kind != "point" and manifold.dimension < 2:
         landmarks[f"start of {tour.number}"] = styles.START, tour.component.q[0]
         landmarks["end"] = styles.END, tour.component.q[-1]
-    if points := manifold.singular_points:
+    if manifold.dimension < 2 and (points := manifold.singular_points):
         label = "crossing" if len(crossings(manifold)) == len(points) else "singular point"
         landmarks[label] = styles.CROSSING, np.array([point.q for point in points])
     if best is not None:

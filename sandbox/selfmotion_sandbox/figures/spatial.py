@@ -21,6 +21,7 @@ from selfmotion_sandbox.figures.canvas import RULE
 from selfmotion_sandbox.figures.styles import TARGET
 from selfmotion_sandbox.figures.tour import Tour
 from selfmotion_sandbox.presentation.palette import colour
+from selfmotion_sandbox.presentation.polylines import allowed_arcs
 
 GHOSTS = 7
 GHOST_TINT = 0.6
@@ -44,7 +45,15 @@ class SpatialView:
         self.world, self.tour = world, tour
         self.shapes = [each for each in obstacles if each.kind != "floor"]
         self.size = width, height = round(axes.bbox.width), round(axes.bbox.height)
-        self.camera = framing(world, tour.spread(4 * GHOSTS), manifold.target[:3, 3], self.shapes)
+        # With no joint to spare there is no motion to show, so the ghosts are the other solutions.
+        points = [c for c in manifold.components if not manifold.dimension and c.kind == "point"]
+        self.others = [c.q for c in points if allowed_arcs(c) and c is not tour.component]
+        self.camera = framing(
+            world,
+            np.vstack([tour.spread(4 * GHOSTS), *self.others]),
+            manifold.target[:3, 3],
+            self.shapes,
+        )
         self.image = axes.imshow(
             np.zeros((height, width, 4), np.uint8),
             extent=(-width / height, width / height, -1, 1),
@@ -62,6 +71,7 @@ class SpatialView:
         """The ghosts take their component's colour."""
         moves = self.tour.arc[1] > self.tour.arc[0]
         postures = np.vstack([solid, self.tour.spread(GHOSTS * moves)])
+        postures = np.vstack([postures, *self.others])
         picture = render.superpose(self.world, postures, self.camera, self.size)
         ghostly = picture[..., 3] < 255
         tint = 1 - GHOST_TINT * (1 - np.array(to_rgb(colour(self.tour.number))))

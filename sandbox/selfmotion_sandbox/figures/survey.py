@@ -27,17 +27,22 @@ def survey_figure(survey: Survey) -> Figure:
     figure = canvas.new_figure(13.5, 8.2, layout="constrained")
     title = f"{canvas.literal(survey_headline(survey))}\n{survey_statuses(survey)}"
     figure.suptitle(title, color=INK, fontsize=12, linespacing=1.5)
+    has_lengths = survey.lengths[survey.traced].any() or not survey.traced.any()
     above, below = figure.subplots(
-        2, 3, height_ratios=(1, 1.35), gridspec_kw={"hspace": 0.08, "wspace": 0.05}
+        2,
+        2 + int(has_lengths),
+        height_ratios=(1, 1.35),
+        gridspec_kw={"hspace": 0.08, "wspace": 0.05},
     )
     summary = survey.summary()
     draw_counts(above[0], summary["components"], COMPONENTS, colour(0))
     draw_counts(above[1], summary["usable_components"], USABLE, colour(2))
-    _draw_lengths(above[2], survey)
     maps = WorkspaceMaps(survey)
     maps.draw_counts(below[0], survey.counts, COMPONENTS)
     maps.draw_counts(below[1], survey.usable_counts, USABLE)
-    maps.draw_lengths(below[2], survey.usable_lengths, LENGTH)
+    if has_lengths:  # points and surfaces have none
+        _draw_lengths(above[2], survey)
+        maps.draw_lengths(below[2], survey.usable_lengths, LENGTH)
     maps.draw_key(figure)
     return figure
 
@@ -68,7 +73,7 @@ def _frame(axes: Axes, label: str, empty: bool) -> None:
     canvas.style_axes(axes)
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_xlabel(label, color=INK)
-    axes.set_ylabel("Poses with curves", color=INK)
+    axes.set_ylabel("Poses with solutions", color=INK)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     if empty:
         axes.set(xticks=[], yticks=[])

@@ -12,22 +12,37 @@ from selfmotion.support.errors import counted
 from selfmotion_sandbox.presentation.polylines import Arc
 from selfmotion_sandbox.scene import Scene
 
-WITHOUT_CURVES = ("unreachable", "degenerate")
 # Enough that a posture copied from the terminal holds the tool to about a micrometre.
 POSTURE_DECIMALS = 6
 
 
 def headline(manifold: Manifold) -> str:
     """Such as "8 components, 4 usable"."""
-    components = manifold.components
-    if manifold.status in WITHOUT_CURVES:
+    if manifold.status == "unreachable":
         return manifold.status
-    parts = [counted(len(components), "component"), f"{sum(c.usable for c in components)} usable"]
+    noun = {0: "solution", 1: "component", 2: "surface"}.get(manifold.dimension, "slice curve")
+    surfaces = list(groups(manifold).values()) if manifold.dimension <= 2 else []
+    curves = [[each] for each in manifold.components if not surfaces or each.surface is None]
+    counts = [counted(len(curves), noun if manifold.dimension != 2 else "curve")] * bool(curves)
+    parts = [" and ".join(counts + [counted(len(surfaces), "surface")] * bool(surfaces))]
+    if not manifold.dimension and manifold.status == "singular":
+        parts = [manifold.message.partition(".")[0]]  # it tells the curves from the points
+    parts.append(f"{sum(any(c.usable for c in each) for each in curves + surfaces)} usable")
     if checked_collisions(manifold):
-        parts.append(f"{sum(bool(c.free_arcs) for c in components)} with free postures")
+        free = sum(any(c.free_arcs for c in each) for each in curves + surfaces)
+        parts.append(f"{free} with free postures" if manifold.dimension else f"{free} free")
     if found := crossings(manifold):
         parts.append(counted(len(found), "crossing"))
-    return ", ".join(parts) + (" (singular)" if manifold.status == "singular" else "")
+    return ", ".join(parts) + ("" if manifold.status == "regular" else f" ({manifold.status})")
+
+
+def groups(manifold: Manifold) -> dict[int, list[Component]]:
+    """The slices of each surface, by its number."""
+    found: dict[int, list[Component]] = {}
+    for each in manifold.components:
+        if each.surface is not None:
+            found.setdefault(each.surface, []).append(each)
+    return dict(sorted(found.items()))
 
 
 def path_headline(path: JointPath) -> str:
@@ -49,7 +64,11 @@ def task_phrase(task: Task) -> str:
     """Such as "pose, ry free in the tool frame"."""
     if task.free is None:
         return str(task.space)
-    free = task.free if isinstance(task.free, str) else f"({listed(task.free)})"
+    ranged = (
+        name + f" ({listed([low, high], separator=' to ')})" * (high < np.inf)
+        for name, (low, high) in task.free_ranges.items()
+    )
+    free = " and ".join(ranged) or f"({listed(task.given_free)})"
     return f"{task.space}, {free} free in the {task.frame} frame"
 
 

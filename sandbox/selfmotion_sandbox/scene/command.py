@@ -39,7 +39,9 @@ def _robot(spec: RobotSpec) -> Iterator[tuple[str, object]]:
 
 def _task(task: Task) -> Iterator[tuple[str, object]]:
     yield "--task", task.space
-    yield "--free", task.free
+    yield "--free", None if task.ranges else task.free
+    for name, lower, upper in task.ranges:
+        yield "--free", f"{name}={_text((lower, upper))}" if upper < np.inf else name
     if task.frame != Task(task.space).frame:
         yield "--frame", task.frame
 

@@ -27,6 +27,7 @@ SCENE_KEYS = {
     "seeding": "text",
     "seeds": "a whole number",
     "rng": "a whole number",
+    "sweep": "text",
     "obstacles": "a list",
     "collisions": "true/false",
     "self_collision": "true/false",
@@ -49,7 +50,7 @@ ROBOT_KEYS = {
     "soft_limits": "true/false",
     "elbow": "a list",
 }
-TASK_KEYS = {"space": "text", "free": "text or a list", "frame": "text"}
+TASK_KEYS = {"space": "text", "free": "text or a list or an object", "frame": "text"}
 TARGET_KEYS = {"position": "a list", "rpy": "a list", "quat": "a list"}
 TYPES: dict[str, tuple[type, ...]] = {
     "text": (str,),
@@ -65,7 +66,7 @@ Json = dict[str, Any]
 
 def to_dict(scene: Scene) -> Json:
     """Settings are written even at their defaults, so the file outlasts a change of default."""
-    spec = scene.robot
+    spec, task = scene.robot, scene.task
     robot = asdict(spec) | {
         "lock": dict(spec.lock),
         "limits": {joint: _finite_or_null(ends) for joint, ends in spec.limits},
@@ -75,7 +76,7 @@ def to_dict(scene: Scene) -> Json:
     content = vars(scene) | {
         "format": FORMAT,
         "robot": _filled(robot),
-        "task": _filled(asdict(scene.task)),
+        "task": _filled({"space": task.space, "free": task.given_free, "frame": task.frame}),
         "obstacles": [str(obstacle) for obstacle in scene.obstacles],
         "ignore": list(map(list, scene.ignore)),
     }

@@ -55,6 +55,7 @@ class Scene:
     title: str = ""
     description: str = ""
     where: tuple[str, float] | None = None  # "elbow" or a joint, and its value
+    sweep: str | None = None
     # The options of the `Cell`.
     self_collision: bool = True
     srdf: str | None = None
@@ -120,6 +121,7 @@ class Scene:
             "best",
             "srdf",
             "padding",
+            "sweep",
         )
         settings = [(n, getattr(self, n)) for n in names if getattr(self, n) != getattr(Scene, n)]
         settings += [("obstacle", obstacle) for obstacle in self.obstacles]

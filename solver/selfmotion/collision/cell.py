@@ -134,6 +134,11 @@ class Cell:
     def margin_of(self, index: int, q: Array) -> float:
         return self._least(q, np.s_[index : index + 1]) - self._paddings[index]
 
+    def room(self, q: Array, enough: float) -> float:
+        ceilings = self._paddings + enough
+        gaps = self._gaps.up_to(q, ceilings)
+        return float((gaps - self._paddings)[gaps < ceilings].min(initial=enough))
+
     def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
         wanted = np.full(len(self.pairs), np.nan)
         wanted[list(least)] = list(least.values())

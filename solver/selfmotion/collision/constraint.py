@@ -47,6 +47,9 @@ class Conditions(Protocol):
     def margin_of(self, index: int, q: Array) -> float:
         """One margin."""
 
+    def room(self, q: Array, enough: float) -> float:
+        """The least margin, or `enough` if that is less. Below zero it need not be the least."""
+
     def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
         """Everywhere on a motion that one of these margins is below its `least`."""
 
@@ -92,6 +95,9 @@ class Constraint:
 
     def margin_of(self, index: int, q: Array) -> float:
         return self.clearance(q)
+
+    def room(self, q: Array, enough: float) -> float:
+        return min(self.clearance(q), enough)
 
     def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
         if not least:
@@ -140,6 +146,9 @@ class AllOf:
     def margin_of(self, index: int, q: Array) -> float:
         member, own_index = self._margins[index]
         return member.margin_of(own_index, q)
+
+    def room(self, q: Array, enough: float) -> float:
+        return min(each.room(q, enough) for each in self._members)
 
     def blocks(self, spline: Spline, least: Mapping[int, float]) -> list[Block]:
         found, first = [], 0

@@ -40,6 +40,10 @@ class Gaps:
         """Whether each gap is below `gap`."""
         return self._measured(q, gap, False, np.full(len(self.pairs), gap)) < gap
 
+    def up_to(self, q: Array, ceilings: Array) -> Array:
+        """Each gap, or its ceiling if that is less. An overlap may be deeper than it comes out."""
+        return self._measured(np.array(q), 0.0, False, ceilings.copy())
+
     def spans_below(self, spline: Spline, least: Array) -> Array:
         """Rows of start, end and pair, wherever a gap is below its `least`. NaN skips a pair."""
         room, count = 0, 64 if self._tables else 0

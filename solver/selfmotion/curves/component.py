@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from selfmotion.curves.problem import Problem
 from selfmotion.curves.samples import postures_at, whole_turns
-from selfmotion.curves.usable_arcs import Arc, Piece, merged, split
+from selfmotion.curves.usable_arcs import Arc, Piece, merged, split, split_by_ranges
 from selfmotion.kernels.curves import Samples
 from selfmotion.support.arrays import TURN, Array, as_number, as_numbers
 from selfmotion.support.errors import SelfMotionError
-from selfmotion.support.tolerances import ARRIVED
+from selfmotion.support.tolerances import ARRIVED, LIMIT_SLACK
 
 Kind: TypeAlias = Literal["loop", "point", "open"]
 
@@ -25,6 +25,7 @@ class Component:
     `kind` is "loop", "point" for a loop shrunk to nothing, or "open" for a curve that never closes.
     `free_arcs` are the usable arcs less what a constraint blocks, or None if none was applied.
     `blocked_by` names the pair of bodies, or the constraint, that blocks the most.
+    A slice of a surface has that surface's number as its `surface`.
     """
 
     problem: Problem
@@ -32,11 +33,17 @@ class Component:
     kind: Kind
     free_arcs: list[Arc] | None = None
     blocked_by: tuple[str, ...] | None = None
+    surface: int | None = None
 
     def __repr__(self) -> str:
         return (
             f"<Component: {self.kind}, length {self.length:.4g}, {self.usable_length:.4g} usable>"
         )
+
+    @property
+    def level(self) -> float | None:
+        """The value of the swept coordinate on this slice. None if it is no slice."""
+        return next(iter(self.problem.held.values()), None)
 
     @property
     def q(self) -> Array:
@@ -96,11 +103,18 @@ class Component:
 
     def within_limits(self, s: float) -> Array | None:
         """The posture at an arc length, shifted by whole turns into the limits, or None."""
-        return self.problem.robot.within_limits(self.at(as_number(s, "The arc length")))
+        q, problem = self.at(as_number(s, "The arc length")), self.problem
+        rooms = (problem.range_room(name, q[None])[0] for name in problem.task.limited)
+        return problem.robot.within_limits(q) if min(rooms, default=0) >= -LIMIT_SLACK else None
 
     @cached_property
     def _pieces(self) -> list[Piece]:
-        return split(self.problem, self.samples, self.problem.robot.limits)
+        pieces = split(self.problem, self.samples, self.problem.robot.limits)
+        return (
+            split_by_ranges(self.problem, self.samples, pieces)
+            if self.problem.task.ranges
+            else pieces
+        )
 
     @property
     def usable_arcs(self) -> list[Arc]:
@@ -119,9 +133,9 @@ class Component:
 
     @property
     def limiting_joint(self) -> str | None:
-        """The joint whose limits rule out most of this curve, or None if all of it is usable."""
+        """The joint, or free direction, whose limits rule out most of this curve, if any does."""
         ruled_out: dict[str, float] = {}
-        for joint, name in enumerate(self.problem.robot.joint_names):
+        for joint, name in enumerate(self.problem.robot.joint_names + self.problem.task.limited):
             if spans := [end - start for start, end, bits in self._pieces if bits >> joint & 1]:
                 ruled_out[name] = round(sum(spans), 4)  # so that rounding cannot break a tie
         return max(ruled_out, key=ruled_out.__getitem__, default=None)

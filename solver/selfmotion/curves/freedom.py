@@ -1,12 +1,41 @@
 """How far a tool pose is from what a task allows, worked out without the solver's kernels."""
 
+import warnings
+
 import numpy as np
 
-from selfmotion.curves.task import Task
+from selfmotion.curves.task import AXES, Task
 from selfmotion.support.arrays import TURN, Array
 
 # A share of a free direction below this is rounding error.
 _NEGLIGIBLE = 1e-12
+
+
+def offsets(task: Task, target: Array, poses: Array) -> Array:
+    """Each pose's x, y, z, rx, ry and rz from the target (k x 6), as the task measures them."""
+    from scipy.spatial.transform import Rotation
+
+    back, shifts = target[..., :3, :3].mT, poses[:, :3, 3] - target[..., :3, 3]
+    in_tool = task.frame == "tool"
+    turns = Rotation.from_matrix(back @ poses[:, :3, :3] if in_tool else poses[:, :3, :3] @ back)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # in gimbal lock, either angle will do
+        angles = turns.as_euler(_sequence(task))[:, np.argsort(task.turn_order)]
+    return np.hstack([(back @ shifts[..., None])[..., 0] if in_tool else shifts, angles])
+
+
+def _sequence(task: Task) -> str:
+    letters = "".join("xyz"[axis] for axis in task.turn_order)
+    return letters.upper() if task.frame == "tool" else letters
+
+
+def _offset_by(task: Task, targets: Array, amounts: Array) -> None:
+    from scipy.spatial.transform import Rotation
+
+    turns = Rotation.from_euler(_sequence(task), amounts[:, 3:][:, task.turn_order]).as_matrix()
+    own, in_tool = targets[:, :3, :3], task.frame == "tool"
+    targets[:, :3, 3] += (own @ amounts[:, :3, None])[..., 0] if in_tool else amounts[:, :3]
+    targets[:, :3, :3] = own @ turns if in_tool else turns @ own
 
 
 def task_errors(task: Task, target: Array, poses: Array) -> Array:
@@ -32,6 +61,10 @@ def nearest_allowed(task: Task, target: Array, poses: Array) -> Array:
     There may also be a target for each pose.
     """
     allowed = np.array(np.broadcast_to(target, poses.shape))
+    if len(task.ranges) > 1:
+        _offset_by(
+            task, allowed, offsets(task, allowed, poses) * np.isin(AXES, list(task.free_ranges))
+        )
     if task.direction is not None:
         to_world = (
             allowed[:, :3, :3] if task.frame == "tool" else np.tile(np.eye(3), (len(poses), 1, 1))

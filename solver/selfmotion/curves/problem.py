@@ -1,16 +1,18 @@
 """A robot, a task and a target, checked and laid out for the kernels."""
 
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from selfmotion.curves.freedom import offsets
 from selfmotion.curves.redundancy import checked_task
-from selfmotion.curves.task import Task
+from selfmotion.curves.task import AXES, Task
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.kinematics import Chain
 from selfmotion.kernels.postures import Effort, Evaluation, evaluate, settle_all
 from selfmotion.robots.robot import Robot
-from selfmotion.support.arrays import Array
+from selfmotion.support.arrays import Array, wrapped
 from selfmotion.support.errors import SelfMotionError
 
 # From anywhere. Singular solutions need most of these iterations, regular ones about ten.
@@ -20,20 +22,65 @@ _NEGLIGIBLE = 1e-12
 
 
 class Problem:
-    """The equations whose solutions are the self-motion manifold."""
+    """The equations whose solutions are the self-motion manifold, or a slice of it.
 
-    def __init__(self, robot: Robot, task: Task | None, target: Array) -> None:
-        self.robot = robot
-        self.task = checked_task(robot, task)
-        self.target = target
+    A slice keeps some joints or free directions at the levels in `held`, by name.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        task: Task | None,
+        target: Array,
+        held: Mapping[str, float] | None = None,
+    ) -> None:
+        self.robot, self.target, self.held = robot, target, dict(held or {})
+        self.task = task = checked_task(robot, task)
         # The first joint is the kernels' origin, so that a far-off base costs no precision.
         local = np.array(target, order="C")
         local[:3, 3] -= robot.joints[0].origin[:3, 3]
-        system = _system_without_target(robot, self.task)._replace(target=local)
-        self.system = system._replace(screw=_screw(self.task, target)) if system.free else system
+        system = _system_without_target(robot, task, tuple(self.held))._replace(target=local)
+        if system.by_offsets:
+            system = _by_offsets(system, task, self.held)
+        elif system.free:
+            system = system._replace(screw=_screw(task, target))
+        if joints := [name for name in self.held if name not in task.free_ranges]:
+            holds = [(robot.joint_names.index(name), self.held[name]) for name in joints]
+            system = system._replace(holds=np.array(holds, dtype=float))
+        self.system = system
 
-    def __reduce__(self) -> tuple[type, tuple[Robot, Task, Array]]:
-        return Problem, (self.robot, self.task, self.target)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Problem, (self.robot, self.task, self.target, self.held)
+
+    @property
+    def dimension(self) -> int:
+        """How many joints are spare: the dimension of the solutions, where they are regular."""
+        return len(self.robot.joints) - len(self.system.units)
+
+    def holding(self, levels: Mapping[str, float]) -> "Problem":
+        """A slice of this problem."""
+        sliced = Problem(self.robot, self.task, self.target, {**self.held, **levels})
+        sliced.escape = self.escape
+        return sliced
+
+    def values(self, name: str, postures: Array) -> Array:
+        """A free direction's offset from the target, or a joint's value, at postures (k x n)."""
+        if name not in self.task.free_ranges:
+            return postures[:, self.robot.joint_names.index(name)]
+        poses = self.robot.batch_frames(postures)[:, -1]
+        return offsets(self.task, self.target, poses)[:, AXES.index(name)]
+
+    def turns(self, name: str) -> bool:
+        """Whether a joint or a free direction is an angle."""
+        if name in self.task.free_ranges:
+            return name in AXES[3:]
+        return bool(self.robot.revolute[self.robot.joint_names.index(name)])
+
+    def range_room(self, name: str, postures: Array) -> Array:
+        """How far a free direction is from the nearer end of its range. Negative outside it."""
+        lower, upper = self.task.free_ranges[name]
+        away = self.values(name, postures) - (lower + upper) / 2
+        return np.asarray((upper - lower) / 2 - np.abs(wrapped(away) if self.turns(name) else away))
 
     @cached_property
     def escape(self) -> float:
@@ -51,8 +98,9 @@ class Problem:
         """The equations, headings, volumes and errors at postures (k x n)."""
         postures = self.batch(postures)
         count, joints = postures.shape
-        equations, heading = np.empty((count, joints - 1, joints + 1)), np.empty((count, joints))
-        out = Evaluation(equations, heading, np.empty(count), np.empty(count), np.empty(count))
+        equations = np.empty((count, len(self.system.units), joints + 1))
+        heading, numbers = np.empty((count, joints)), np.empty((3, count))
+        out = Evaluation(equations, heading, *numbers)
         evaluate(self.system, postures, out)
         return out
 
@@ -74,7 +122,19 @@ class Problem:
 
     def weakest(self, q: Array) -> float:
         """The task Jacobian's smallest singular value, in the system's units."""
-        return float(np.linalg.svd(self.evaluate(q).equations[0, :, :-1], compute_uv=False)[-1])
+        return float(self.least_singular_values(q)[0])
+
+    def least_singular_values(self, postures: Array) -> Array:
+        jacobians = self.evaluate(postures).equations[:, :, :-1]
+        return np.asarray(np.linalg.svd(jacobians, compute_uv=False)[:, -1], dtype=float)
+
+    def null_projectors(self, postures: Array, weak: float) -> Array:
+        """For each posture, the projector onto the moves that the equations do not notice."""
+        _, values, axes = np.linalg.svd(
+            self.evaluate(postures).equations[:, :, :-1], full_matrices=False
+        )
+        noticed = axes * (values > weak)[..., None]
+        return np.asarray(np.eye(axes.shape[2]) - noticed.mT @ noticed)
 
     def settle(self, starts: Array, effort: Effort) -> tuple[Array, Array]:
         """The postures moved towards the target, and their relative misses."""
@@ -100,19 +160,43 @@ class Problem:
 
 
 @lru_cache(maxsize=32)
-def _system_without_target(robot: Robot, task: Task) -> System:
+def _system_without_target(robot: Robot, task: Task, held: tuple[str, ...]) -> System:
     offsets = robot.chain.offsets.copy()
     offsets[0, :3, 3] = 0
-    units = np.linalg.norm(task.rows * np.repeat([robot.size, 1.0], 3), axis=1)
+    directions = [AXES.index(name) for name in held if name in task.free_ranges]
+    by_offsets = bool(task.ranges or directions)
+    rows = np.vstack([task.rows, np.eye(6)[directions]])
+    units = np.linalg.norm(rows * np.repeat([robot.size, 1.0], 3), axis=1)
+    if by_offsets:
+        rows = rows @ np.kron(np.eye(2), _offset_axes(task))
     return System(
         chain=Chain(offsets, robot.chain.revolute),
         target=np.eye(4),
-        rows=np.ascontiguousarray(task.rows / units[:, None]),
-        units=units,
+        rows=np.ascontiguousarray(rows / units[:, None]),
+        units=np.concatenate([units, np.ones(len(held) - len(directions))]),
         screw=np.zeros((3, 3)),
+        holds=np.empty((0, 2)),
         free=task.free is not None,
         in_tool_frame=task.frame == "tool",
+        by_offsets=by_offsets,
     )
+
+
+def _offset_axes(task: Task) -> Array:
+    """A rotation whose columns are the axes, in the order that their turns are multiplied."""
+    order = task.turn_order if task.frame == "tool" else task.turn_order[::-1]
+    axes = np.eye(3)[:, order]
+    return np.asarray(axes * np.linalg.det(axes))
+
+
+def _by_offsets(system: System, task: Task, held: Mapping[str, float]) -> System:
+    """The system with the frames and levels that offsets are measured by: see `System`."""
+    axes, turn = _offset_axes(task), system.target[:3, :3]
+    reference, on_tool = (turn @ axes, axes) if task.frame == "tool" else (axes, turn.T @ axes)
+    frame = system.target.copy()
+    frame[:3, :3] = reference
+    levels = np.array([held.get(name, 0.0) * (name in task.free_ranges) for name in AXES])
+    return system._replace(target=frame, screw=np.vstack([on_tool.T, levels.reshape(2, 3) @ axes]))
 
 
 def _screw(task: Task, target: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Checking that a task leaves a robot one spare joint, and saying what would."""
+"""Checking that a robot has joints enough for a task, and saying what would do."""
 
 from itertools import combinations, islice
 
@@ -17,54 +17,71 @@ def checked_robot(robot: Robot) -> Robot:
     return robot
 
 
-def checked_task(robot: Robot, task: Task | None) -> Task:
-    """`task` with its defaults filled in, if it leaves `robot` exactly one joint to spare."""
+def checked_task(robot: Robot, task: Task | None, needing: str = "", most: int = 1) -> Task:
+    """`task` with its defaults filled in, if `robot` has a joint for each coordinate that it holds.
+
+    `needing` names a job that takes at `most` that many spare joints, or with 1 exactly one.
+    """
     checked_robot(robot)
     if not isinstance(task, Task | None):
         raise SelfMotionError(f'{task!r:.80} is not a task. Make one like sm.Task("position").')
     task = (task or Task()).resolved(robot)
-    joints = len(robot.joints)
-    if joints - task.held != 1:
-        raise SelfMotionError(
-            f"{robot.name} has {counted(joints, 'joint')} and the {task.space} task holds "
-            f"{counted(task.held, 'coordinate')}, so the redundancy is {joints - task.held}, "
-            f"not 1. {_mend(robot, task)}"
-        )
-    return task
-
-
-def _mend(robot: Robot, task: Task) -> str:
-    options = []
     spare = len(robot.joints) - task.held
-    if spare == 0 and task.free is None:
-        axes = [axis for axis in AXES[: task.size] if _works(robot, Task(task.space, axis))]
-        if axes:
-            options.append(f"free one direction with --free {axes[-1]} (any of {', '.join(axes)})")
-    if spare == 2 and task.free is not None:
+    if spare >= 0 and (not needing or spare == 1 or (most > 1 and spare <= most)):
+        return task
+    facts = (
+        f"{robot.name} has {counted(len(robot.joints), 'joint')} and the {task.space} task holds "
+        f"{counted(task.held, 'coordinate')}"
+    )
+    if not needing:
+        raise SelfMotionError(f"{facts}, so it is {-spare} short. {_mend(robot, task, 0)}")
+    wanted = "1" if most == 1 else f"from 0 to {most}"
+    aim = min(max(spare, 0), most) if most > 1 else 1
+    raise SelfMotionError(
+        f"{facts}, so the redundancy is {spare}, and {needing} needs {wanted}. "
+        + _mend(robot, task, aim)
+    )
+
+
+def _mend(robot: Robot, task: Task, aim: int) -> str:
+    """Ways to leave `aim` joints spare."""
+    options = []
+    surplus = len(robot.joints) - task.held - aim
+    if surplus < 0 and task.free is None:
+        choices = [
+            axes
+            for axes in combinations(AXES[: task.size], -surplus)
+            if len(axes) < task.size and _works(robot, Task(task.space, axes), aim)
+        ]
+        if choices:
+            flags = " ".join(f"--free {axis}" for axis in choices[-1])
+            others = f" (any of {', '.join(axis for (axis,) in choices)})" if surplus == -1 else ""
+            options.append(f"free {counted(-surplus, 'direction')} with {flags}{others}")
+    if surplus == 1 and task.direction is not None:
         options.append("leave out --free")
-    if spare > 1 and (locked := _joints_to_lock(robot, task, spare - 1)):
+    if surplus > 0 and (locked := _joints_to_lock(robot, task, surplus, aim)):
         values = np.clip(0.0, robot.lower, robot.upper)
         flags = " ".join(f"--lock {robot.joint_names[j]}={values[j]:g}" for j in locked)
-        options.append(f"lock {counted(spare - 1, 'joint')}, such as {flags}")
-    for space in SPACES:
+        options.append(f"lock {counted(surplus, 'joint')}, such as {flags}")
+    for space in (space for space in SPACES if space != task.space):
         for free in (None, *reversed(AXES[: SPACES[space]])):
-            if space != task.space and _works(robot, Task(space, free)):
+            if _works(robot, Task(space, free), aim):
                 options.append(f"use --task {space}" + (f" --free {free}" if free else ""))
                 break
     if not options:
-        return "Choose another --tip or --task, --lock a joint, or add one with --rail."
+        return "Choose another --tip or --task, --free a direction, or add a joint with --rail."
     advice = ", or ".join(options)
     return f"{advice[0].upper()}{advice[1:]}."
 
 
-def _joints_to_lock(robot: Robot, task: Task, count: int) -> tuple[int, ...]:
+def _joints_to_lock(robot: Robot, task: Task, count: int, aim: int) -> tuple[int, ...]:
     choices = islice(combinations(range(len(robot.joints)), count), _MOST_LOCKS_TRIED)
-    return next((locked for locked in choices if _works(robot, task, locked)), ())
+    return next((locked for locked in choices if _works(robot, task, aim, locked)), ())
 
 
-def _works(robot: Robot, task: Task, locked: tuple[int, ...] = ()) -> bool:
-    """Whether the unlocked joints can move every held coordinate, with one joint to spare."""
-    if len(robot.joints) - len(locked) != task.held + 1:
+def _works(robot: Robot, task: Task, aim: int, locked: tuple[int, ...] = ()) -> bool:
+    """Whether the unlocked joints can move every held coordinate, with `aim` to spare."""
+    if len(robot.joints) - len(locked) != task.held + aim:
         return False
     q = robot.random_postures(1, np.random.default_rng(0))[0]
     q[list(locked)] = np.clip(0.0, robot.lower, robot.upper)[list(locked)]

@@ -75,7 +75,7 @@ def joined(problem: Problem, pieces: list[Samples]) -> Samples:
 def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, Array]:
     """The postures at arc lengths within the curve, moved onto the target, and their headings."""
     postures, headings = (np.repeat(each[:1], len(s), axis=0) for each in samples[:2])
-    if len(samples.s) == 1:
+    if len(samples.s) == 1 or not len(s):
         return postures, headings
     interpolate_all(samples, s, postures, headings)
     return problem.settle(postures, projection(problem, samples))[0], headings

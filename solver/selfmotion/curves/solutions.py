@@ -74,6 +74,16 @@ class Solutions:
         """The target as a 4x4."""
         return self.problem.target
 
+    @property
+    def dimension(self) -> int:
+        """The joints to spare: 0 for points, 1 for curves, 2 for surfaces, and so on."""
+        return self.problem.dimension
+
+    @property
+    def sweep(self) -> str | None:
+        """The joint or free direction that the slices are along, if there are any."""
+        return next((name for each in self.components for name in each.problem.held), None)
+
     def locate(self, q: ArrayLike, tolerance: float = 1e-5) -> tuple[int, float] | None:
         """The index of the component that `q` is on and its arc length there, or None.
 
@@ -85,7 +95,8 @@ class Solutions:
         found = [
             (index, s)
             for index, component in enumerate(self.components)
-            if (s := arc_length_of(self.problem, component.samples, posture, tolerance)) is not None
+            if (s := arc_length_of(component.problem, component.samples, posture, tolerance))
+            is not None
         ]
         if len(found) > 1 or (found and tolerance > 1e-5):
             return self._closest(posture, [index for index, _ in found])
@@ -100,7 +111,8 @@ class Solutions:
 
     def _closest(self, q: Array, indices: list[int]) -> tuple[int, float]:
         approaches = [
-            closest_approach(self.problem, self.components[i].samples, q) for i in indices
+            closest_approach(each.problem, each.samples, q)
+            for each in (self.components[i] for i in indices)
         ]
         best = int(np.argmin([round(gap, 10) for gap, _ in approaches]))
         return indices[best], approaches[best][1]

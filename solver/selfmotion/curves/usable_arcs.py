@@ -1,14 +1,19 @@
 """Which arcs of a curve are within joint limits."""
 
 from collections.abc import Iterable
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from selfmotion.curves.problem import Problem
+from selfmotion.curves.roots import roots_of
+from selfmotion.curves.samples import postures_at
 from selfmotion.kernels.curves import Samples
 from selfmotion.kernels.limits import split_by_limits
 from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import ON_LIMIT
 
 Arc: TypeAlias = tuple[float, float]
 
@@ -18,7 +23,7 @@ class Piece(NamedTuple):
 
     start: float
     end: float
-    blocked: int  # a bit for each joint that is out of range
+    blocked: int  # a bit for each joint that is out of range, and then for each free direction
 
 
 class Block(NamedTuple):
@@ -36,6 +41,45 @@ def split(problem: Problem, samples: Samples, limits: Array) -> list[Piece]:
     count = split_by_limits(problem.system, samples, limits, cuts, blocked)
     ends = cuts[: count + 1].tolist()
     return list(map(Piece, ends, ends[1:], blocked[:count].tolist()))
+
+
+def split_by_ranges(problem: Problem, samples: Samples, pieces: list[Piece]) -> list[Piece]:
+    """The pieces, cut again wherever a free direction passes an end of its range."""
+    for bit, name in enumerate(problem.task.limited, start=len(problem.robot.joints)):
+        lower, upper = problem.task.free_ranges[name]
+        if lower <= problem.held.get(name, np.nan) <= upper:
+            continue
+
+        def room(s: Array, name: str = name) -> Array:
+            return problem.range_room(name, postures_at(problem, samples, s))
+
+        # One end at a time, since a narrow range can lie between two samples.
+        def beyond(end: float, s: Array, name: str = name) -> Array:
+            away = problem.values(name, postures_at(problem, samples, s)) - end
+            return np.sin(away) if problem.turns(name) else away
+
+        cuts = (
+            []
+            if name in problem.held
+            else [
+                cut
+                for each in (partial(beyond, lower), partial(beyond, upper))
+                for cut in roots_of(each, samples.s, each(samples.s))
+            ]
+        )
+        pieces = [
+            Piece(start, end, piece.blocked)
+            for piece in pieces
+            for start, end in pairwise(
+                [piece.start, *sorted(s for s in cuts if piece.start < s < piece.end), piece.end]
+            )
+        ]
+        outside = room(np.array([(start + end) / 2 for start, end, _ in pieces])) < -ON_LIMIT
+        pieces = [
+            p._replace(blocked=p.blocked | int(out) << bit)
+            for p, out in zip(pieces, outside, strict=True)
+        ]
+    return pieces
 
 
 def merged(arcs: Iterable[Arc], period: float | None) -> list[Arc]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import NOWHERE, Samples, Segments, arrive, offset, segments
-from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
+from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.geometry import inner, wrap
 from selfmotion.kernels.lanes import (
     WIDTH,
@@ -75,10 +75,10 @@ def _correct(
 ) -> tuple[int, Lanes, Lanes]:
     """Newton's method on every lane. Returns how many converged, their errors and their volumes."""
     joints = len(block.q)
-    equations, step = scratch(EQUATIONS_SHAPE), scratch((joints,))
+    equations, step = scratch(equations_shape(system)), scratch((joints,))
     for correction in range(_CORRECTIONS):
         miss = linearize(system, block.q, equations)
-        volume = newton_step(equations, step, block.heading)
+        volume = newton_step(equations[: len(system.units)], step, block.heading)
         settled = inner(step, step, 0, joints) < min(_SETTLED, 0.25 * _MOST_DEFECT * spacing) ** 2
         converged = leading((miss.relative <= SOLVED) & settled)
         if converged >= WIDTH - 2 or correction == _CORRECTIONS - 1:

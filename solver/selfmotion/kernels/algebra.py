@@ -1,4 +1,4 @@
-"""Solving J dq = r, where J has one more column than it has rows."""
+"""Solving J dq = r. Each row of `equations` is one of J's, and then r."""
 
 from selfmotion.kernels.compiling import inline, routine
 from selfmotion.kernels.geometry import TINY, inner
@@ -18,26 +18,27 @@ def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> La
     """Fill `step` with the shortest solution and `heading` with J's unit kernel.
 
     The heading points along J's signed cofactors, so it is continuous wherever J has full rank.
+    J has one row fewer than columns, or else the heading means nothing. It must not have more.
     Returns J's volume, the product of its singular values. Overwrites `equations`.
     """
-    joints = len(step)
-    weights = scratch((6,))
+    rows, joints = len(equations), len(step)
+    weights = scratch((rows,))
     determinant = spread(1.0)
-    for row in range(joints - 1):  # factor J = L Q, and solve L y = r on the way
+    for row in range(joints):
+        step[row] = heading[row] = spread(0.0)
+    for row in range(rows):  # factor J = L Q, and solve L y = r on the way
         mirror = equations[row]
         length = sqrt(inner(mirror, mirror, row, joints) + TINY)
         pivot = where(mirror[row] < 0.0, -1.0, 1.0) * length
         mirror[row] += pivot
         weights[row] = 1.0 / (pivot * mirror[row])
-        for below in range(row + 1, joints - 1):
+        for below in range(row + 1, rows):
             _reflect(equations[below], mirror, weights[row], row, joints)
         step[row] = (inner(mirror, step, 0, row) - mirror[joints]) / pivot
-        heading[row] = spread(0.0)
         determinant *= pivot
 
-    step[joints - 1] = spread(0.0)
     heading[joints - 1] = where(determinant < 0.0, -1.0, 1.0)
-    for row in range(joints - 2, -1, -1):  # multiply both by Qᵀ
+    for row in range(rows - 1, -1, -1):  # multiply both by Qᵀ
         _reflect(step, equations[row], weights[row], row, joints)
         _reflect(heading, equations[row], weights[row], row, joints)
     return fabs(determinant)
@@ -46,9 +47,9 @@ def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> La
 @routine
 def damped_step(equations: LaneArray, damping: Lanes, step: LaneArray) -> None:
     """Fill `step` with Jᵀ (J Jᵀ + damping)⁻¹ r, which exists at singular postures too."""
-    joints = len(step)
-    factor, solution = scratch((6, 6)), scratch((6,))
-    for row in range(joints - 1):  # Cholesky, keeping the diagonal's reciprocals
+    rows, joints = len(equations), len(step)
+    factor, solution = scratch((rows, rows)), scratch((rows,))
+    for row in range(rows):  # Cholesky, keeping the diagonal's reciprocals
         for column in range(row + 1):
             rest = inner(equations[row], equations[column], 0, joints)
             rest -= inner(factor[row], factor[column], 0, column)
@@ -61,7 +62,7 @@ def damped_step(equations: LaneArray, damping: Lanes, step: LaneArray) -> None:
 
     for joint in range(joints):
         step[joint] = spread(0.0)
-    for row in range(joints - 2, -1, -1):
+    for row in range(rows - 1, -1, -1):
         value = solution[row] * factor[row, row]
         for above in range(row):
             solution[above] -= factor[row, above] * value

@@ -14,29 +14,41 @@ from selfmotion.kernels.geometry import (
     frame_of,
     into,
     minus,
+    out_of,
     plus,
     scaled,
     sine_cosine,
     vector_of,
+    wrap,
 )
 from selfmotion.kernels.kinematics import Chain, forward, put_twist, twist_at
 from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, rint, spread, sqrt, where
 from selfmotion.support.arrays import TURN, Array
 
-# Six rows of seven Jacobian columns and the residual: the most that a task can need.
-EQUATIONS_SHAPE = (6, 8)
-
 
 class System(NamedTuple):
-    """A robot, a task and a target: n - 1 equations in n joints."""
+    """A robot, a task and a target, as equations in the joints.
+
+    A task with ranges or several free directions goes `by_offsets`: three lengths along the axes of
+    `target`, and the angles of turns about its x, y and z in that order, that lead to some axes on
+    the tool. Then `screw` holds those three axes, and the six offsets that are wanted.
+    """
 
     chain: Chain
     target: Array  # 4x4
-    rows: Array  # (n - 1, 6): picks the held coordinates out of a twist, each in its own unit
-    units: Array  # (n - 1,): the robot's size for a length and 1 for an angle, so all weigh alike
+    rows: Array  # (k, 6): picks the held coordinates out of a twist, each in its own unit
+    units: Array  # for each equation: the robot's size for a length and 1 for an angle
     screw: Array  # (3, 3): the free motion's axis, swing and advance a radian, if it turns at all
+    holds: Array  # rows of a joint and its value: the equations after the task's
     free: bool
     in_tool_frame: bool
+    by_offsets: bool
+
+
+@inline
+def equations_shape(system: System) -> tuple[int, int]:
+    """Room for `linearize`, which begins with all six rows of the Jacobian."""
+    return max(len(system.units), 6), len(system.chain.revolute) + 1
 
 
 class Miss(NamedTuple):
@@ -85,10 +97,33 @@ def _screwed_towards(tool: Frame, target: Frame, screw: Array) -> Frame:
 
 
 @routine
-def _drop_free_direction(system: System, goal: Frame, equations: LaneArray) -> None:
-    for column in range(len(system.rows) + 2):
+def _to_offsets(system: System, tool: Frame, reference: Frame, equations: LaneArray) -> None:
+    """Turn the twists into rates of the offsets, and put what the offsets lack last."""
+    joints, screw = len(system.chain.revolute), system.screw
+    x = into(reference, out_of(tool, vector_of(screw[0])))
+    y = into(reference, out_of(tool, vector_of(screw[1])))
+    z = into(reference, out_of(tool, vector_of(screw[2])))
+    cosine = sqrt(z[1] * z[1] + z[2] * z[2] + TINY)  # of the second angle, whose sine is z[0]
+    first_sine, first_cosine = (0.0 - z[1]) / cosine, z[2] / cosine
+    for joint in range(joints):
+        linear, angular = twist_at(equations, joint)
+        spin = into(reference, angular)
+        second = first_cosine * spin[1] + first_sine * spin[2]
+        third = (first_cosine * spin[2] - first_sine * spin[1]) / cosine
+        put_twist(
+            equations, joint, into(reference, linear), (spin[0] - z[0] * third, second, third)
+        )
+    angles = angle_of(first_sine, first_cosine), angle_of(z[0], cosine), angle_of(0.0 - y[0], x[0])
+    shift = minus(vector_of(screw[3]), into(reference, minus(tool.origin, reference.origin)))
+    turn = minus(vector_of(screw[4]), angles)
+    put_twist(equations, joints, shift, (wrap(turn[0]), wrap(turn[1]), wrap(turn[2])))
+
+
+@routine
+def _drop_free_directions(system: System, goal: Frame, equations: LaneArray) -> None:
+    for column in range(len(system.chain.revolute) + 1):
         linear, angular = twist_at(equations, column)
-        if system.in_tool_frame:
+        if system.in_tool_frame and not system.by_offsets:
             linear, angular = into(goal, linear), into(goal, angular)
         for row in range(len(system.rows)):
             weights = system.rows[row]
@@ -96,31 +131,45 @@ def _drop_free_direction(system: System, goal: Frame, equations: LaneArray) -> N
             equations[row, column] = held
 
 
+@inline
+def _hold_joints(system: System, q: LaneArray, equations: LaneArray) -> None:
+    for index in range(len(system.holds)):
+        row, joint = len(system.rows) + index, int(system.holds[index, 0])
+        for column in range(len(q)):
+            equations[row, column] = spread(1.0 * (column == joint))
+        lack = system.holds[index, 1] - q[joint]
+        equations[row, len(q)] = wrap(lack) if system.chain.revolute[joint] else lack
+
+
 @routine
 def linearize(system: System, q: LaneArray, equations: LaneArray) -> Miss:
     """Fill `equations` with [J | r], where J dq = r takes the tool to the target."""
-    joints = len(q)
+    joints, cosine = len(q), spread(1.0)
     tool, goal = forward(system.chain, q, equations), frame_of(system.target)
-    if system.screw[0, 0] or system.screw[0, 1] or system.screw[0, 2]:
-        goal = _screwed_towards(tool, goal, system.screw)
-    turn, cosine = _turn_between(tool, goal)
-    # The chord 2 sin(angle / 2) keeps growing past a right angle, where the sine does not.
-    chord = scaled(1.0 / sqrt(fabs(0.5 + 0.5 * cosine) + 1e-20), turn)
-    put_twist(equations, joints, minus(goal.origin, tool.origin), chord)
+    if system.by_offsets:
+        _to_offsets(system, tool, goal, equations)
+    else:
+        if system.screw[0, 0] or system.screw[0, 1] or system.screw[0, 2]:
+            goal = _screwed_towards(tool, goal, system.screw)
+        turn, cosine = _turn_between(tool, goal)
+        # The chord 2 sin(angle / 2) keeps growing past a right angle, where the sine does not.
+        chord = scaled(1.0 / sqrt(fabs(0.5 + 0.5 * cosine) + 1e-20), turn)
+        put_twist(equations, joints, minus(goal.origin, tool.origin), chord)
 
     if system.free:
-        _drop_free_direction(system, goal, equations)
+        _drop_free_directions(system, goal, equations)
     else:
-        for row in range(min(joints - 1, 3)):
+        for row in range(min(len(system.rows), 3)):
             for column in range(joints + 1):
                 equations[row, column] *= system.rows[row, row]
+    _hold_joints(system, q, equations)
 
     relative = absolute = spread(0.0)
-    for row in range(joints - 1):
+    for row in range(len(system.units)):
         square = equations[row, joints] * equations[row, joints]
         relative += square
         absolute += square * system.units[row] ** 2
-    if joints > 4:  # the task holds an orientation, and at half a turn the chord has no direction
+    if len(system.rows) > 3:  # an orientation is held, and at half a turn the chord is lost
         least = where(cosine < -0.99, 2.0 - 2.0 * cosine, 0.0)
         relative = where(relative < least, least, relative)
         absolute = where(absolute < least, least, absolute)

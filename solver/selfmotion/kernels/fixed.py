@@ -6,7 +6,7 @@ from selfmotion.kernels.adaptive import CLOSED, ESCAPED, FULL, Course, escaped
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import kernel, routine
 from selfmotion.kernels.curves import Samples, offset
-from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
+from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.geometry import inner
 from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread, where
 
@@ -26,9 +26,9 @@ TABLEAU = np.array(
 @routine
 def _regularized(system: System, q: LaneArray, reference: LaneArray, heading: LaneArray) -> float:
     """Fill `heading` with the unit kernel that agrees with `reference`. Returns the task error."""
-    equations, step = scratch(EQUATIONS_SHAPE), scratch((len(q),))
+    equations, step = scratch(equations_shape(system)), scratch((len(q),))
     error = linearize(system, q, equations).absolute
-    newton_step(equations, step, heading)
+    newton_step(equations[: len(system.units)], step, heading)
     sign = where(inner(heading, reference, 0, len(q)) < 0.0, -1.0, 1.0)
     for joint in range(len(q)):
         heading[joint] *= sign

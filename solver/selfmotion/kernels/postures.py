@@ -6,7 +6,7 @@ import numpy as np
 
 from selfmotion.kernels.algebra import damped_step, newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
-from selfmotion.kernels.equations import EQUATIONS_SHAPE, System, linearize
+from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.lanes import (
     WIDTH,
     LaneArray,
@@ -38,7 +38,7 @@ class Effort(NamedTuple):
 class Evaluation(NamedTuple):
     """What `evaluate` finds at each of k postures."""
 
-    equations: Array  # (k, n - 1, n + 1): [J | r] in the system's units
+    equations: Array  # (k, equations, n + 1): [J | r] in the system's units
     heading: Array  # (k, n)
     volume: Array
     miss: Array  # relative
@@ -63,13 +63,17 @@ def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, effort
 
     A step may go uphill, which gets it out of curved valleys.
     """
-    equations, step = scratch(EQUATIONS_SHAPE), scratch((len(q),))
+    equations, step = scratch(equations_shape(system)), scratch((len(q),))
     miss = linearize(system, q, equations).relative
     for joint in range(len(q)):
         best[joint] = where(miss < least, q[joint], best[joint])
     if leading(miss <= effort.enough) < WIDTH:
         # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
-        damped_step(equations, miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING, step)
+        damped_step(
+            equations[: len(system.units)],
+            miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING,
+            step,
+        )
         for joint in range(len(q)):
             q[joint] += step[joint]
     return where(miss < least, miss, least)
@@ -119,15 +123,16 @@ def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -
 @kernel
 def evaluate(system: System, postures: Array, out: Evaluation) -> None:
     joints = postures.shape[1]
-    equations = scratch(EQUATIONS_SHAPE)
+    equations = scratch(equations_shape(system))
     q, step, heading = scratch((joints,)), scratch((joints,)), scratch((joints,))
     for first in range(0, len(postures), WIDTH):
         load(postures, first, q)
         miss = linearize(system, q, equations)
         scatter(out.miss, first, miss.relative)
         scatter(out.error, first, miss.absolute)
-        for row in range(joints - 1):
+        for row in range(len(system.units)):
             for column in range(joints + 1):
                 scatter(out.equations[:, row, column], first, equations[row, column])
-        scatter(out.volume, first, newton_step(equations, step, heading))
+        volume = newton_step(equations[: min(len(system.units), joints)], step, heading)
+        scatter(out.volume, first, volume)
         store(out.heading, first, heading)

@@ -8,10 +8,9 @@ import numpy as np
 from selfmotion.collision.constraint import Conditions
 from selfmotion.kernels.reachability import Rules, arrive
 from selfmotion.paths.layered_graph import Layer
-from selfmotion.paths.waypoints import Waypoint
+from selfmotion.paths.waypoints import Waypoint, solve_target
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.planning.whole_turns import passed_limit, roomiest
-from selfmotion.solving import solve
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import CONTACT
 
@@ -50,7 +49,7 @@ def diagnose(
             "its solutions form more than a curve, and none of those tried can be reached. "
             "Move the target a little",
         )
-    components = solve(problem.robot, problem.target, task=problem.task).components
+    components = solve_target(problem).components
     if not waypoint.components:
         joints = ", ".join(sorted({each.limiting_joint or "" for each in components}))
         return Diagnosis("limit", f"every posture that reaches it passes a limit of {joints}")

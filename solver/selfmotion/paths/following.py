@@ -1,22 +1,33 @@
 """The entry point: the shortest joint path through a sequence of targets."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion.collision.constraint import Conditions, as_conditions
+from selfmotion.curves.problem import Problem
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.task import Task
 from selfmotion.paths.joint_path import JointPath
+from selfmotion.paths.levels import SAMPLED, slicings
 from selfmotion.paths.planner import Plan, Planner
 from selfmotion.paths.reconfiguration import SplitPlan, plan_with_breaks
 from selfmotion.paths.step_limits import USUAL_STEP, checked_times, step_limits
-from selfmotion.paths.waypoints import Waypoint, from_start, sample_surfaces, solve_targets
+from selfmotion.paths.waypoints import (
+    Waypoint,
+    from_start,
+    is_on,
+    keep_near,
+    sample_surfaces,
+    solve_targets,
+)
 from selfmotion.planning.whole_turns import passed_limit
 from selfmotion.robots.robot import Robot
+from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array, as_numbers
-from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError, listed
 from selfmotion.support.progress import Report, reporting
 from selfmotion.timing.timed import Course
 
@@ -34,6 +45,7 @@ def follow(
     times: ArrayLike | None = None,
     velocity: ArrayLike | None = None,
     reconfigure: bool = False,
+    sweep: str | None = None,
     start: ArrayLike | None = None,
     constraint: Conditions | Sequence[Conditions] | None = None,
     progress: Report | bool | None = None,
@@ -41,7 +53,7 @@ def follow(
     """The joint path of least length that is exact at every target, or why there is none.
 
     Args:
-        robot: The arm. It must have one joint more than `task` holds coordinates.
+        robot: The arm. It needs a joint for each coordinate that `task` holds, and may have more.
         targets: 4x4 poses, or points for the "position" and "xy" tasks, in order.
         task: What the tool must hold at each. The default is as for `solve`.
         max_joint_step: The most that a joint may move from one target to the next: one number,
@@ -49,6 +61,7 @@ def follow(
         times: The seconds at each target. Each joint then keeps to its speed limit between them.
         velocity: Those limits, in place of the robot's `max_velocity`.
         reconfigure: Whether to split a path that cannot be followed whole, at the fewest breaks.
+        sweep: With two joints or more to spare, the one to choose first, as for `solve`.
         start: Where the arm is. If that is on the first target, it is the path's first row.
             If not, the move to the first row keeps to `max_joint_step` and the constraint too.
         constraint: What must hold at the targets and on straight joint moves between them.
@@ -62,19 +75,27 @@ def follow(
     first = None if start is None else _checked_start(robot, start)
     conditions = None if constraint is None else as_conditions(constraint, robot)
 
-    with reporting(progress) as report:
-        waypoints = solve_targets(robot, task, poses, steps, seconds is not None, report)
-    stops = waypoints if first is None else from_start(waypoints, first)
-    sample_surfaces(stops)
-    if reconfigure:
-        plan, breaks, fewest = plan_with_breaks(stops, first, conditions)
-    else:
-        plan, breaks, fewest = SplitPlan(Planner(stops, first, conditions).plan(), [])
-    lead_in = len(stops) - len(waypoints)  # a start that is off the first target is not a row
-    plan, breaks = plan._replace(q=plan.q[lead_in:]), [row - lead_in for row in breaks]
-    doubts = _doubts(stops[lead_in:][: len(plan.q) + 1], plan.diagnosis is not None or bool(breaks))
+    warm_up()
+    problems, tries = [Problem(robot, task, pose) for pose in poses], []
+    for sliced, guide in slicings(problems, steps, first, conditions, sweep):
+        with reporting(progress) as report:
+            waypoints = solve_targets(sliced, steps, seconds is not None, report)
+        if guide is not None:
+            keep_near(waypoints, guide)
+        tries.append(_planned(waypoints, first, conditions, reconfigure))
+        if not (tries[-1].plan.diagnosis or tries[-1].breaks):
+            break
+    plan, breaks, doubts = max(tries, key=lambda each: (len(each.plan.q), -len(each.breaks)))
+    if held := sliced[0].held:
+        doubts += (SAMPLED.format(listed(list(held))),)
     course = Course(
-        robot, task, plan.q, bool(conditions), conditions, breaks, first if lead_in else None
+        robot,
+        task,
+        plan.q,
+        bool(conditions),
+        conditions,
+        breaks,
+        None if is_on(problems[0], first) else first,
     )
     given = USUAL_STEP if max_joint_step is None and seconds is None else max_joint_step
     return JointPath(
@@ -85,13 +106,34 @@ def follow(
         partial=plan.q,
         cause=plan.diagnosis.cause if plan.diagnosis else None,
         reason=_reason(plan),
-        doubts=doubts if fewest else (*doubts, _MORE_BREAKS),
+        doubts=doubts,
         geometry=conditions.geometry if conditions else None,
         breaks=breaks,
         times=seconds,
         steps=steps,
         course=None if plan.diagnosis else course,
     )
+
+
+class _Try(NamedTuple):
+    plan: Plan
+    breaks: list[int]
+    doubts: tuple[str, ...]
+
+
+def _planned(
+    waypoints: list[Waypoint], start: Array | None, conditions: Conditions | None, reconfigure: bool
+) -> _Try:
+    stops = waypoints if start is None else from_start(waypoints, start)
+    sample_surfaces(stops)
+    if reconfigure:
+        plan, breaks, fewest = plan_with_breaks(stops, start, conditions)
+    else:
+        plan, breaks, fewest = SplitPlan(Planner(stops, start, conditions).plan(), [])
+    lead_in = len(stops) - len(waypoints)  # a start that is off the first target is not a row
+    plan, breaks = plan._replace(q=plan.q[lead_in:]), [row - lead_in for row in breaks]
+    doubts = _doubts(stops[lead_in:][: len(plan.q) + 1], plan.diagnosis is not None or bool(breaks))
+    return _Try(plan, breaks, doubts if fewest else (*doubts, _MORE_BREAKS))
 
 
 def _checked_targets(task: Task, targets: ArrayLike) -> Array:

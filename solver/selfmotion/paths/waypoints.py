@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.component import Component
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.samples import single
-from selfmotion.curves.task import Task
+from selfmotion.curves.samples import distances, single
+from selfmotion.curves.search.searching import Settings, search
+from selfmotion.curves.solutions import Solutions
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.paths.step_limits import USUAL_STEP
 from selfmotion.planning.free_arcs import split_component
 from selfmotion.planning.sampled_arc import SampledArc
-from selfmotion.robots.robot import Robot
-from selfmotion.solving import solve
 from selfmotion.support.arrays import Array
 from selfmotion.support.progress import Report
 from selfmotion.support.tolerances import TOUCHING
@@ -29,6 +28,7 @@ _STEP = 0.1
 SPACING = 1.02 * _STEP
 # Postures sampled from a degenerate target are kept about this far apart.
 _SURFACE_SPACING = 0.02
+_NEAR = 0.5
 
 
 @dataclass(eq=False)
@@ -83,14 +83,20 @@ class Waypoint:
         return [SampledArc.usable(component, arc).accurate_to(self.precision) for arc in arcs]
 
 
+def solve_target(problem: Problem, step: float = _STEP) -> Solutions:
+    return search(
+        problem, None, Settings("adaptive", step, "native", None, np.random.default_rng(0))
+    )
+
+
 def solve_targets(
-    robot: Robot, task: Task, targets: Array, steps: Array, is_timed: bool, report: Report
+    problems: list[Problem], steps: Array, is_timed: bool, report: Report
 ) -> list[Waypoint]:
     """A waypoint for each target, up to the first that has no usable posture at all."""
     waypoints: list[Waypoint] = []
     precision = _PRECISION * min(steps.min(), USUAL_STEP)
-    for target, step in zip(targets, steps, strict=True):
-        manifold = solve(robot, target, task=task, step=_STEP)
+    for problem, step in zip(problems, steps, strict=True):
+        manifold = solve_target(problem)
         waypoint = Waypoint(
             manifold.problem,
             manifold.status,
@@ -101,16 +107,28 @@ def solve_targets(
         )
         waypoint.offer(manifold.components)
         waypoints.append(waypoint)
-        report(len(waypoints), len(targets))
+        report(len(waypoints), len(problems))
         if not waypoint.components and waypoint.status != "degenerate":
             break
     return waypoints
 
 
+def keep_near(waypoints: list[Waypoint], guide: Array) -> None:
+    """Drop the curves that are far from a path. Ruling each out by its collisions takes longer."""
+    for waypoint, q in zip(waypoints, guide, strict=False):
+        gaps = [distances(each.problem, each.q, q).min() for each in waypoint.components]
+        near = min(gaps, default=0.0) + _NEAR
+        waypoint.offer(compress(waypoint.components, [gap <= near for gap in gaps]))
+
+
+def is_on(problem: Problem, start: Array | None) -> bool:
+    return start is not None and bool(problem.errors(start)[0] <= TOUCHING)
+
+
 def from_start(waypoints: list[Waypoint], start: Array) -> list[Waypoint]:
     """The waypoints after one that holds only `start`. It replaces the first if it is on that."""
     problem = waypoints[0].problem
-    on_target = problem.errors(start)[0] <= TOUCHING
+    on_target = is_on(problem, start)
     if not on_target:
         problem = Problem(problem.robot, problem.task, problem.robot.fk(start))
     pinned = Waypoint(problem, "start", (), waypoints[0].precision, waypoints[0].step)
@@ -119,7 +137,7 @@ def from_start(waypoints: list[Waypoint], start: Array) -> list[Waypoint]:
 
 
 def sample_surfaces(waypoints: Sequence[Waypoint]) -> None:
-    """Where the solutions are more than a curve, offer those nearest the neighbours' postures."""
+    """A degenerate target's slices may be a step apart, so add postures near its neighbours'."""
     for order in (waypoints, waypoints[::-1]):
         for neighbour, waypoint in pairwise(order):
             if waypoint.status == "degenerate" and neighbour.branches:
@@ -128,11 +146,8 @@ def sample_surfaces(waypoints: Sequence[Waypoint]) -> None:
                     np.vstack(neighbour.samples),
                     np.maximum(neighbour.step, waypoint.step),
                 )
-                postures = np.vstack([*waypoint.samples, found])
-                cells = np.unique(np.rint(postures / _SURFACE_SPACING), axis=0, return_index=True)[
-                    1
-                ]
-                waypoint.offer(_points(waypoint.problem, postures[cells]))
+                cells = np.unique(np.rint(found / _SURFACE_SPACING), axis=0, return_index=True)[1]
+                waypoint.offer([*waypoint.components, *_points(waypoint.problem, found[cells])])
 
 
 def _projected(problem: Problem, postures: Array, step: Array) -> Array:

@@ -8,8 +8,11 @@ import numpy as np
 from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.solutions import Solutions
 from selfmotion.planning.objectives import Objective, Scorer, scorer
+from selfmotion.planning.refining import refined
 from selfmotion.planning.sampled_arc import SampledArc, open_arcs
+from selfmotion.planning.whole_turns import are_usable
 from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import CONTACT
 
 # Each zoom scans a peak's neighbourhood at this many points, which narrows it fourfold.
 _ZOOM_POINTS = 9
@@ -30,7 +33,16 @@ class _Peak(NamedTuple):
 
 def best(solutions: Solutions, objective: Objective, conditions: Conditions | None) -> Array | None:
     arcs = [SampledArc.of(each, arc) for each in solutions.components for arc in open_arcs(each)]
-    return best_on(arcs, scorer(solutions, objective, conditions))
+    score, components = scorer(solutions, objective, conditions), solutions.components
+    found = best_on(arcs, score)
+    # Between slices, only a constraint that is at hand can say what is free.
+    if solutions.sweep is None or (conditions is None and components[0].free_arcs is not None):
+        return found
+    seeds = solutions.search.seeds[are_usable(solutions.problem, solutions.search.seeds)]
+    starts = [q for q in seeds if not conditions or conditions.room(q, CONTACT) >= CONTACT]
+    starts += [peak.q for each in arcs for peak in _peaks(each, each.s, score)]
+    starts += [] if found is None else [found]
+    return refined(solutions.problem, np.array(starts), score, conditions) if starts else None
 
 
 def best_on(arcs: Iterable[SampledArc], score: Scorer) -> Array | None:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from selfmotion.collision.constraint import called
+from selfmotion.curves.roots import ON_VALUE, roots_of
 from selfmotion.curves.samples import distances
 from selfmotion.curves.solutions import Solutions
 from selfmotion.planning.objectives import joints_whose_turns_matter
@@ -19,16 +20,18 @@ from selfmotion.support.tolerances import ARRIVED, LIMIT_SLACK
 
 Quantity: TypeAlias = str | Callable[[Array], float]
 
-# This close to the value is on it: at the end of an arc, or where the quantity turns back.
-_ON_VALUE = 1e-9
-# What is left of a quantity at a change of sign is this much less than nearby, unless it jumps.
-_JUMP = 1e-6
-_MOST_REFINEMENTS = 8
 _MOST_TURNS = 2
 
 
 def where(solutions: Solutions, quantity: Quantity, value: float) -> Array:
     level = _Level(solutions, quantity, as_number(value, "The value"))
+    if any(
+        isinstance(quantity, str) and quantity in each.problem.held for each in solutions.components
+    ):
+        raise SelfMotionError(
+            f"The solutions are sliced along {quantity}, so each of its values has whole curves. "
+            "Lock it at that value, and solve again."
+        )
     rows: list[Array] = []
     for number, component in enumerate(solutions.components):
         for arc in open_arcs(component):
@@ -72,14 +75,14 @@ class _Level:
     def postures_on(self, sampled: SampledArc, component: int) -> Iterator[Array]:
         s = sampled.scan_points()
         excess = self._excess(sampled.at(s))
-        if s[-1] - s[0] > ARRIVED and (np.abs(excess) <= _ON_VALUE).all():
+        if s[-1] - s[0] > ARRIVED and (np.abs(excess) <= ON_VALUE).all():
             if not any(map(self._holds, self._turned(sampled.at(s)))):
                 return
             raise SelfMotionError(
                 f"That holds all along an arc of component {component}, so there is no end of "
                 "postures. Take its samples, or choose a quantity that changes along it."
             )
-        roots = _roots(lambda at: self._excess(sampled.at(at)), s, excess)
+        roots = roots_of(lambda at: self._excess(sampled.at(at)), s, excess)
         for q in filter(self._holds, self._turned(sampled.at(np.array(roots)))):
             yield np.clip(q, self.robot.lower, self.robot.upper)
 
@@ -110,45 +113,3 @@ class _Level:
             return False
         is_elbow = not (callable(self.quantity) or self.counted.any())
         return not is_elbow or bool(abs(wrapped(self.robot.elbow_angle(q) - self.value)) < 1e-5)
-
-
-def _roots(function: Callable[[Array], Array], s: Array, values: Array) -> list[float]:
-    """Where a function is zero, given its values at `s`. Any that are not finite are skipped."""
-    from scipy.optimize import brentq
-
-    s, values = _with_turning_points(function, s[np.isfinite(values)], values[np.isfinite(values)])
-    crossed = np.flatnonzero(values[:-1] * values[1:] < 0)
-    roots = []
-    for index in crossed:
-        root = brentq(lambda at: function(np.array([at]))[0], s[index], s[index + 1], xtol=1e-14)
-        nearby = np.abs(values[index : index + 2]).max()
-        if abs(function(np.array([root]))[0]) <= max(_JUMP * nearby, _ON_VALUE):
-            roots.append(root)
-    # It may also touch zero, once in each run of values that close and with no crossing.
-    near = np.flatnonzero(np.abs(values) <= _ON_VALUE)
-    for run in np.split(near, np.flatnonzero(np.diff(near) > 1) + 1):
-        if len(run) and not ((crossed >= run[0] - 1) & (crossed <= run[-1])).any():
-            roots.append(s[run[np.abs(values[run]).argmin()]])
-    return sorted(roots)
-
-
-def _with_turning_points(
-    function: Callable[[Array], Array], s: Array, values: Array
-) -> tuple[Array, Array]:
-    """More samples, wherever it turns back near zero, as it does between any two roots."""
-    from scipy.interpolate import CubicSpline
-
-    for _ in range(_MOST_REFINEMENTS if len(s) > 2 else 0):
-        spline = CubicSpline(s, values)
-        turns = spline.derivative().roots(extrapolate=False)
-        turns = np.unique(turns[np.isfinite(turns)])
-        after = np.searchsorted(s, turns).clip(1, len(s) - 1)
-        around = values[(after[:, None] + np.arange(-2, 2)).clip(0, len(s) - 1)]
-        is_new = np.minimum(turns - s[after - 1], s[after] - turns) > ARRIVED
-        turns = turns[is_new & (np.abs(spline(turns)) <= np.ptp(around, axis=1))]
-        found = function(turns)
-        if not np.isfinite(found).any():
-            break
-        s, order = np.unique(np.append(s, turns[np.isfinite(found)]), return_index=True)
-        values = np.append(values, found[np.isfinite(found)])[order]
-    return s, values

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.solutions import Solutions
 from selfmotion.planning.best import best, best_on
 from selfmotion.planning.free_arcs import Restriction
@@ -64,6 +65,7 @@ def motion(
     keep_turns: bool = False,
 ) -> Motion:
     start, goal = solutions.robot.posture(start), solutions.robot.posture(goal)
+    _check_curves(solutions)
     if solutions.status == "degenerate":
         reason = "The solutions here form more than a curve, and only curves can be followed."
         return Motion(None, cause="degenerate", reason=reason)
@@ -81,6 +83,7 @@ def best_from(
     start = solutions.robot.posture(start)
     conditions = restriction.conditions if restriction else None
     score = scorer(solutions, objective, conditions, turning=False)
+    _check_curves(solutions)
     if solutions.status == "degenerate":
         return None
     stops = _stops(solutions, start=start)
@@ -91,6 +94,11 @@ def best_from(
     if found is None or (way := motion(solutions, start, found, restriction).q) is None:
         return found
     return found if is_better(*score(np.array([found, way[-1]]))[1]) else way[-1]
+
+
+def _check_curves(solutions: Solutions) -> None:
+    if solutions.dimension > 1:
+        checked_task(solutions.robot, solutions.task, "a self-motion")
 
 
 def _stops(solutions: Solutions, **ends: Array) -> list[_Stop]:

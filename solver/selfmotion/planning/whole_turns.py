@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from selfmotion.curves.problem import Problem
 from selfmotion.robots.robot import Robot
-from selfmotion.support.arrays import TURN, Array
+from selfmotion.support.arrays import LARGEST_VALUE, TURN, Array
 from selfmotion.support.tolerances import LIMIT_SLACK
 
 
@@ -25,6 +26,15 @@ def turn_range(robot: Robot, least: Array, greatest: Array) -> tuple[Array, Arra
     fewest = np.ceil((robot.lower - LIMIT_SLACK - least) / TURN)
     most = np.floor((robot.upper + LIMIT_SLACK - greatest) / TURN)
     return np.where(robot.revolute, fewest, 0), np.where(robot.revolute, most, 0)
+
+
+def are_usable(problem: Problem, postures: Array) -> NDArray[np.bool_]:
+    """Which postures whole turns bring within the limits, with each free direction in range."""
+    robot = problem.robot
+    turned = postures + TURN * turn_range(robot, postures, postures)[0].clip(-LARGEST_VALUE)
+    usable = (turned <= robot.upper) & (robot.revolute | (turned >= robot.lower))
+    rooms = [problem.range_room(name, postures) >= 0 for name in problem.task.limited]
+    return np.asarray(np.column_stack([usable, *rooms]).all(axis=1))
 
 
 def roomiest(robot: Robot, q: Array) -> Array:

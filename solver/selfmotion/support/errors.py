@@ -16,6 +16,12 @@ def unknown_name(what: str, name: object, choices: Iterable[str]) -> SelfMotionE
     return SelfMotionError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(choices)}.")
 
 
+def listed(words: Iterable[str]) -> str:
+    """Such as "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def counted(count: int, noun: str) -> str:
     """A count with its noun, such as "1 joint" or "7 joints"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

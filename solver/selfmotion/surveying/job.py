@@ -57,14 +57,17 @@ class Job:
 
 
 def _measured(manifold: Manifold) -> Findings:
+    """A surface counts as one component, and has no length."""
     components = manifold.components
+    curves = [each for each in components if each.surface is None]
     remarkable = manifold.status in ("singular", "degenerate")
     return (
         manifold.status,
-        len(components),
-        sum(component.usable for component in components),
-        sum(component.length for component in components),
-        sum(component.usable_length for component in components),
+        len(curves) + len({each.surface for each in components} - {None}),
+        sum(each.usable for each in curves)
+        + len({c.surface for c in components if c.usable} - {None}),
+        sum(each.length for each in curves),
+        sum(each.usable_length for each in curves),
         max((component.error for component in components), default=np.nan),
         bool(manifold.doubts),
         _one_line(*([manifold.message] if remarkable else []), *manifold.doubts),

@@ -61,6 +61,10 @@ def task_text(task: Task) -> str:
     if task.free is None:
         return str(task.space)
     free = task.free if isinstance(task.free, str) else " ".join(map(repr, task.free))
+    if task.ranges:
+        free = " and ".join(
+            name + f" {low!r} to {high!r}" * (high < np.inf) for name, low, high in task.ranges
+        )
     return f"{task.space} free {free} in {task.frame}"
 
 

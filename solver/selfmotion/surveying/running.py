@@ -69,7 +69,7 @@ def survey(
 
     `progress` is True for a bar, or a function of (done, total), which stops the survey by raising.
     """
-    task = checked_task(robot, task)
+    task = checked_task(robot, task, "a survey", most=2)
     check_settings(method, step, seeds)
     step, seeds = float(step), None if seeds is None else int(seeds)
     rng = as_count(rng, "The random seed (rng)", 0, LARGEST_WHOLE)

@@ -24,6 +24,10 @@ class ToolLine:
     def __init__(self, robot: Robot, task: Task, q: Array) -> None:
         from scipy.spatial.transform import Rotation
 
+        # A direction with a range goes evenly from each of the path's values to the next.
+        if task.ranges:
+            unlimited = [name for name in task.free_ranges if name not in task.limited]
+            task = Task(task.space, unlimited[-1] if unlimited else None, task.frame)
         self.robot, self.task = robot, task
         poses = robot.batch_frames(q)[:, -1]
         self._starts, ends = poses[:-1], nearest_allowed(task, poses[1:], poses[:-1])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -127,7 +129,7 @@ def test_the_robot_task_and_solver_controls_reach_the_solver(app):
     )
 
     app.choose(setup.free, "nothing")
-    assert "redundancy" in app.message and setup.free.currentText() == "a vector"
+    assert "no joint to spare" in app.message and setup.free.currentText() == "a vector"
 
 
 def test_the_cross_check_is_on_show(app):
@@ -146,3 +148,13 @@ def test_the_dark_theme_reaches_every_part(app):
     for part in (app.stage, app.pairs.viewport(), app.sidebar, app.window.transport):
         assert np.median(colours_of(part)) < 60
     assert app.window.components.table.topLevelItem(1).foreground(1).color().lightness() > 200
+
+
+@pytest.mark.parametrize("free", ["rz", {"rz": None, "rx": 0.1, "ry": 0.1}])
+def test_a_scene_with_more_joints_to_spare_shows_its_slices(app, free):
+    app.open(replace(load_scene("panda"), task=sm.Task(free=free)))
+    assert app.manifold.dimension > 1 and len(app.rows()) == len(app.manifold.components)
+    app.player.advance(0.7)
+    for page in ("Along the curve", "Joint pairs"):
+        app.menu(page)
+    assert app.manifold.problem.errors(app.player.posture[None])[0] < 1e-6

@@ -128,7 +128,7 @@ def test_reordering_and_restarting_keep_crossings_on_their_curves():
         (lambda scene: scene.at_target((9, 0)), "out of reach"),
         (lambda scene: scene.at_target((np.nan, 0)), "finite"),
         (lambda scene: replace(scene, step=0), "step"),
-        (lambda scene: replace(scene, task=sm.Task("xy", "x")), "redundancy"),
+        (lambda scene: replace(scene, task=sm.Task("pose")), "3 short"),
         (lambda scene: edits.with_link(scene, 0, -1, np.ones(3)), "length"),
     ],
 )

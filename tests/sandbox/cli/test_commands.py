@@ -106,3 +106,22 @@ def test_a_terminal_without_unicode_still_gets_the_table():
     finished = in_new_process("robots", env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert finished.returncode == 0
     assert "rrr-winding" in finished.stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "headline", "column"),
+    [
+        ("ur5e", "ur5e: 8 solutions, 8 usable", "posture"),
+        ("rrr --rail x --position 2.9,0.4 --sweep rail", "rrr: 1 surface, 1 usable", "along"),
+    ],
+)
+def test_points_and_surfaces_have_a_table_and_a_figure(line, headline, column, tmp_path):
+    result = selfmotion(f"solve {line} --best manipulability --plot {tmp_path / 'figure.svg'}")
+    first, _, heading, *_ = result.stdout.splitlines()
+    assert (result.exit_code, first) == (0, headline) and column in heading
+    assert headline in (tmp_path / "figure.svg").read_text(encoding="utf-8")
+
+
+def test_ranges_are_given_in_the_flags_units():
+    saved = as_json("solve ur5e --free rx=-10,20 --degrees")
+    assert saved["task"]["free"] == {"rx": pytest.approx([-0.174533, 0.349066], abs=1e-6)}

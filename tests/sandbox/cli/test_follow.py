@@ -64,7 +64,7 @@ def test_obstacles_are_checked(tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("follow xarm6 seam.csv", "--free"),
+        ("follow xarm6 seam.csv --lock joint6=0", "--free"),
         ("follow rrr absent.csv", "does not exist"),
         ("follow rrr line.csv --out line.csv", "overwrite"),
         ("follow rrr line.csv --out q.txt", ".csv"),

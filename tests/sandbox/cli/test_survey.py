@@ -111,7 +111,7 @@ def test_doubts_and_ignored_obstacles_are_told():
         ("rrr --plot no/a.png", "Make the folder"),
         ("rrr --workers 0", "number of workers"),
         ("rrr --scheduler ' '", "--scheduler is empty"),
-        ("xarm6", "--free"),
+        ("xarm6 --lock joint6=0", "--free"),
     ],
 )
 def test_bad_input_gets_one_message(flags, message):

@@ -18,6 +18,21 @@ FROZEN = Path(__file__).parents[2] / "data" / "scene-format-1.json"
 IIWA = Path(pybullet_data.getDataPath()) / "kuka_iiwa" / "model.urdf"
 
 
+def test_a_scene_of_format_2_still_opens_and_saves_as_it_was(tmp_path):
+    scene = load_scene(FROZEN.with_name("scene-format-2.json"))
+    assert scene.task == sm.Task(free={"rz": None, "rx": (-0.1, 0.2)})
+    assert (scene.sweep, scene.padding, scene.where) == ("rz", 0.01, ("elbow", 0.5))
+    assert (scene.self_collision, scene.robot.soft_limits) == (False, False)
+    assert [each.kind for each in scene.obstacles + scene.robot.attach] == [
+        "cylinder",
+        "box",
+        "capsule",
+    ]
+    assert scene.ignore == (("panda_link5", "panda_link7"),) and len(scene.robot.elbow) == 3
+    save_scene(scene, tmp_path / "again.json")
+    assert load_scene(tmp_path / "again.json") == scene
+
+
 def test_a_scene_of_format_1_still_opens():
     scene = load_scene(FROZEN)
     assert scene.at_target(np.round(scene.target, 14)) == Scene(
@@ -87,7 +102,7 @@ def test_every_scene_file_is_listed_and_described():
 def test_a_robot_opens_with_one_spare_joint_and_a_posture_within_limits(source):
     scene = load_scene(source)
     robot = scene.robot.load()
-    assert scene.task.resolved(robot).held == len(robot.joints) - 1
+    assert scene.task.resolved(robot).held == len(robot.joints) - (robot.name != "ur5e")
     assert robot.within_limits(np.array(scene.q)) is not None
 
 

@@ -122,9 +122,9 @@ def test_straight_up_is_more_than_a_curve(name, joints, given):
     robot = built_in(name)
     target = robot.fk(np.zeros(7))
     manifold = sm.solve(robot, q=np.zeros(7)) if given == "q" else sm.solve(robot, target)
-    (only,) = manifold.components
-    assert manifold.status == "degenerate"
-    assert robot.fk(only.q[0]) == pytest.approx(target, abs=1e-9)
+    assert manifold.status == "degenerate" and len(manifold.components) > 10
+    for curve in manifold.components:
+        assert robot.fk(curve.at(1.0)) == pytest.approx(target, abs=1e-9)
     assert "".join(each[-1] for each in robot.joint_names if each in manifold.message) == joints
     with pytest.warns(RuntimeWarning, match="Only one of the many solutions"):
         sm.trace(robot, np.zeros(7))
@@ -219,5 +219,6 @@ def test_close_to_straight_up_there_are_never_dozens_of_components(name, noise):
     q = noise * np.random.default_rng(0).normal(size=7)
     for manifold in sm.solve(robot, q=q), sm.solve(robot, robot.fk(q)):
         assert manifold.status == "degenerate" or manifold.locate(q)
-        assert len(manifold.components) <= 10
+        curves = [each for each in manifold.components if each.surface is None]
+        assert len(curves) + len({each.surface for each in manifold.components}) <= 10
         assert all(component.kind != "open" for component in manifold.components)

@@ -249,6 +249,15 @@ def test_saved_files_hold_the_path(tmp_path):
     assert {key: saved[key] for key in frozen} == frozen
 
 
+def test_a_path_with_a_break_is_saved_as_format_2_was():
+    saved = sm.follow(rrr(), [(2.9, 0), (2.9, 0.05), (0, 2.9)], reconfigure=True).to_dict()
+    frozen = json.loads((SAMPLES / "path-2.json").read_text())
+    assert np.shape(saved["q"]) == np.shape(frozen.pop("q"))
+    for key in ("cost", "error"):
+        assert saved[key] == pytest.approx(frozen.pop(key), abs=1e-4)
+    assert {key: saved[key] for key in frozen} == frozen and frozen["breaks"] == [2]
+
+
 def test_a_blocked_path_leaves_an_old_file_alone(tmp_path):
     (tmp_path / "path.csv").write_text("old")
     with pytest.raises(sm.SelfMotionError, match=r"no path to write.*out of the arm's reach"):

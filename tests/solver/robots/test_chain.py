@@ -31,7 +31,7 @@ def test_built_ins_put_the_reference_postures_on_their_targets(name):
 
 def test_built_ins_have_their_joints_and_little_to_note():
     robots = [sm.load_robot(name) for name in BUILT_IN]
-    assert [len(robot.joints) for robot in robots] == [2, 3, 3, 6, 7, 7, 7, 7]
+    assert [len(robot.joints) for robot in robots] == [2, 3, 3, 6, 7, 7, 6, 7, 7]
     assert [robot.name for robot in robots] == list(BUILT_IN)
     assert [robot.name for robot in robots if robot.notes] == ["panda"]  # for its soft limits
 

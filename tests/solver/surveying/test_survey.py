@@ -136,7 +136,7 @@ def test_a_closed_executor_gets_a_message():
         (5, {"executor": "dask"}, "get_executor"),
         (5, {"progress": "yes"}, "progress must be"),
         (5, {"out": "rows.txt"}, "End its name in .csv or .json"),
-        (5, {"task": sm.Task(free="x")}, "spare|redundan"),
+        (5, {"task": sm.Task("pose")}, "redundancy is -3"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(poses, options, message):

@@ -138,7 +138,7 @@ class SetupPanel(QWidget):
             self.report.clear()
 
     def _show_task(self, task: Task) -> None:
-        vector = task.free if isinstance(task.free, tuple) else ()
+        vector = task.given_free if isinstance(task.given_free, list) else ()
         self.space.show_choice(str(task.space))
         choices = [NOTHING, *AXES[: task.size], VECTOR]
         self.free.show_choice(VECTOR if vector else str(task.free or NOTHING), choices)

@@ -92,7 +92,13 @@ def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:
     arm = new.robot.load()
     posture = default_posture(arm, like=(robot, q.tolist()))
     changed = replace(
-        old, where=None, robot=new.robot, task=fitting_task(arm, old.task), title="", description=""
+        old,
+        where=None,
+        sweep=None,
+        robot=new.robot,
+        task=fitting_task(arm, old.task),
+        title="",
+        description="",
     )
     seeding = new.seeding if old.seeding == "toggle" else old.seeding
     best = old.best if old.best in OBJECTIVES else None

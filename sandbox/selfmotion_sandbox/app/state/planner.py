@@ -165,5 +165,6 @@ def _follow(
         task=scene.task,
         max_joint_step=max_joint_step,
         constraint=scene.cell(),
+        sweep=scene.sweep,
         progress=progress,
     )

@@ -37,6 +37,8 @@ class Curve:
 
     def gap(self, q: Array) -> float:
         """How close this curve comes to `q`, to a precision that rounding cannot sway."""
+        if self.kind == "point":
+            return round(float(samples.distances(self.problem, self.samples.q[0], q)), 9)
         return round(samples.closest_approach(self.problem, self.samples, q)[0], 9)
 
     def rank(self) -> tuple[float, float]:

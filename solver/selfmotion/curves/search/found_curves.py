@@ -1,6 +1,7 @@
 """The curves found so far, and tracing a new one from each seed that is on none of them."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -29,13 +30,6 @@ _LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
 _MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
 
 
-class Degenerate(Exception):
-    """The solutions are more than a curve, so there is no point in tracing on."""
-
-    def __init__(self, surface: Singularity) -> None:
-        self.surface = surface
-
-
 @dataclass(eq=False)
 class FoundCurves:
     problem: Problem
@@ -45,12 +39,24 @@ class FoundCurves:
     # One posture of each point and singular curve.
     singular: list[Array] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    # Where the solutions are more than a curve, and the seeds that are left for slicing there.
+    surfaces: list[Singularity] = field(default_factory=list)
+    flat_seeds: list[Array] = field(default_factory=list)
     _unexplored: list[tuple[Crossing, int]] = field(default_factory=list)
     _grazes: int = 0
 
     @property
     def full(self) -> bool:
         return len(self.curves) >= MOST_CURVES
+
+    @property
+    def hits(self) -> list[int]:
+        """How many seeds have landed on each component."""
+        return [curve.hits for curve in self.curves]
+
+    def all_curves(self) -> list[Curve]:
+        """Longest first: an order that no seed has a say in."""
+        return sorted(self.curves, key=Curve.rank)
 
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
         """Account for every seed. Returns the solutions, and how many followed the last news."""
@@ -76,31 +82,50 @@ class FoundCurves:
             return
         state = self.problem.evaluate(seed)
         weak = not exact or state.volume[0] < LOW_VOLUME
-        if weak:
+        if weak and not (self.surfaces and self._set_aside(seed)):
             self._look_around(seed)
+        if self.surfaces and weak and self._set_aside(seed):
+            return
         if not exact:
             self._graze(seed)
-        elif not (weak and (self._in_a_crossing(seed) or self._on_a_curve(seed))):
+        elif not (weak and (self._in_a_crossing(seed) or self.on_a_curve(seed))):
             self._trace(seed, state.heading[0], from_crossing=False)
+        self._explore_exits()
+
+    def explore_singular(self, seed: Array) -> None:
+        """Account for a seed that was set aside, but is on no surface after all."""
+        self._look_around(seed)
+        self._explore_exits()
+
+    def _set_aside(self, seed: Array) -> bool:
+        """Once one surface is known, any singular seed is most likely on one too."""
+        is_singular = self.problem.weakest(seed) <= WEAK
+        if is_singular and not (self.flat_seeds and self.flat_seeds[-1] is seed):
+            self.flat_seeds.append(seed)
+        return is_singular
+
+    def _explore_exits(self) -> None:
         while self._unexplored and not self.full:
             crossing, way_out = self._unexplored.pop(0)
-            if not self._on_a_curve(crossing.exits[way_out]):
+            if not self.on_a_curve(crossing.exits[way_out]):
                 self._trace(crossing.exits[way_out], crossing.outward[way_out], from_crossing=True)
 
     def _graze(self, seed: Array) -> None:
         """Check that IK did not stop short here because the target is flat all around."""
-        if self.problem.weakest(seed) <= WEAK and not self._on_a_curve(seed):
+        if self.problem.weakest(seed) <= WEAK and not self.on_a_curve(seed):
             self._grazes += 1
-            self._refuse_if_flat(seed)
+            self.note_if_flat(seed)
 
-    def _refuse_if_flat(self, q: Array) -> None:
+    def note_if_flat(self, q: Array) -> bool:
         if surface := flat_surface(self.problem, q):
-            raise Degenerate(surface)
+            self.surfaces.append(surface)
+            self.flat_seeds.append(q)
+        return surface is not None
 
     def _in_a_crossing(self, q: Array) -> bool:
         return any(crossing.holds(q) for crossing in self.crossings)
 
-    def _on_a_curve(self, q: Array) -> bool:
+    def on_a_curve(self, q: Array) -> bool:
         return any(curve.find(q) is not None for curve in self.curves)
 
     def _on_a_singular_curve(self, q: Array) -> bool:
@@ -115,13 +140,19 @@ class FoundCurves:
             curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
             self.curves.append(Curve(self.problem, curve, "loop"))
             return
-        if ending is not Ending.ESCAPED:
-            self._refuse_if_flat(curve.q[-1])
+        if ending is not Ending.ESCAPED and self.note_if_flat(curve.q[-1]):
+            if self._set_aside(start):
+                return
+            ending = Ending.SURFACE
         behind, other_ending = follow(route, start, -heading)
         if other_ending is not Ending.CROSSING:
             whole = samples.joined(self.problem, [samples.backwards(behind), curve])
-            cause = other_ending if ending is Ending.ESCAPED else ending
-            doubt = None if cause is Ending.ESCAPED else _MAY_GO_ON.format(cause.value)
+            if other_ending is not Ending.ESCAPED and self.note_if_flat(behind.q[-1]):
+                other_ending = Ending.SURFACE
+            causes = [
+                e for e in (ending, other_ending) if e not in (Ending.ESCAPED, Ending.SURFACE)
+            ]
+            doubt = _MAY_GO_ON.format(causes[0].value) if causes else None
             self.curves.append(Curve(self.problem, whole, "open", doubt=doubt))
 
     def _look_around(self, q: Array, stuck: bool = False) -> None:
@@ -135,12 +166,15 @@ class FoundCurves:
             return
         # A known singularity is worth another look only from a curve that runs into it.
         if not (self._on_a_singular_curve(centre) and self._on_a_singular_curve(q)):
-            self._add(examine(self.problem, centre))
+            self._add(examine(self.problem, centre), q)
 
-    def _add(self, singularity: Singularity) -> None:
+    def _add(self, singularity: Singularity, near: Array) -> None:
         centre = singularity.q
         if singularity.kind == "surface":
-            raise Degenerate(singularity)
+            self.surfaces.append(singularity)
+            if not self._set_aside(near):
+                self.flat_seeds.append(centre)
+            return
         if singularity.kind == "point" and not self._on_a_singular_curve(centre):
             point = samples.single(self.problem, centre)
             self.curves.append(Curve(self.problem, point, "point", RADII[0]))
@@ -148,7 +182,7 @@ class FoundCurves:
         if singularity.kind == "crossing":
             self._add_crossing(Crossing(self.problem, singularity))
         for way_out, regular in zip(singularity.exits, singularity.regular, strict=True):
-            if not regular and not self._on_a_curve(way_out):
+            if not regular and not self.on_a_curve(way_out):
                 self._add_singular_curve(way_out, way_out - centre)
 
     def _add_crossing(self, crossing: Crossing) -> None:
@@ -176,13 +210,11 @@ class FoundCurves:
     def _add_singular_curve(self, near: Array, direction: Array) -> None:
         start = nearest_singular(self.problem, near, _LOOKOUT)
         start = near if start is None else start
-        traced, closed = trace_singular_curve(self.problem, start, direction)
-        doubt = None
-        if not closed:
-            behind, _ = trace_singular_curve(self.problem, start, -direction)
-            traced = samples.joined(self.problem, [samples.backwards(behind), traced])
-            if not all(map(self.problem.has_escaped, traced.q[[0, -1]])):
-                doubt = _MAY_GO_ON.format(Ending.STALLED.value)
+        traced, closed = trace_singular_curve(
+            self.problem, start, direction, partial(nearest_singular, self.problem)
+        )
+        ends = closed or all(map(self.problem.has_escaped, traced.q[[0, -1]]))
+        doubt = None if ends else _MAY_GO_ON.format(Ending.STALLED.value)
         traced = samples.filled(self.problem, traced, self.step)
         self.curves.append(
             Curve(self.problem, traced, "loop" if closed else "open", SINGULAR_BLUR, doubt)

@@ -1,5 +1,7 @@
 """Turning a finished search into `Solutions`, and saying what is in doubt."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from selfmotion.curves import samples
@@ -8,17 +10,21 @@ from selfmotion.curves.problem import Problem
 from selfmotion.curves.search import fixed_step
 from selfmotion.curves.search.curve import Curve
 from selfmotion.curves.search.found_curves import FoundCurves
-from selfmotion.curves.search.seeding import LEAST_HITS, QUIET_RUN, Sampler
+from selfmotion.curves.search.seeding import QUIET_RUN, Sampler
 from selfmotion.curves.search.singular import Singularity, describe_surface
 from selfmotion.curves.solutions import Search, SingularPoint, Solutions, Status
-from selfmotion.kernels.curves import PROJECTION
 from selfmotion.support.arrays import Array
-from selfmotion.support.errors import counted
-from selfmotion.support.tolerances import SINGULAR_BLUR
+from selfmotion.support.errors import counted, listed
+from selfmotion.support.tolerances import GRAZING, SINGULAR_BLUR
 
 UNSETTLED = (
     f"A component may be missing: the search stopped before {QUIET_RUN} solutions in a row found "
-    f"nothing new and each component was reached {LEAST_HITS} times. More seeds may settle it."
+    f"nothing new and each component was reached often enough. More seeds may settle it."
+)
+_LOST = "Some random solutions lead to none of the slices, so part of a surface may be missing."
+_SAMPLED = (
+    "With more than two dimensions, the slices only sample the solutions, and are not joined into "
+    "connected sets."
 )
 _WRONG_UNIT = 30  # a target this many reaches away is probably not in metres
 _FIXED_DISAGREES = 0.01  # a difference of length that is a mistake, and not just drift
@@ -26,7 +32,7 @@ _FIXED_DISAGREES = 0.01  # a difference of length that is a mistake, and not jus
 
 def curves(sampler: Sampler, method: str, q: Array | None) -> Solutions:
     known, seeds = sampler.known, np.concatenate(sampler.seeds)
-    found = _in_order(known.curves, q)
+    found = _starting_with(known.all_curves(), q)
     for curve in found:
         if curve.doubt:
             known.doubt(curve.doubt)
@@ -35,7 +41,9 @@ def curves(sampler: Sampler, method: str, q: Array | None) -> Solutions:
     components = tuple(
         curve.component(known.step, q if index == 0 else None) for index, curve in enumerate(found)
     )
-    singular_points = _singular_points(known, components)
+    singular_points = _singular_points(
+        [each.q for each in known.crossings] + known.singular, components
+    )
     if not sampler.settled:
         known.doubt(UNSETTLED)
     status: Status = "singular" if singular_points else "regular" if found else "unreachable"
@@ -44,7 +52,7 @@ def curves(sampler: Sampler, method: str, q: Array | None) -> Solutions:
         method=method,
         step=known.step,
         status=status,
-        message=_message(sampler, len(found)),
+        message=_message(sampler, found),
         components=components,
         singular_points=singular_points,
         search=Search(sampler.drawn, seeds, tuple(curve.hits for curve in found), sampler.settled),
@@ -52,39 +60,113 @@ def curves(sampler: Sampler, method: str, q: Array | None) -> Solutions:
     )
 
 
-def degenerate(sampler: Sampler, surface: Singularity, method: str, q: Array | None) -> Solutions:
-    """A result that holds one valid posture: `q`, or else one within limits if any was seen."""
-    problem = sampler.problem
-    if q is None:
-        postures, misses = problem.settle(np.vstack([surface.q, sampler.latest]), PROJECTION)
-        ranked = postures[np.argsort(misses, kind="stable")]
-        q = next((q for q in map(problem.robot.within_limits, ranked) if q is not None), surface.q)
-    message = f"The solutions are more than a curve: {describe_surface(problem, surface)}."
-    on_surface = samples.distances(problem, q, surface.q) < SINGULAR_BLUR
-    return Solutions(
-        problem=problem,
-        method=method,
-        step=sampler.known.step,
+def degenerate(
+    ordinary: Solutions, slices: list[Component], surface: Singularity, q: Array | None
+) -> Solutions:
+    """The ordinary curves, and the slices of a surface. The first component still starts at `q`."""
+    problem, count = ordinary.problem, len(ordinary.components)
+    components = [*ordinary.components, *slices]
+    if not slices or (q is not None and not any(np.array_equal(c.q[0], q) for c in components)):
+        posture = surface.q if q is None else q
+        components.append(Component(problem, samples.single(problem, posture), "point", surface=0))
+    order = _order_from(components, q)
+    beside = f" Beside the slices: {counted(count, 'ordinary component')}." * bool(count)
+    doubts = [
+        *ordinary.doubts,
+        *[_SAMPLED] * any(len(c.problem.held) > 1 for c in slices),
+    ]
+    if (worst := max(c.error for c in components)) > GRAZING * problem.robot.size:
+        doubts.append(
+            f"The pose is only nearly degenerate, so the slices miss it by up to {worst:.0e}."
+        )
+    cause = describe_surface(problem, surface)
+    hits = [*ordinary.search.hits, *[0] * (len(components) - count)]
+    ordered = tuple(components[index] for index in order)
+    places = [point.q for point in ordinary.singular_points] + [surface.q]
+    return replace(
+        ordinary,
         status="degenerate",
-        message=message,
-        components=(Component(problem, samples.single(problem, q), "point"),),
-        singular_points=(
-            SingularPoint(surface.q, (0,) if on_surface else (), (0.0,) if on_surface else ()),
-        ),
-        search=Search(sampler.drawn, q[None], (1,), settled=False),
-        doubts=(
-            "Only one of the many solutions is reported. For curves, move the target a little or "
-            "lock one of the joints that line up.",
-        ),
+        message=f"The solutions are more than a curve: {cause}.{beside}",
+        components=ordered,
+        singular_points=_singular_points(places, ordered),
+        search=replace(ordinary.search, hits=tuple(hits[index] for index in order)),
+        doubts=tuple(doubts),
     )
 
 
-def _in_order(found: list[Curve], q: Array | None) -> list[Curve]:
-    """The curve through `q`, then the longest first: an order that no seed has a say in."""
-    ordered = sorted(found, key=Curve.rank)
+def surfaces(
+    problem: Problem,
+    method: str,
+    step: float,
+    components: list[Component],
+    slices: list[Solutions],
+    evidence: Search,
+    q: Array | None,
+) -> Solutions:
+    """One result from those of all the slices."""
+    ordered = tuple(components[index] for index in _order_from(components, q))
+    place = {id(each.samples): index for index, each in enumerate(ordered)}
+    hits, points = [0] * len(ordered), []
+    for each in slices:
+        indices = [place[id(component.samples)] for component in each.components]
+        for index, count in zip(indices, each.search.hits, strict=True):
+            hits[index] = count
+        points += [
+            p._replace(components=tuple(indices[i] for i in p.components))
+            for p in each.singular_points
+        ]
+    doubts = [f"In a slice: {doubt}" for each in slices for doubt in each.doubts]
+    doubts += [_LOST] * (not evidence.settled) + [_SAMPLED] * (
+        problem.dimension > 2 and bool(ordered)
+    )
+    if ordered:
+        names = listed(list(ordered[0].problem.held)[: problem.dimension - 1])
+        found = (
+            counted(len({each.surface for each in ordered}), "surface")
+            if problem.dimension == 2
+            else f"Solutions in {problem.dimension} dimensions"
+        )
+        filled = sum(bool(each.components) for each in slices)
+        message = f"{found}, in {counted(filled, 'slice')} along {names}."
+    elif evidence.solved:
+        message = (
+            "The target is out of reach: it has solutions, but only beyond the range that is swept."
+        )
+    else:
+        message = _out_of_reach(problem, evidence.drawn)
+    status: Status = "singular" if points else "regular" if ordered else "unreachable"
+    search = replace(evidence, hits=tuple(hits))
+    return Solutions(
+        problem,
+        method,
+        step,
+        status,
+        message,
+        ordered,
+        tuple(points),
+        search,
+        tuple(dict.fromkeys(doubts)),
+    )
+
+
+def _order_from(components: list[Component], q: Array | None) -> list[int]:
+    """Their indices, with the one that starts at `q` first."""
+    order = list(range(len(components)))
+    if q is not None and components:
+        gaps = [
+            samples.distances(each.problem, each.q, q).min()
+            + np.abs(each.q[0] - q).max().clip(max=1e-3)
+            for each in components
+        ]
+        order.insert(0, order.pop(int(np.argmin(gaps))))
+    return order
+
+
+def _starting_with(ordered: list[Curve], q: Array | None) -> list[Curve]:
+    """With the curve through `q` moved to the front."""
     if q is not None and len(ordered) > 1:
-        traced_from_q = np.array_equal(found[0].samples.q[0], q)
-        first = found[0] if traced_from_q else min(ordered, key=lambda curve: curve.gap(q))
+        traced_from_q = [curve for curve in ordered if np.array_equal(curve.samples.q[0], q)]
+        first = traced_from_q[0] if traced_from_q else min(ordered, key=lambda curve: curve.gap(q))
         ordered.remove(first)
         ordered.insert(0, first)
     return ordered
@@ -102,7 +184,7 @@ def _redone_as_in_the_paper(
             "The fixed step goes wrong at this target: it misses, repeats or fails to close a "
             f"curve. Use the adaptive method, which finds {counted(len(truth), 'curve')}."
         )
-    return _in_order(found, q)
+    return _starting_with(sorted(found, key=Curve.rank), q)
 
 
 def _loop_lengths(found: list[Curve]) -> list[float]:
@@ -110,10 +192,10 @@ def _loop_lengths(found: list[Curve]) -> list[float]:
 
 
 def _singular_points(
-    known: FoundCurves, components: tuple[Component, ...]
+    places: list[Array], components: tuple[Component, ...]
 ) -> tuple[SingularPoint, ...]:
     points = []
-    for q in [crossing.q for crossing in known.crossings] + known.singular:
+    for q in places:
         passes = [(index, s) for index, each in enumerate(components) for s in _passes(each, q)]
         points.append(SingularPoint(q, tuple(i for i, _ in passes), tuple(s for _, s in passes)))
     return tuple(sorted(points, key=lambda point: (point.components, point.s)))
@@ -137,10 +219,15 @@ def _passes(component: Component, q: Array) -> list[float]:
     return sorted(passes)
 
 
-def _message(sampler: Sampler, count: int) -> str:
-    known = sampler.known
+def _message(sampler: Sampler, found: list[Curve]) -> str:
+    known, count = sampler.known, len(found)
     if not count:
         return _out_of_reach(known.problem, sampler.drawn)
+    if known.problem.dimension == 0:
+        points = sum(curve.kind == "point" for curve in found)
+        counts = {"solution": points, "curve": count - points}
+        parts = listed([counted(number, noun) for noun, number in counts.items() if number])
+        return f"{parts}{' of solutions' * (count > points)}."
     kinds = [curve.kind for curve in known.curves]
     singular_curves = len(known.singular) - kinds.count("point")
     details = [

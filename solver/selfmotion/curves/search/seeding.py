@@ -19,9 +19,10 @@ Seeder: TypeAlias = Callable[[Array, Array], Array]
 # The stopping rule. See docs/promises.md for how often it misses a component.
 QUIET_RUN = 128  # solutions in a row that find nothing new
 LEAST_HITS = 12  # solutions on each component: one seldom reached hints at others never reached
+POINT_HITS = 4  # the same for points, which are too many for each to be reached as often
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
-_FIRST_BATCH, _BATCH = 176, 32
+_FIRST_BATCH, _BATCH, _MORE_FOR_POINTS = 176, 32, 80
 _PATIENCE = Effort(stride=0.5, iterations=100)  # for IK that is close but slow
 
 
@@ -32,18 +33,21 @@ class Sampler:
         self.known, self.problem, self.seeding, self.rng = known, known.problem, seeding, rng
         self.drawn = 0
         self.seeds = [np.empty((0, len(self.problem.robot.joints)))]
-        self.latest = self.seeds[0]  # the seeds last offered, whether or not they were absorbed
         self._quiet = 0
         self._complete = False
 
     @property
     def settled(self) -> bool:
-        curves = self.known.curves
+        hits = self.known.hits
         if self.known.full or self._complete:
             return not self.known.full
-        if not curves:
-            return self.drawn >= FRUITLESS and not any(map(len, self.seeds))
-        return self._quiet >= QUIET_RUN and min(curve.hits for curve in curves) >= LEAST_HITS
+        if not hits:
+            return self.drawn >= FRUITLESS and (
+                bool(self.known.surfaces) or not any(map(len, self.seeds))
+            )
+        return self._quiet >= QUIET_RUN and min(hits) >= (
+            LEAST_HITS if self.problem.dimension else POINT_HITS
+        )
 
     def run(self, q: Array | None, count: int | None) -> None:
         """Seed from `q` first, if there is one. Draw `count` starts, or as many as it takes."""
@@ -54,10 +58,16 @@ class Sampler:
         else:
             self._sample(count)
 
+    def run_from(self, q: Array | None, starts: Array) -> None:
+        """Seed from `q` and these starts alone. Whoever chose them answers for what they miss."""
+        if q is not None:
+            self._offer(q[None])
+        self._offer(starts)
+        self._complete = True
+
     def _offer(self, guesses: Array) -> None:
         """Polish guesses, and hand the search those that are solutions."""
-        seeds, misses = self._polished(guesses)
-        self.latest = seeds[misses <= GRAZING]
+        seeds, misses = self.polished(guesses)
         solved, quiet = self.known.absorb(seeds, misses)
         self.seeds.append(solved)
         self._quiet = quiet + (self._quiet if quiet == len(solved) else 0)
@@ -67,12 +77,13 @@ class Sampler:
             if self.known.full or (count is None and self.settled):
                 break
             batch = _BATCH if self.drawn else _FIRST_BATCH
-            self._offer(self._guesses(batch if count is None else min(count - self.drawn, 1024)))
+            batch += _MORE_FOR_POINTS * (self.problem.dimension == 0)
+            self._offer(self.guesses(batch if count is None else min(count - self.drawn, 1024)))
 
     def _toggle(self, q: Array | None) -> None:
         """Seed a planar RRR from one solution's reflections, which reach every component."""
         while q is None and self.drawn < FRUITLESS:
-            seeds, misses = self._polished(self._guesses(_BATCH))
+            seeds, misses = self.polished(self.guesses(_BATCH))
             q = seeds[np.argmin(misses)] if misses.min() <= GRAZING else None
             if q is not None:
                 self._offer(q[None])
@@ -80,7 +91,7 @@ class Sampler:
             self._offer(toggled(self.problem.robot, q))
         self._complete = True
 
-    def _polished(self, guesses: Array) -> tuple[Array, Array]:
+    def polished(self, guesses: Array) -> tuple[Array, Array]:
         seeds, misses = self.problem.settle(guesses, SEARCH)
         slow = np.flatnonzero((misses > SOLVED) & (misses <= FLAT))
         if slow.size:
@@ -89,7 +100,7 @@ class Sampler:
             misses[self.problem.has_escaped(seeds)] = np.inf
         return seeds, misses
 
-    def _guesses(self, count: int) -> Array:
+    def guesses(self, count: int) -> Array:
         starts = random_starts(self.problem, count, self.rng)
         self.drawn += count
         if not callable(self.seeding):

@@ -8,7 +8,7 @@ spins), and a continuum where the solutions are more than a curve.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, SupportsIndex, TypeAlias
+from typing import Literal, NamedTuple, SupportsIndex, TypeAlias
 
 import numpy as np
 
@@ -16,13 +16,14 @@ from selfmotion.curves.problem import Problem
 from selfmotion.curves.samples import unit
 from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import Array
+from selfmotion.support.errors import listed
 from selfmotion.support.tolerances import FLAT, GRAZING, ROUNDING, SOLVED, TOUCHING
 
 # The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
 RADII = (0.002, 0.01, 0.05, 0.2)
 _PROBES = 128
 _MOST_EXITS = 14  # more than any crossing has
-_SHEET_SPACING = 0.15  # of the radius: wider than the blur of any one exit
+_SURFACE_SPACING = 0.15  # of the radius: wider than the blur of any one exit
 _SAME_EXIT = 0.004  # of the radius
 _DIFFERENCE = 1e-5  # the step of the central differences for second derivatives
 
@@ -89,8 +90,22 @@ def examine(problem: Problem, q: Array) -> Singularity:
 def flat_surface(problem: Problem, q: Array) -> Singularity | None:
     """The surface at `q`, if near-solutions lead away from it in every direction of a plane."""
     probes, misses = _probe(problem, q, RADII[-1], FLAT)
-    exits = _distinct(probes[misses <= FLAT], q, RADII[-1], _SHEET_SPACING)
+    exits = _distinct(probes[misses <= FLAT], q, RADII[-1], _SURFACE_SPACING)
     return Singularity(q, "surface", RADII[-1], exits) if len(exits) > _MOST_EXITS else None
+
+
+class WaysOut(NamedTuple):
+    postures: Array
+
+    @property
+    def fill_a_surface(self) -> bool:
+        return len(self.postures) > 8
+
+
+def ways_out(problem: Problem, q: Array, enough: float) -> WaysOut:
+    """The solutions a short way from `q`: a rougher and quicker look than `examine` takes."""
+    probes, misses = _probe(problem, q, RADII[2], enough, count=32, rounds=3)
+    return WaysOut(_distinct(probes[misses <= FLAT], q, RADII[2], 2 * _SURFACE_SPACING))
 
 
 def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
@@ -101,14 +116,21 @@ def _is_regular(problem: Problem, way_out: Array, radius: float) -> bool:
     return bool(firm) and nearest_singular(problem, way_out, radius / 4) is None
 
 
-def _probe(problem: Problem, centre: Array, radius: float, enough: float) -> tuple[Array, Array]:
+def _probe(
+    problem: Problem,
+    centre: Array,
+    radius: float,
+    enough: float,
+    count: int = _PROBES,
+    rounds: int = 8,
+) -> tuple[Array, Array]:
     """Postures projected by turns onto a sphere and the target, best first, and their misses."""
     _, strengths, axes = np.linalg.svd(problem.evaluate(centre).equations[0, :, :-1])
     # Solutions lie along the Jacobian's weak directions, so that is where most probes go.
-    weights = radius / (radius + np.append(strengths, 0.0))
-    offsets = np.random.default_rng(0).normal(size=(_PROBES, len(centre))) * weights @ axes
+    weights = radius / (radius + np.pad(strengths, (0, len(centre) - len(strengths))))
+    offsets = np.random.default_rng(0).normal(size=(count, len(centre))) * weights @ axes
     effort = Effort(stride=radius / 2, iterations=30, enough=enough)
-    for _ in range(8):
+    for _ in range(rounds):
         probes, misses = problem.settle(centre + radius * unit(offsets), effort)
         offsets = probes - centre
     order = np.argsort(misses)
@@ -135,10 +157,9 @@ def describe_surface(problem: Problem, surface: Singularity) -> str:
     idle = np.flatnonzero(np.linalg.norm(jacobian, axis=0) < np.sqrt(FLAT))
     moving = np.flatnonzero(np.ptp(surface.exits, axis=0) > 0.1 * surface.radius)
 
-    def listed(joints: Iterable[SupportsIndex]) -> str:
-        *others, last = (robot.joint_names[joint] for joint in joints)
-        return f"{', '.join(others)} and {last}" if others else last
+    def named(joints: Iterable[SupportsIndex]) -> str:
+        return listed(robot.joint_names[joint] for joint in joints)
 
-    causes = [f"{listed(group)} line up" for group in groups]
-    causes += [f"{listed(idle)} can move alone"] if len(idle) else []
-    return "; ".join(causes) or f"{listed(moving)} can move in more than one way"
+    causes = [f"{named(group)} line up" for group in groups]
+    causes += [f"{named(idle)} can move alone"] if len(idle) else []
+    return "; ".join(causes) or f"{named(moving)} can move in more than one way"

@@ -1,10 +1,11 @@
 """Following a curve on which every posture is singular, so that the Jacobian gives no heading."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.samples import through, unit, whole_turns
-from selfmotion.curves.search.singular import nearest_singular
+from selfmotion.curves.samples import backwards, joined, through, unit, whole_turns
 from selfmotion.kernels.adaptive import MOST_TURN
 from selfmotion.kernels.curves import Samples
 from selfmotion.support.arrays import Array
@@ -14,8 +15,26 @@ _STRIDE = 0.05  # far longer than the blur of each posture, which would otherwis
 _MOST_TRIES = 4000
 
 
-def trace_singular_curve(problem: Problem, start: Array, direction: Array) -> tuple[Samples, bool]:
-    """The singular curve from `start`, by stepping along the last chord, and whether it closed."""
+# From a guess and how far it may be moved to the posture on the curve, if there is one.
+Corrector = Callable[[Array, float], Array | None]
+
+
+def trace_singular_curve(
+    problem: Problem, start: Array, direction: Array, corrected: Corrector
+) -> tuple[Samples, bool]:
+    """The whole curve through `start`, and whether it closed."""
+    ahead, closed = _march(problem, start, direction, corrected)
+    if closed:
+        return ahead, True
+    return joined(
+        problem, [backwards(_march(problem, start, -direction, corrected)[0]), ahead]
+    ), False
+
+
+def _march(
+    problem: Problem, start: Array, direction: Array, corrected: Corrector
+) -> tuple[Samples, bool]:
+    """One way from `start`, by stepping along the last chord."""
     postures, direction, stride, closed = [start], unit(direction), _STRIDE / 4, False
     for _ in range(_MOST_TRIES):
         last = postures[-1]
@@ -26,7 +45,7 @@ def trace_singular_curve(problem: Problem, start: Array, direction: Array) -> tu
             postures.append(start + whole_turns(problem, last - start))
         if closed or stride < 0.1 * SINGULAR_BLUR or problem.has_escaped(last):
             break
-        q = nearest_singular(problem, last + stride * direction, stride)
+        q = corrected(last + stride * direction, stride)
         turn = np.inf if q is None else np.linalg.norm(unit(q - last) - direction)
         if q is None or (turn > MOST_TURN / 2 and len(postures) > 1):
             stride /= 2

@@ -17,13 +17,14 @@ from selfmotion.support.tolerances import ARRIVED
 # What bounds a trace in time and memory. The longest loop of a real arm needs a tenth of either.
 MOST_SAMPLES = 2_000_000
 _MOST_RUNS = 200
-_LEG_LENGTH = 40.0
+_RUN_LENGTH = 40.0
 
 
 class Ending(Enum):
     CLOSED = "it is back at its start"
     ESCAPED = "a slide runs away"
     CROSSING = "it meets a crossing"
+    SURFACE = "it meets a surface of solutions"
     STALLED = "it runs into a posture too nearly singular to pass"
     TOO_LONG = "it is too long to follow"
 
@@ -44,7 +45,7 @@ def follow(route: Route, home: Array, heading: Array) -> tuple[Samples, Ending]:
     """The curve from `home` in one direction, and how it ends."""
     problem = route.problem
     course = adaptive.Course(np.array(home), route.step, problem.escape)
-    room = int(_LEG_LENGTH / min(route.step, 0.05))
+    room = int(_RUN_LENGTH / min(route.step, 0.05))
     pieces: list[Samples] = []
     q, direction, ending, known = home, heading, None, len(route.crossings)
     while ending is None:

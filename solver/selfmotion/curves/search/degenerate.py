@@ -1,0 +1,136 @@
+"""Slicing a degenerate pose, where joints line up and the solutions are more than they should be.
+
+Every posture there is singular, so the Jacobian gives no heading. The slices are followed by
+their chords, as a singular curve is.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from selfmotion.curves import samples
+from selfmotion.curves.component import Component
+from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.search.curve import Curve, unclaimed
+from selfmotion.curves.search.found_curves import FoundCurves
+from selfmotion.curves.search.singular import flat_surface, ways_out
+from selfmotion.curves.search.singular_curve import trace_singular_curve
+from selfmotion.curves.search.slices import Slices
+from selfmotion.curves.sweeps import sweep_of
+from selfmotion.kernels.curves import NOWHERE
+from selfmotion.kernels.postures import Effort
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import FLAT, ROUNDING, SOLVED, WEAK
+
+# A pose that is only nearly degenerate has a thick layer of near-solutions, which count as one.
+_THICKNESS = 0.05
+_MOST_TRACES, _MOST_FRAGMENTS, _MOST_SURFACES, _MOST_SEEDS = 128, 4, 8, 48
+# Past two dimensions there are fewer levels, or their combinations would run into thousands.
+_DEEPER_LEVELS = 5
+_CORRECTING = Effort(stride=0.1, iterations=40)
+_UNSLICED = "Some of the solutions lead to none of the slices."
+
+
+def slice_degenerate(known: FoundCurves, q: Array | None) -> list[Component]:
+    """The slices of the surfaces that a search came upon. One passes through `q`, if it can."""
+    # On a surface that is only nearly flat, asking for exactness slides postures along it.
+    for enough in (ROUNDING, FLAT / 2):
+        slicer = _Slicer(known.problem, known.step, q, enough)
+        found, lost = slicer.all_surfaces(known)
+        if not slicer.is_spent:
+            break
+    if lost or slicer.is_spent or any(each.kind == "open" for each in found):
+        known.doubt(_UNSLICED)
+    if slicer.fragments > _MOST_FRAGMENTS:
+        return [replace(each, surface=0) for each in found if each.kind == "loop"]
+    return found
+
+
+class _Slicer:
+    def __init__(self, problem: Problem, step: float, q: Array | None, enough: float) -> None:
+        self.problem, self.step, self.q, self.enough = problem, step, q, enough
+        self.traces = self.fragments = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.traces >= _MOST_TRACES or self.fragments > _MOST_FRAGMENTS
+
+    def all_surfaces(self, known: FoundCurves) -> tuple[list[Component], bool]:
+        """The slices, and whether any seed leads to none of them."""
+        seeds, found = np.array(known.flat_seeds), list[Component]()
+        for _ in range(_MOST_SURFACES):
+            if not len(seeds) or self.is_spent:
+                break
+            if found and not flat_surface(self.problem, seeds[0]):
+                known.explore_singular(seeds[0])
+                seeds = np.array([each for each in seeds[1:] if not known.on_a_curve(each)])
+            else:
+                slices, seeds = self._surfaces(seeds, len({each.surface for each in found}))
+                found += slices
+        return found, bool(len(seeds))
+
+    def _surfaces(self, seeds: Array, first: int) -> tuple[list[Component], Array]:
+        """The slices around the first seed, numbered from `first`, and the seeds on none."""
+        problem = self.problem
+        sweep = sweep_of(problem, _widest_joint(problem, seeds[0]))
+        own = float(sweep.levels_of(problem, seeds[:1])[0])
+        if ways_out(problem.holding({sweep.name: own}), seeds[0], self.enough).fill_a_surface:
+            return [replace(c, surface=first) for c in self._deeper(problem, seeds)], seeds[:0]
+
+        def solver(sliced: Problem, starts: Array) -> list[Component]:
+            return self._curves(sliced, np.vstack([seeds[:1], starts]))
+
+        slices = Slices(problem, sweep, solver, _THICKNESS, self.enough)
+        lost = slices.cover(seeds, own)
+        return slices.components(first), lost
+
+    def _deeper(self, problem: Problem, seeds: Array) -> list[Component]:
+        """Hold one more joint at a few levels, the first seed's among them."""
+        sweep = sweep_of(problem, _widest_joint(problem, seeds[0]))
+        if sweep.name in problem.held:
+            return []
+        even = np.linspace(sweep.lower, sweep.upper, 2 * _DEEPER_LEVELS + 1)[1::2]
+        own = sweep.levels_of(problem, seeds[:1])[0]
+        levels = [own, *np.delete(even, np.abs(even - own).argmin())]
+        slices = (problem.holding({sweep.name: float(level)}) for level in levels)
+        return [each for sliced in slices for each in self._curves(sliced, seeds)]
+
+    def _curves(self, sliced: Problem, starts: Array) -> list[Component]:
+        seeds, misses = sliced.settle(
+            starts[:: 1 + len(starts) // _MOST_SEEDS], SEARCH._replace(enough=self.enough)
+        )
+        # An ordinary curve passes through the slice too, and is none of its business.
+        seeds = seeds[(misses <= FLAT) & (self.problem.least_singular_values(seeds) <= WEAK)]
+        curves, s = list[Component](), unclaimed(len(seeds))
+        for index, seed in enumerate(seeds):
+            if s[index] != NOWHERE or self.is_spent:
+                continue
+            exits = ways_out(sliced, seed, self.enough)
+            if exits.fill_a_surface:
+                return curves + self._deeper(sliced, seeds[s == NOWHERE])
+            curve = self._through(sliced, seed, exits.postures)
+            self.traces, self.fragments = self.traces + 1, self.fragments + (curve.kind != "loop")
+            curve.claim(seeds, s)
+            is_on = self.q is not None and np.allclose(seed, self.q, rtol=0, atol=WEAK)
+            curves.append(curve.component(self.step, self.q if is_on else None))
+        return curves
+
+    def _through(self, sliced: Problem, seed: Array, exits: Array) -> Curve:
+        if not len(exits):
+            return Curve(sliced, samples.single(sliced, seed), "point", _THICKNESS)
+
+        def corrected(guess: Array, reach: float) -> Array | None:
+            [q], [miss] = sliced.settle(
+                guess, _CORRECTING._replace(enough=max(self.enough, SOLVED))
+            )
+            return q if miss <= FLAT and np.linalg.norm(q - guess) <= reach else None
+
+        traced, closed = trace_singular_curve(sliced, seed, exits[0] - seed, corrected)
+        filled = samples.filled(sliced, traced, self.step)
+        return Curve(sliced, filled, "loop" if closed else "open", _THICKNESS)
+
+
+def _widest_joint(problem: Problem, q: Array) -> str:
+    """The first of the joints that move most as the solutions lead away from `q`."""
+    spreads = np.ptp(np.vstack([q, ways_out(problem, q, FLAT / 2).postures]), axis=0)
+    return problem.robot.joint_names[int(np.argmax(spreads >= 0.7 * spreads.max()))]

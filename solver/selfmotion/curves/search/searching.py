@@ -1,0 +1,123 @@
+"""The search for one target's solutions, with any number of joints to spare."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from selfmotion.curves.component import Component
+from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.search import report
+from selfmotion.curves.search.degenerate import slice_degenerate
+from selfmotion.curves.search.found_curves import FoundCurves
+from selfmotion.curves.search.found_points import FoundPoints
+from selfmotion.curves.search.seeding import Sampler, Seeder
+from selfmotion.curves.search.slices import Slices
+from selfmotion.curves.solutions import Search, Solutions
+from selfmotion.curves.sweeps import Sweep, choose_sweeps, settled_in_ranges
+from selfmotion.support.arrays import Array
+from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.tolerances import SOLVED
+
+WITNESSES = 384  # random starts whose solutions must all lead to a slice
+SAMPLED_SLICES = 48  # with three joints or more to spare
+
+
+class Settings(NamedTuple):
+    method: str
+    step: float
+    seeding: str | Seeder
+    seeds: int | None
+    rng: np.random.Generator
+
+
+def search(
+    problem: Problem, q: Array | None, settings: Settings, sweep: str | None = None
+) -> Solutions:
+    """If `q` is given, the first component starts there."""
+    if problem.dimension == 0 and settings.method != "adaptive":
+        raise SelfMotionError(
+            f"With no joint to spare there are no curves for the {settings.method} method to "
+            "trace. Leave out the method."
+        )
+    if sweep is not None or problem.dimension > 1:
+        return _sliced(problem, q, settings, choose_sweeps(problem, sweep))
+    kind = FoundCurves if problem.dimension else FoundPoints
+    sampler = Sampler(kind(problem, settings.step), settings.seeding, settings.rng)
+    sampler.run(q, settings.seeds)
+    return _reported(sampler, settings, q)
+
+
+def _reported(sampler: Sampler, settings: Settings, q: Array | None) -> Solutions:
+    """The curves, and beside them the slices of any surface that the search came upon."""
+    known = sampler.known
+    if not known.surfaces:
+        return report.curves(sampler, settings.method, q)
+    on_surface = q is not None and np.array_equal(known.flat_seeds[0], q)
+    slices = slice_degenerate(known, q if on_surface else None)
+    curves = report.curves(sampler, "adaptive", None if on_surface else q)
+    return report.degenerate(replace(curves, method=settings.method), slices, known.surfaces[0], q)
+
+
+def _sliced(
+    problem: Problem, q: Array | None, settings: Settings, sweeps: list[Sweep]
+) -> Solutions:
+    sampler = Sampler(FoundCurves(problem, settings.step), settings.seeding, settings.rng)
+    witnesses, misses = sampler.polished(sampler.guesses(settings.seeds or WITNESSES))
+    witnesses = witnesses[misses <= SOLVED]
+    if problem.task.limited and len(witnesses):
+        aimed, misses = settled_in_ranges(problem, witnesses, SEARCH, settings.rng)
+        witnesses = np.where(misses[:, None] <= SOLVED, aimed, witnesses)
+    own = (
+        {}
+        if q is None
+        else {each.name: float(each.levels_of(problem, q[None])[0]) for each in sweeps}
+    )
+    results: list[Solutions] = []
+
+    def solver(sliced: Problem, starts: Array) -> list[Component]:
+        """The starts are solutions near the slice, so no random ones are needed."""
+        own_sampler = Sampler(FoundCurves(sliced, settings.step), "native", settings.rng)
+        start = q if own and sliced.held == own else None
+        own_sampler.run_from(start, starts)
+        results.append(_reported(own_sampler, settings, start))
+        return list(results[-1].components)
+
+    lost = 0
+    if len(sweeps) == 1:
+        slices = Slices(problem, sweeps[0], solver)
+        lost = len(
+            slices.cover(
+                witnesses if q is None else np.vstack([q, witnesses]), own.get(sweeps[0].name)
+            )
+        )
+        components = slices.components()
+    else:
+        levels = [own] * bool(own) + _sampled_levels(problem, sweeps, witnesses, settings.rng)
+        starts = witnesses[:96] if q is None else np.vstack([q, witnesses[:96]])
+        components = [
+            replace(c, surface=0) for held in levels for c in solver(problem.holding(held), starts)
+        ]
+    evidence = Search(sampler.drawn, witnesses, (), settled=not lost)
+    return report.surfaces(
+        problem, settings.method, settings.step, components, results, evidence, q
+    )
+
+
+def _sampled_levels(
+    problem: Problem, sweeps: list[Sweep], witnesses: Array, rng: np.random.Generator
+) -> list[dict[str, float]]:
+    """Levels spread over the ranges, the middle first. Where they miss, the nearest that do not."""
+    lower, upper = np.array([(each.lower, each.upper) for each in sweeps]).T
+    shares = rng.permuted(
+        np.tile(np.linspace(0, 1, SAMPLED_SLICES - 1), (len(sweeps), 1)), axis=1
+    ).T
+    own = np.column_stack([each.levels_of(problem, witnesses) for each in sweeps])
+    within = own[((lower <= own) & (own <= upper)).all(axis=1)]
+    chosen = []
+    for levels in lower + (upper - lower) * np.vstack([np.full(len(sweeps), 0.5), shares]):
+        held = {each.name: level for each, level in zip(sweeps, levels.tolist(), strict=True)}
+        if len(within) and problem.holding(held).settle(witnesses[:32], SEARCH)[1].min() > SOLVED:
+            held, within = dict(zip(held, within[0].tolist(), strict=True)), within[1:]
+        chosen.append(held)
+    return chosen

@@ -1,0 +1,202 @@
+"""A surface as curves: slice it at a series of levels, add more where it changes, and join them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from selfmotion.curves.component import Component
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.sweeps import Sweep
+from selfmotion.kernels.curves import NOWHERE, find_all
+from selfmotion.kernels.postures import Effort
+from selfmotion.support.arrays import Array
+from selfmotion.support.tolerances import FLAT, SINGULAR_BLUR
+
+# From a slice's problem and postures near it to its curves.
+SliceSolver = Callable[[Problem, Array], list[Component]]
+
+INTERVALS = 12
+# The shares of an interval to which a change in the curves is narrowed down, and a break in them.
+_AT_A_CHANGE, _AT_A_BREAK = 1 / 4, 1 / 32
+_FEWEST_SLICES, _MOST_SLICES = 7, 96  # with curves in them, and in all
+_MARKS = 6  # postures on each curve, which are carried to the next slice to see where they land
+# Short strides keep a posture on its own surface. One that goes farther has left it.
+_CARRYING, _FARTHEST_CARRIED = Effort(stride=0.2, iterations=16, enough=1e-11), 0.7
+_LEG, _LEGS = 0.15, 5
+_WIDEST_FOLD = 2.5
+_STRAIGHT = 0.2  # the share of its length by which the middle of such a move may be off the surface
+
+
+class Slices:
+    def __init__(
+        self,
+        problem: Problem,
+        sweep: Sweep,
+        solver: SliceSolver,
+        width: float = SINGULAR_BLUR,
+        enough: float = 0.0,
+    ) -> None:
+        self._carrying = _CARRYING._replace(enough=max(enough, _CARRYING.enough))
+        self.width = width  # a posture this close to a curve is on it
+        self.problem, self.sweep, self._solver = problem, sweep, solver
+        self.curves: dict[float, list[Component]] = {}
+        self._links: dict[tuple[float, float], set[tuple[int, int]]] = {}
+        self._marks: dict[float, Array] = {}
+        self._witnesses = np.empty((0, len(problem.robot.joints)))
+
+    def cover(self, witnesses: Array, own: float | None = None) -> Array:
+        """Slice until each of these solutions leads to a slice. Returns any that still do not.
+
+        Only those within the sweep's range count. There is a slice at the level `own` in any case.
+        """
+        sweep, self._witnesses = self.sweep, witnesses
+        self._levels = levels = sweep.levels_of(self.problem, witnesses)
+        spacing = (sweep.upper - sweep.lower) / INTERVALS
+        even = np.linspace(sweep.lower, sweep.upper, INTERVALS + 1)[
+            : -1 if sweep.is_circle else None
+        ]
+        if own is not None:
+            self._add(own)
+        for level in even.tolist():
+            if own is None or abs(level - own) > 1e-9:
+                self._add(level)
+        while len(self.curves) < _MOST_SLICES and (
+            changes := [
+                (low, high)
+                for low, high in self._neighbours()
+                if self._span(low, high) > 1.5 * spacing * self._finest(low, high)
+            ]
+        ):
+            for low, high in changes:
+                self._add(low + self._span(low, high) / 2)
+        lost = np.flatnonzero((sweep.lower <= levels) & (levels <= sweep.upper))
+        lost = lost[~self.reaches(witnesses[lost])]
+        for _ in range(INTERVALS):
+            if not len(lost) or len(self.curves) >= _MOST_SLICES:
+                break
+            self._add(float(levels[lost[0]]))
+            lost = lost[~self.reaches(witnesses[lost])]
+        return witnesses[lost]
+
+    def reaches(self, postures: Array) -> np.ndarray:
+        """Which solutions lead to a curve of one of the two slices nearest to them."""
+        levels = list(self.curves)
+        nearest = np.argsort(
+            self._apart(self.sweep.levels_of(self.problem, postures)[:, None], np.array(levels))
+        )
+        found = np.zeros(len(postures), dtype=bool)
+        for choice in nearest.T[:2]:
+            for index in np.unique(choice[~found]):
+                rows = np.flatnonzero(~found & (choice == index))
+                found[rows] = self._landings(postures[rows], levels[index]) >= 0
+        return found
+
+    def components(self, first: int = 0) -> list[Component]:
+        """All the curves, by surface and then by level. Surfaces are numbered from `first`."""
+        groups = {
+            (level, i): {(level, i)} for level, own in self.curves.items() for i in range(len(own))
+        }
+        for low, high in self._neighbours():
+            links = [((low, one), (high, other)) for one, other in self._linked(low, high)]
+            for level in (low, high):
+                nodes = {(level, index) for index in range(len(self.curves[level]))}
+                links += filter(self._fold_together, combinations(nodes.difference(*links), 2))
+            for one, other in links:
+                if (joined := groups[one]) is not groups[other]:
+                    joined |= groups[other]
+                    groups |= dict.fromkeys(joined, joined)
+        surfaces = sorted(
+            {id(group): sorted(group) for group in groups.values()}.values(),
+            key=lambda nodes: (-len(nodes), nodes),
+        )
+        return [
+            replace(self.curves[level][index], surface=number)
+            for number, nodes in enumerate(surfaces, start=first)
+            for level, index in nodes
+        ]
+
+    def _fold_together(self, nodes: tuple[tuple[float, int], tuple[float, int]]) -> bool:
+        """Whether two curves that both end are one surface, as an elbow's two are at full reach."""
+        one, other = (self.curves[level][index].q[::4] for level, index in nodes)
+        moves = self.problem.robot.difference(other[None], one[:, None])
+        lengths = np.linalg.norm(moves, axis=2)
+        nearest = np.unravel_index(lengths.argmin(), lengths.shape)
+        if lengths[nearest] > _WIDEST_FOLD:
+            return False
+        chord = one[nearest[0]] + np.linspace(0, 1, 17)[:, None] * moves[nearest]
+        way, misses = self.problem.settle(chord, self._carrying)
+        strides = np.linalg.norm(np.diff(way, axis=0), axis=1)
+        return bool(misses.max() <= FLAT and strides.max() <= 1.5 * lengths[nearest] / 16)
+
+    def _add(self, level: float) -> None:
+        """Its seeds come from the slices beside it, and from the witnesses nearest to it."""
+        if level not in self.curves:
+            beside = sorted(self.curves, key=lambda other: float(self._apart(other, level)))[:2]
+            near = self._witnesses[np.argsort(self._apart(self._levels, level))[:64]]
+            seeds = np.vstack([*(self._marks[other] for other in beside), near])
+            curves = self._solver(self.problem.holding({self.sweep.name: level}), seeds)
+            marks = [each.q[np.arange(_MARKS) * len(each.q) // _MARKS] for each in curves]
+            self.curves[level], self._marks[level] = curves, np.vstack([near[:0], *marks])
+
+    def _apart(self, a: Array | float, b: Array | float) -> Array:
+        gap = np.abs(np.subtract(a, b))
+        return np.minimum(gap, np.abs(2 * np.pi - gap)) if self.sweep.is_circle else gap
+
+    def _neighbours(self) -> list[tuple[float, float]]:
+        levels = sorted(self.curves)
+        return list(pairwise(levels + levels[:1] * self.sweep.is_circle))
+
+    def _span(self, low: float, high: float) -> float:
+        return high - low + 2 * np.pi * (high < low)
+
+    def _finest(self, low: float, high: float) -> float:
+        """Curves that end on both sides may be one surface, too steep here to be followed."""
+        links, counts = self._linked(low, high), (len(self.curves[low]), len(self.curves[high]))
+        linked = [len({link[side] for link in links}) for side in (0, 1)]
+        is_sparse = any(counts) and sum(map(bool, self.curves.values())) < _FEWEST_SLICES
+        if is_sparse or (linked[0] < counts[0] and linked[1] < counts[1]):
+            return _AT_A_BREAK
+        return _AT_A_CHANGE if len({len(links), *counts, *linked}) > 1 else np.inf
+
+    def _linked(self, low: float, high: float) -> set[tuple[int, int]]:
+        if (low, high) not in self._links:
+            up, down = (
+                self._landings(self._marks[a], b).tolist() for a, b in ((low, high), (high, low))
+            )
+            self._links[low, high] = {
+                (row // _MARKS, there) for row, there in enumerate(up) if there >= 0
+            }
+            self._links[low, high] |= {
+                (there, row // _MARKS) for row, there in enumerate(down) if there >= 0
+            }
+        return self._links[low, high]
+
+    def _landings(self, postures: Array, level: float) -> np.ndarray:
+        """The curve of a slice that each posture comes to by keeping to its surface, or -1."""
+        curves, landings = self.curves[level], np.full(len(postures), -1)
+        if not curves or not len(postures):
+            return landings
+        carried, kept = self._carried(postures, curves[0].problem, _LEGS)
+        s = np.where(kept, NOWHERE, 0.0)
+        for index, curve in enumerate(curves):
+            if find_all(curve.problem.system, curve.samples, carried, self.width, s):
+                landings[kept & (s != NOWHERE) & (landings < 0)] = index
+        return landings
+
+    def _carried(self, postures: Array, sliced: Problem, legs: int) -> tuple[Array, np.ndarray]:
+        """Postures moved to a slice, and which of them have surely kept to their own surface."""
+        carried, misses = sliced.settle(postures, self._carrying)
+        moves = np.linalg.norm(carried - postures, axis=1)
+        middles = (carried + postures) / 2
+        bends = np.linalg.norm(self.problem.settle(middles, self._carrying)[0] - middles, axis=1)
+        arrived = (misses <= FLAT) & (moves <= 2 * _FARTHEST_CARRIED)
+        kept = arrived & (moves <= _FARTHEST_CARRIED) & (bends <= _STRAIGHT * moves + self.width)
+        # Where the surface curves too much for one move, go a short way along it and try again.
+        if legs > 1 and len(rows := np.flatnonzero(arrived & ~kept)):
+            leg = (carried - postures)[rows] * np.minimum(0.5, _LEG / moves[rows, None])
+            onward, misses = self.problem.settle(postures[rows] + leg, self._carrying)
+            carried[rows], further = self._carried(onward, sliced, legs - 1)
+            kept[rows] = further & (misses <= FLAT)
+        return carried, kept
