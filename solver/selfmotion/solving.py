@@ -85,9 +85,9 @@ def trace(
 
 @cache
 def warm_up() -> None:
-    """Compile every kernel or load it from the cache, so that there is one wait and not several."""
+    """Compile what a solve needs or load it from the cache, so that there is only one wait."""
     problem, _ = _question(load_robot("prr"), None, (1.0, 0.5), None)
-    for component in _search(problem, None, "fixed", 0.05, seeds=8).components:  # both tracers run
+    for component in _search(problem, None, "adaptive", 0.05, seeds=8).components:
         component.at(component.usable_length)
 
 

@@ -72,12 +72,18 @@ def joined(problem: Problem, pieces: list[Samples]) -> Samples:
     return Samples(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
+def hermite(knots: Array, q: Array, heading: Array, s: Array) -> Array:
+    """The cubic interpolant of two or more samples at `s`, and its first two derivatives."""
+    out = np.empty((3, len(s), q.shape[1]))
+    interpolate_all(Samples(q, heading, knots, knots), s, out)
+    return out
+
+
 def _interpolated(problem: Problem, samples: Samples, s: Array) -> tuple[Array, Array]:
     """The postures at arc lengths within the curve, moved onto the target, and their headings."""
-    postures, headings = (np.repeat(each[:1], len(s), axis=0) for each in samples[:2])
     if len(samples.s) == 1 or not len(s):
-        return postures, headings
-    interpolate_all(samples, s, postures, headings)
+        return samples.q[:1].repeat(len(s), axis=0), samples.heading[:1].repeat(len(s), axis=0)
+    postures, headings, _ = hermite(samples.s, samples.q, samples.heading, s)
     return problem.settle(postures, projection(problem, samples))[0], headings
 
 

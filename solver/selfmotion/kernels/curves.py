@@ -118,17 +118,20 @@ def project(system: System, curve: Samples, index: int, t: float, q: LaneArray) 
 
 
 @kernel
-def interpolate_all(curve: Samples, s: Array, postures: Array, headings: Array) -> None:
-    """The interpolant at arc lengths within the curve, which has two samples or more."""
+def interpolate_all(curve: Samples, s: Array, out: Array) -> None:
+    """The interpolant of two samples or more, and two derivatives, into `out` (3 x k x n)."""
     for row in range(len(s)):
         low, high = 0, len(curve.s) - 1
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if curve.s[middle] <= s[row] else (low, middle)
         length = curve.s[high] - curve.s[low] + TINY
-        for joint in range(postures.shape[1]):
-            value, slope = interpolate(curve, low, joint, (s[row] - curve.s[low]) / length)
-            postures[row, joint], headings[row, joint] = value, slope / length
+        t = (s[row] - curve.s[low]) / length
+        for joint in range(out.shape[2]):
+            value, slope = interpolate(curve, low, joint, t)
+            _, square, cube = cubic(curve, low, joint)
+            out[0, row, joint], out[1, row, joint] = value, slope / length
+            out[2, row, joint] = (2.0 * square + 6.0 * t * cube) / (length * length + TINY)
 
 
 @inline

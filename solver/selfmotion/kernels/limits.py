@@ -16,7 +16,7 @@ from selfmotion.kernels.equations import System
 from selfmotion.kernels.geometry import TINY
 from selfmotion.kernels.lanes import lane, scratch
 from selfmotion.support.arrays import TURN, Array
-from selfmotion.support.tolerances import ON_LIMIT, SOLVED
+from selfmotion.support.tolerances import ON_LIMIT, SINGULAR_BLUR, SOLVED
 
 
 @routine
@@ -27,6 +27,16 @@ def _value(system: System, curve: Samples, index: int, joint: int, t: float) -> 
         return curve.q[index + int(t), joint]
     project(system, curve, index, t, q)
     return lane(q[joint], 0)
+
+
+@inline
+def _value_beside(
+    system: System, curve: Samples, index: int, joint: int, t: float, level: float
+) -> float:
+    """`_value`, or the interpolant's if that is clearly on one side of `level`."""
+    rough = interpolate(curve, index, joint, t)[0] if t else curve.q[index, joint]
+    is_clear = abs(offset(rough, level, system.chain.revolute[joint])) > SINGULAR_BLUR
+    return rough if is_clear else _value(system, curve, index, joint, t)
 
 
 @inline
@@ -77,7 +87,7 @@ def _cut_at(
             level = limit + TURN * np.rint((curve.q[index, joint] + distance - limit) / TURN)
             start, before = 0.0, curve.q[index, joint] - level
             for end in _turning_points(curve, index, joint):
-                after = _value(system, curve, index, joint, end) - level
+                after = _value_beside(system, curve, index, joint, end, level) - level
                 if (before < slack) != (after < slack):
                     below, above = (start, end) if before < after else (end, start)
                     aim = level if before * after <= 0.0 else level + slack
@@ -105,7 +115,9 @@ def _out_of_range(system: System, curve: Samples, limits: Array, index: int, t: 
         lower, upper = limits[joint, 0] - ON_LIMIT, limits[joint, 1] + ON_LIMIT
         revolute = system.chain.revolute[joint]
         if not revolute or upper - lower < TURN:
-            value = _value(system, curve, index, joint, t)
+            rough = interpolate(curve, index, joint, t)[0] if t else curve.q[index, joint]
+            is_lower = abs(offset(rough, lower, revolute)) < abs(offset(rough, upper, revolute))
+            value = _value_beside(system, curve, index, joint, t, lower if is_lower else upper)
             if revolute:
                 value -= TURN * np.floor((value - lower) / TURN)
             joints |= (not lower <= value <= upper) << joint

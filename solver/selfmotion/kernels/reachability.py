@@ -17,6 +17,8 @@ from selfmotion.support.arrays import Array
 _GOLDEN = 0.3819660112501051  # the shorter part of the golden section
 _LEAST_CLIFF = 0.25  # of a step or a segment: a smaller jump in cost is taken for a slope
 _NO_LENGTH = 1e-15  # stands in for zero, so that a lone node can be divided by its length
+_COST_SLACK = 100.0  # in units of the precision
+_RUN = 12  # nodes in a row that share one look for what is near them
 
 
 class Nodes(NamedTuple):
@@ -118,24 +120,50 @@ def _narrowed(low: float, high: float, kept: float, dropped: float) -> tuple[flo
 
 @inline
 def _best_near(
-    before: Nodes, low: float, best: Arrival, high: float, x: Array, rules: Rules
+    before: Nodes, low: float, best: Arrival, high: float, x: Array, rules: Rules, slack: float
 ) -> Arrival:
-    while (high - low) * rules.spacing > rules.precision:
+    # Once a way in is found, only its cost is at stake, and that matters less.
+    while (high - low) * rules.spacing > rules.precision * (1.0 if best.excess else slack):
         other = _from(before, _probe(low, best.place, high), x, rules)
         best, other = (other, best) if _better(other, best) else (best, other)
         low, high = _narrowed(low, high, best.place, other.place)
     return best
 
 
+@inline
+def _skipped(before: Nodes, index: int, beyond: float, rules: Rules) -> int:
+    """The next node worth a look, since a piece `beyond` reach cannot come within it any sooner."""
+    return min(index + max(1, int(beyond / rules.spacing)), before.last[index] + 1)
+
+
 @routine
+def _nearby(before: Nodes, x: Array, radius: float, rules: Rules) -> tuple[int, int]:
+    """A range of nodes that holds every way to the postures within `radius` of `x`."""
+    first, end, index = len(before.s), 0, 0
+    while index < len(before.s):
+        beyond = _from_node(before, index, x, rules).excess - radius
+        if beyond < rules.spacing:
+            first, end = min(first, index), index + 1
+        index = _skipped(before, index, beyond, rules)
+    return first, end
+
+
+@inline
 def _arrive(before: Nodes, x: Array, rules: Rules) -> Arrival:
-    """The best way to `x`. With nothing before it, a path may start there."""
+    return _arrive_from(before, 0, len(before.s), x, rules, _COST_SLACK)
+
+
+@routine
+def _arrive_from(
+    before: Nodes, index: int, end: int, x: Array, rules: Rules, slack: float
+) -> Arrival:
+    """The best way to `x` from a range of nodes. With none at all, a path may start there."""
     outside = 0.0
     for joint in range(len(x)):
         outside = max(outside, rules.lower[joint] - x[joint], x[joint] - rules.upper[joint])
-    best, index = Arrival(rules.spacing if len(before.s) else 0.0, 0.0, -1.0), 0
+    best = Arrival(rules.spacing if len(before.s) else 0.0, 0.0, -1.0)
     best = Arrival(0.0, rules.restart, -1.0) if rules.restart < np.inf else best
-    while index < len(before.s) and outside < rules.spacing:
+    while index < end and outside < rules.spacing:
         here = _from_node(before, index, x, rules)
         if here.excess < rules.spacing:
             low, high = _around(before, index)
@@ -143,17 +171,16 @@ def _arrive(before: Nodes, x: Array, rules: Rules) -> Arrival:
                 _better(_from_node(before, low, x, rules), here)
                 or _better(_from_node(before, high, x, rules), here)
             ):
-                found = _best_near(before, float(low), here, float(high), x, rules)
+                found = _best_near(before, float(low), here, float(high), x, rules, slack)
                 best = found if _better(found, best) else best
-        # The piece cannot come within reach any sooner.
-        index = min(index + max(1, int(here.excess / rules.spacing)), before.last[index] + 1)
+        index = _skipped(before, index, here.excess, rules)
     return Arrival(max(best.excess, outside), best.cost, best.place)
 
 
 @kernel
 def arrive(before: Nodes, x: Array, rules: Rules) -> tuple[float, float]:
     """How much the best way to `x` lacks, and the place in `before` that it comes from."""
-    arrival = _arrive(before, x, rules)
+    arrival = _arrive_from(before, 0, len(before.s), x, rules, 1.0)
     return arrival.excess, arrival.place
 
 
@@ -256,8 +283,16 @@ def advance(before: Nodes, curves: Nodes, rules: Rules, out: Nodes) -> int:
 
     `out` needs four rows for each node of `curves`, and one more.
     """
-    for index in range(len(curves.s)):
-        curves.excess[index], curves.cost[index], _ = _arrive(before, curves.q[index], rules)
+    start = 0
+    while start < len(curves.s):
+        stop = min(start + _RUN, curves.last[start] + 1)
+        middle = (start + stop) // 2
+        radius = max(curves.s[middle] - curves.s[start], curves.s[stop - 1] - curves.s[middle])
+        low, high = _nearby(before, curves.q[middle], radius, rules)
+        for index in range(start, stop):
+            arrival = _arrive_from(before, low, high, curves.q[index], rules, _COST_SLACK)
+            curves.excess[index], curves.cost[index] = arrival.excess, arrival.cost
+        start = stop
     first = row = 0
     for index in range(len(curves.s)):
         low, high = _around(curves, index)

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.curves.samples import hermite
 from selfmotion.kernels.reachability import Nodes, Rules, advance, arrive
-from selfmotion.planning.sampled_arc import SampledArc, hermite
+from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.support.arrays import TURN, Array, wrapped
 
 # Paths whose rough lengths are within this share of the least are all worth shortening.
 _RIVALRY = 0.02
-_MOST_RIVALS = 3
+_MOST_RIVALS = 4
 
 
 class Layer(NamedTuple):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from selfmotion.collision.constraint import Conditions
 from selfmotion.kernels.reachability import Rules
-from selfmotion.paths.avoidance import Violation, avoid, violations
+from selfmotion.paths.avoidance import Violation, avoid, check_curves, violations
 from selfmotion.paths.diagnosis import Diagnosis, diagnose
 from selfmotion.paths.layered_graph import DeadEnd, Layer, Route, trace_back
 from selfmotion.paths.shortening import Bounds, shortened
@@ -82,6 +82,8 @@ class Planner:
             best,
             *(r for r in rivals if isinstance(r, Route) and not self._overwound(r).any()),
         ]
+        if (changed := self._checked(routes)) is not None:
+            return changed
         route = self._shortest(routes, held)
         q = np.array(list(map(SampledArc.within_limits, route.branches, route.s)))
         if self._tightened(q):
@@ -91,6 +93,16 @@ class Planner:
             self._remember(q, min(found, key=lambda each: each.first), self.conditions)
             return avoid(self.waypoints, route, q, found, self.conditions)
         return Plan(q, fault)
+
+    def _checked(self, routes: list[Route]) -> int | None:
+        """A route that runs into what its curves were not checked for is not worth shortening."""
+        if not (conditions := self.conditions):
+            return None
+        changes = [
+            check_curves(self.waypoints, each, violations(each.q, conditions), conditions)
+            for each in map(self._centred, routes)
+        ]
+        return min((each for each in changes if each is not None), default=None)
 
     def _remember(self, q: Array, violation: Violation, conditions: Conditions) -> None:
         """Keeping a move clear may rule out its first target too, though a path does get there."""

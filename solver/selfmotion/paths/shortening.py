@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.curves.samples import hermite
 from selfmotion.paths.layered_graph import Route
-from selfmotion.planning.sampled_arc import SampledArc, hermite
+from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.support.arrays import Array
 
 # The barriers' weights, as shares of the mean step. The last bounds the share of length lost.
@@ -46,7 +47,7 @@ class _Chain:
         tables = list(map(_table, tracks, self.offsets))
         self.knots, self.q, self.heading = map(np.concatenate, zip(*tables, strict=True))
 
-    def postures(self, s: Array) -> tuple[Array, Array, Array]:
+    def postures(self, s: Array) -> Array:
         return hermite(self.knots, self.q, self.heading, s + self.offsets)
 
     def moves(self, q: Array) -> Array:

@@ -55,7 +55,9 @@ class Waypoint:
 
     def restrict(self, component: Component, conditions: Conditions) -> None:
         """Cut one component's branches down to where its margins are above their min_margins."""
-        free, _ = split_component(component, conditions, self.min_margins[component])
+        free, blocks = split_component(component, conditions, self.min_margins[component])
+        if not blocks:
+            return
         self.branches = [branch for branch in self.branches if branch.component is not component]
         self.branches += self._branches(component, free)
 

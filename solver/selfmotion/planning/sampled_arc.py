@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from selfmotion.curves.component import Component
-from selfmotion.curves.samples import head, projection, whole_turns
+from selfmotion.curves.samples import head, hermite, projection, whole_turns
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.kernels.curves import Samples, halve_rough
 from selfmotion.planning.whole_turns import roomiest
@@ -21,20 +21,6 @@ _MOST_HALVINGS = 5
 # Where a curve only grazes a limit, each slide back to it gains a factor of 4, and they add up to
 # the square root of the excess.
 _MOST_SLIDES, _FARTHEST_BACK = 12, 0.05
-
-
-def hermite(knots: Array, q: Array, heading: Array, s: Array) -> tuple[Array, Array, Array]:
-    """The cubic interpolant of two or more samples at `s`, and its first two derivatives."""
-    index = np.searchsorted(knots[1:-1], s, side="right")
-    length = (knots[index + 1] - knots[index])[:, None]
-    t = (s - knots[index])[:, None] / length
-    slope, start, end = (q[index + 1] - q[index]) / length, heading[index], heading[index + 1]
-    square, cube = 3 * slope - 2 * start - end, start + end - 2 * slope
-    return (
-        q[index] + length * t * (start + t * (square + t * cube)),
-        start + t * (2 * square + 3 * t * cube),
-        (2 * square + 6 * t * cube) / length,
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,21 +40,20 @@ class SampledArc:
         shift = np.zeros(q.shape[1])
         if len(knots) == 1:
             return cls(component, knots, q, np.zeros_like(q), shift)
-        inner = (knots > arc[0] + _SAME_SAMPLE) & (knots < arc[1] - _SAME_SAMPLE)
         ends = np.array(arc if arc[1] > arc[0] else arc[:1], dtype=float)
-        s, q, heading = (
-            np.concatenate([at_ends[:1], samples[inner], at_ends[1:]])
-            for samples, at_ends in zip(
-                (knots, q, heading), (ends, *hermite(knots, q, heading, ends)), strict=False
-            )
-        )
+        first = knots.searchsorted(arc[0] + _SAME_SAMPLE, side="right")
+        inner = slice(first, knots.searchsorted(arc[1] - _SAME_SAMPLE))
+        q_ends, heading_ends, _ = hermite(knots, q, heading, ends)
+        s = np.concatenate([ends[:1], knots[inner], ends[1:]])
+        q = np.concatenate([q_ends[:1], q[inner], q_ends[1:]])
+        heading = np.concatenate([heading_ends[:1], heading[inner], heading_ends[1:]])
         return cls(component, s, q, heading, shift)
 
     @classmethod
     def usable(cls, component: Component, arc: Arc) -> "SampledArc":
         """A usable arc, turned so that each joint with less than a turn of range is within it."""
         sampled, problem = cls.of(component, arc), component.problem
-        middle = sampled.q.mean(axis=0)
+        middle = sampled.q[len(sampled.q) // 2]
         return sampled.shifted(whole_turns(problem, roomiest(problem.robot, middle) - middle))
 
     @property
@@ -107,7 +92,7 @@ class SampledArc:
         return q
 
     def shifted(self, shift: Array) -> "SampledArc":
-        return replace(self, q=self.q + shift, shift=self.shift + shift)
+        return SampledArc(self.component, self.s, self.q + shift, self.heading, self.shift + shift)
 
     def around(self, s: float, reach: float) -> "SampledArc":
         """A closed stretch unrolled to either side of `s`, so that its seam is not in the way."""
@@ -128,8 +113,11 @@ class SampledArc:
         problem, unused = self.component.problem, self.s[:0]
         effort = projection(problem, self.component.samples)
         curve = Samples(self.q, self.heading, self.s, unused)
-        finer = curve._replace(q=self.q.copy())
-        finer.q[[0, -1]] = problem.settle(self.q[[0, -1]], effort)[0]
+        finer, ends = (
+            Samples(self.q.copy(), self.heading, self.s, unused),
+            np.s_[:: len(self.s) - 1 or 1],
+        )
+        finer.q[ends] = problem.settle(self.q[ends], effort)[0]
         for _ in range(_MOST_HALVINGS):
             before = len(finer.s)
             q, heading = np.empty((2, 2 * before, self.q.shape[1]))
@@ -138,7 +126,7 @@ class SampledArc:
             if count == before:
                 break
             finer = head(room, count)
-        return replace(self, s=finer.s, q=finer.q, heading=finer.heading)
+        return SampledArc(self.component, finer.s, finer.q, finer.heading, self.shift)
 
     def _with(self, s: Array, q: Array, heading: Array) -> "SampledArc":
         order = np.argsort(np.concatenate([self.s, s]))

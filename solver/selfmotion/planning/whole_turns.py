@@ -1,5 +1,7 @@
 """Whole turns: a curve knows a revolute joint only up to them, but its limits count them."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,11 +41,16 @@ def are_usable(problem: Problem, postures: Array) -> NDArray[np.bool_]:
 
 def roomiest(robot: Robot, q: Array) -> Array:
     """The middle of each joint's range: a turn from its limit if it has one, and `q` if none."""
+    middle = _middle(robot)
+    return np.where(np.isnan(middle), q, middle)
+
+
+@lru_cache(maxsize=32)
+def _middle(robot: Robot) -> Array:
     with np.errstate(invalid="ignore"):
         middle = (robot.lower + robot.upper) / 2
     middle = np.where(middle == np.inf, robot.lower + TURN, middle)
-    middle = np.where(middle == -np.inf, robot.upper - TURN, middle)
-    return np.where(np.isnan(middle), q, middle)
+    return np.where(middle == -np.inf, robot.upper - TURN, middle)
 
 
 def turned_towards(robot: Robot, q: Array, wanted: Array) -> Array:
