@@ -3,17 +3,19 @@
 import argparse
 import importlib
 import os
+from pathlib import Path
 
 from rich.console import Console
 from rich.table import Table
 
-PARTS = ("solver", "any_arm", "start_up", "planning", "survey", "window")
+PARTS = ("solver", "any_arm", "start_up", "planning", "against_release", "survey", "window")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; the default is all")
     parser.add_argument("--quick", action="store_true", help="a small run, to see that it works")
+    parser.add_argument("--paths", type=Path, help="a folder of path problems, for against_release")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}. Choose from: {', '.join(PARTS)}")
@@ -24,7 +26,9 @@ def main() -> None:
     for part in arguments.parts or PARTS:
         table = Table("what", "measured", "goal", title=part, title_justify="left")
         with console.status(f"Measuring: {part}", refresh_per_second=1):
-            for row in importlib.import_module(f"benchmarks.{part}").measure(arguments.quick):
+            measure = importlib.import_module(f"benchmarks.{part}").measure
+            given = [arguments.paths] if part == "against_release" else []
+            for row in measure(arguments.quick, *given):
                 table.add_row(*row)
         console.print(table)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import any_arm, solver
+from benchmarks import against_release, any_arm, solver
 from known_answers import CASES, built_in
 
 
@@ -28,3 +28,8 @@ def test_a_quick_run_compares_every_arm():
 def test_a_quick_run_sets_six_joint_arms_beside_ssik():
     found, *times = any_arm.measure(quick=True)
     assert found[1].startswith("0 of") and all("median" in row[1] for row in times)
+
+
+def test_the_benchmark_s_own_paths_can_be_followed():
+    rows = against_release.measure(quick=True)
+    assert len(rows) == 2 and not any("inf" in measured for _, measured, _ in rows)
