@@ -106,6 +106,11 @@ def test_a_sweep_that_cannot_be_is_refused(name, task, sweep, message):
         sm.solve(built_in(name), q=POSTURE, task=task, sweep=sweep)
 
 
+def test_a_few_seeds_leave_a_doubt():
+    manifold = sm.solve(built_in("panda"), q=POSTURE, task=sm.Task(free="rz"), seeds=1)
+    assert "may be missing" in manifold.doubts[0]
+
+
 def tilts(robot, postures, targets):
     """About x and y, before the spin, by SciPy."""
     away = np.linalg.inv(targets) @ [robot.fk(q) for q in postures]

@@ -21,7 +21,10 @@ UNSETTLED = (
     f"A component may be missing: the search stopped before {QUIET_RUN} solutions in a row found "
     f"nothing new and each component was reached often enough. More seeds may settle it."
 )
-_LOST = "Some random solutions lead to none of the slices, so part of a surface may be missing."
+_LOST = (
+    "Part of a surface may be missing: too few starts were drawn, or some of their solutions lead "
+    "to none of the slices."
+)
 _SAMPLED = (
     "With more than two dimensions, the slices only sample the solutions, and are not joined into "
     "connected sets."
@@ -135,6 +138,9 @@ def surfaces(
     else:
         message = _out_of_reach(problem, evidence.drawn)
     status: Status = "singular" if points else "regular" if ordered else "unreachable"
+    if ordered and all(each.status == "degenerate" for each in slices if each.components):
+        cause = next(each.message for each in slices if each.components)
+        status, message = "degenerate", f"Every slice is degenerate. {cause}"
     search = replace(evidence, hits=tuple(hits))
     return Solutions(
         problem,

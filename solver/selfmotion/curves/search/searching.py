@@ -98,7 +98,7 @@ def _sliced(
         components = [
             replace(c, surface=0) for held in levels for c in solver(problem.holding(held), starts)
         ]
-    evidence = Search(sampler.drawn, witnesses, (), settled=not lost)
+    evidence = Search(sampler.drawn, witnesses, (), settled=not lost and sampler.drawn >= WITNESSES)
     return report.surfaces(
         problem, settings.method, settings.step, components, results, evidence, q
     )
