@@ -65,7 +65,7 @@ def paths(problems: list[Problem], collisions: bool, release: Path | None) -> li
 
 def poses(release: Path) -> list[Row]:
     ours, theirs = (
-        timings(source, "poses", arms=ARMS, count=500) for source in (CHECKOUT, release)
+        timings(source, "poses", arms=ARMS, count=200) for source in (CHECKOUT, release)
     )
     return [
         (

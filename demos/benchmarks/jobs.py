@@ -37,7 +37,7 @@ def free_arcs(obstacles: list[str], postures: list[list[float]]) -> dict[str, An
 
 
 def poses(arms: list[str], count: int) -> dict[str, float]:
-    """The mean time of a solve, with its usable arcs."""
+    """The mean time of a solve with its usable arcs, in the best of five turns."""
 
     def solve_all(robot: sm.Robot, postures: Any) -> list[float]:
         manifolds = (sm.solve(robot, robot.fk(q)) for q in postures)
@@ -46,8 +46,8 @@ def poses(arms: list[str], count: int) -> dict[str, float]:
     seconds = {}
     for robot in map(sm.load_robot, arms):
         postures = robot.random_postures(count, np.random.default_rng(0))
-        solve_all(robot, postures[:1])
-        seconds[robot.name] = timed(partial(solve_all, robot, postures))[0] / count
+        turns = (timed(partial(solve_all, robot, postures))[0] for _ in range(5))
+        seconds[robot.name] = min(turns) / count
     return seconds
 
 
