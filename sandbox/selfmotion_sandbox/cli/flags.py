@@ -200,7 +200,7 @@ class ObstacleFlags:
 
 @dataclass(frozen=True)
 class UnitFlags:
-    """The units of a CSV file whose header gives none."""
+    """What the header of a CSV file does not say."""
 
     length_unit: Annotated[
         str | None,
@@ -208,6 +208,10 @@ class UnitFlags:
     ] = None
     angle_unit: Annotated[
         str | None, flag("--angle-unit", "UNIT", "The CSV file's angles: rad or deg.", "Units")
+    ] = None
+    convention: Annotated[
+        str | None,
+        flag("--convention", "NAME", "Whose angles it holds: kuka, fanuc, ur, abb, …", "Units"),
     ] = None
 
 

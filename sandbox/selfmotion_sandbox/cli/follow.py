@@ -84,9 +84,7 @@ def follow(
     scene = request.scene_from(source, robot, task, obstacles, degrees=degrees)
     arm = scene.robot.load()
     held = checked_task(arm, scene.task)
-    poses = sm.read_poses(
-        targets, robot=arm, task=held, length_unit=units.length_unit, angle_unit=units.angle_unit
-    )
+    poses = sm.read_poses(targets, robot=arm, task=held, **vars(units))
     options, limits = (
         _options(arm, planning, degrees),
         timing.options(arm, degrees, source, targets),

@@ -25,7 +25,7 @@ def check_choice(which: PoseFlags, target: TargetFlags, units: UnitFlags) -> Non
         )
     if units != UnitFlags() and which.file is None:
         raise sm.SelfMotionError(
-            "--length-unit and --angle-unit describe a file. Add --from F.csv."
+            "--convention, --length-unit and --angle-unit describe a file. Add --from F.csv."
         )
 
 

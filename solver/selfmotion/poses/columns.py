@@ -1,106 +1,121 @@
-"""What the header of a pose file says: which column is which, and in what unit."""
+"""Which columns of a pose file hold the tool's pose, whatever else was recorded beside it."""
 
-import math
 import re
-import unicodedata
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import TypeAlias
 
+from selfmotion.poses.headings import read_heading
+from selfmotion.support.sheet import Column, Columns
 from selfmotion.support.tables import Table
+from selfmotion.support.units import unit_named, words_and_unit
 
 POSITION = ("x", "y", "z")
 RPY = ("roll", "pitch", "yaw")
 QUATERNION = ("qx", "qy", "qz", "qw")
-LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-TIME_UNITS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "ms": 0.001}
-ANGLE_UNITS = {"rad": 1.0, "deg": math.pi / 180}
+MATRIX = tuple(f"m{row}{column}" for row in "123" for column in "123")
 
-_UNIT_SPELLINGS = {
-    "m": r"m|met(?:er|re)s?",
-    "cm": r"cm|centimet(?:er|re)s?",
-    "mm": r"mm|millimet(?:er|re)s?",
-    "in": r"in|inch(?:es)?",
-    "rad": r"rads?|radians?",
-    "deg": r"degs?|degrees?|°",
-}
-# Matched against a heading's words run together, so "pose.position.x" and "Pos X" are both x.
-_OWNER = r"(?:field)?(?:target|tool|tcp|ee)?(?:pose)?"
-_SPELLINGS = {
-    **{axis: rf"(?:p|t|pos|position|translation)?{axis}|{axis}pos(?:ition)?" for axis in POSITION},
-    **{f"q{axis}": rf"(?:q|quat|quaternion|orientation){axis}" for axis in "xyzw"},
-    **{angle: rf"(?:orientation)?{angle}" for angle in RPY},
-}
-_BRACKETED = re.compile(r"([^(\[]*)[(\[]([^)\]]*)[)\]]")
-# Makers disagree on these: Euler angles in some order, a rotation vector, w first or last.
-_UNCLEAR_ORIENTATIONS = ("rx ry rz", "a b c", "w p r", "r p", "q1 q2 q3", "alpha beta gamma")
+_NOT_A_POSE = re.compile(
+    r"[vabf]|vel(?:ocity)?|speed|twist|linear|angular|acc(?:el(?:eration)?)?|force|torque|wrench"
+    r"|gyro|mag|bias|cov(?:ariance)?|std|sigma|err(?:or)?|offset|delta|size|scale|joints?"
+)
+_ROTATIONS = {"q", "quat", "quaternion", "orientation", "rot", "rotation"}
+# These say what a column holds, and not whose it is.
+_KINDS = {"field", "pose", "p", "pos", "position", "translation", *_ROTATIONS}
+_TIME = re.compile(r"(?:t|time|timestamp|seconds|.*headerstamp|stamp)(?:in)?(s|secs?|seconds|ms)?")
 
 
-class Column(NamedTuple):
-    place: int
-    unit: str | None
+Owner: TypeAlias = frozenset[str]
 
 
 def names_a_position(cells: list[str]) -> bool:
-    return {"x", "y"} <= {_coordinate(_split(cell)[0]) for cell in cells}
+    return any({"x", "y"} <= set(group) for group in _grouped(cells)[0].values())
 
 
-def read_columns(table: Table) -> dict[str, Column]:
-    """The column of each coordinate that the header names. Other columns are ignored."""
-    columns: dict[str, Column] = {}
-    # With a w beside them, rot_x, rot_y and rot_z can only be a quaternion.
-    found = (
-        re.fullmatch(f"{_OWNER}rot(?:ation)?([xyzw])", _split(c)[0]) for c in table.header.cells
-    )
-    rotation = {place: f"q{match[1]}" for place, match in enumerate(found) if match}
-    if sorted(rotation.values()) != sorted(QUATERNION):
-        rotation = {}
-    for place, cell in enumerate(table.header.cells):
-        name, unit = _split(cell)
-        if (coordinate := _coordinate(name) or rotation.get(place)) is None:
-            continue
-        if coordinate in columns:
-            problem = f"column {columns[coordinate].place + 1} is {coordinate} too. Keep one."
-            raise table.error(table.header.number, problem, place)
-        columns[coordinate] = Column(place, unit)
-    for group in (RPY, QUATERNION):
-        missing = [name for name in group if name not in columns]
-        if 0 < len(missing) < len(group):
-            problem = f"{', '.join(group)} go together. Add {' and '.join(missing)}."
-            raise table.error(table.header.number, problem)
-    return columns
+class Header:
+    """The coordinates that a header names, grouped by the prefix that a tool gave them."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._groups, self._twins = _grouped(table.header.cells)
+        placed = [owner for owner, group in self._groups.items() if {"x", "y"} <= set(group)]
+        self._owner = frozenset() if frozenset() in placed else self._only(placed, "x")
+        self._others = set(placed) - {self._owner}
+        self.position = self._taken(self._owner, POSITION)
+
+    def find(self, names: tuple[str, ...], whole: bool = False) -> Columns:
+        """The tool's columns of these names, or none. With `whole`, a part of them is a fault."""
+        mine = self._owner
+        owners = [
+            owner
+            for owner in self._groups
+            if owner not in self._others and (owner <= mine or mine <= owner)
+        ]
+        if complete := [owner for owner in owners if set(names) <= set(self._groups[owner])]:
+            return self._taken(mine if mine in complete else self._only(complete, names[0]), names)
+        missing = [name for name in names if name not in self._groups[mine]]
+        if whole and len(missing) < len(names):
+            problem = f"{', '.join(names)} go together. Add {' and '.join(missing)}."
+            raise self._table.error(self._table.header.number, problem)
+        return {}
+
+    def anyones(self, choices: Iterable[tuple[str, ...]]) -> str | None:
+        """The headings of the first of these sets of columns that is there, under any prefix."""
+        for names in choices:
+            for group in (group for group in self._groups.values() if set(names) <= set(group)):
+                return ", ".join(self._table.header.cells[group[n].place][:60] for n in names)
+        return None
+
+    def _only(self, owners: list[Owner], name: str) -> Owner:
+        if len(owners) > 1:
+            self._refuse_second(name, *(self._groups[owner][name].place for owner in owners[:2]))
+        return owners[0]
+
+    def _taken(self, owner: Owner, names: tuple[str, ...]) -> Columns:
+        columns = {name: self._groups[owner][name] for name in names if name in self._groups[owner]}
+        for name, (place, _) in columns.items():
+            if place in self._twins:
+                self._refuse_second(name, place, self._twins[place])
+        return columns
+
+    def _refuse_second(self, name: str, first: int, second: int) -> None:
+        problem = f"column {first + 1} is {name} too. Keep one."
+        raise self._table.error(self._table.header.number, problem, second)
 
 
 def time_column(table: Table) -> Column | None:
-    for place, cell in enumerate(table.header.cells):
-        name, unit = _split(cell)
-        if found := re.fullmatch(r"(?:t|time|timestamp|seconds)(?:in)?(s|secs?|seconds|ms)?", name):
-            return Column(place, unit or found[1])
+    cells = table.header.cells
+    # `rostopic echo -p` counts nanoseconds, and does not say so.
+    usual = "ns" if cells[0] == "%time" and any(c.startswith("field.") for c in cells) else None
+    for place, cell in enumerate(cells):
+        words, unit = words_and_unit(cell)
+        if found := _TIME.fullmatch("".join(words)):
+            return Column(place, unit or unit_named(found[1] or "") or usual)
     return None
 
 
-def unclear_orientation(table: Table) -> str | None:
-    """Columns that look like an orientation in a convention that the header does not name."""
-    names = {_split(cell)[0] for cell in table.header.cells}
-    found = (group for group in _UNCLEAR_ORIENTATIONS if names >= set(group.split()))
-    return next((group.replace(" ", ", ") for group in found), None)
+def _grouped(cells: list[str]) -> tuple[dict[Owner, Columns], dict[int, int]]:
+    """Each owner's columns, and the place of any second column that means the same as a first."""
+    groups: dict[Owner, Columns] = {}
+    twins: dict[int, int] = {}
+    for place, (words, name, unit) in enumerate(map(read_heading, cells)):
+        if name is None or any(map(_NOT_A_POSE.fullmatch, words)):
+            continue
+        if name in (*POSITION, "w") and _ROTATIONS & set(words):
+            name = f"r{name}"
+        group = groups.setdefault(frozenset(words) - _KINDS, {})
+        if (first := group.setdefault(name, Column(place, unit)).place) != place:
+            twins[first] = place
+    return {owner: _by_shape(group) for owner, group in groups.items()}, twins
 
 
-def unit_named(text: str) -> str | None:
-    word = text.strip("()[] ").lower()
-    return next((unit for unit, form in _UNIT_SPELLINGS.items() if re.fullmatch(form, word)), None)
-
-
-def _split(cell: str) -> tuple[str, str | None]:
-    """A heading's name and unit. An unknown unit in brackets comes back as written."""
-    text = unicodedata.normalize("NFKC", cell[:200].replace("º", "°")).lower()
-    bracketed = _BRACKETED.fullmatch(text)
-    words = re.findall(r"[^\W_]+|°", bracketed[1] if bracketed else text)
-    if bracketed:
-        return "".join(words), unit_named(bracketed[2]) or bracketed[2].strip("- ") or None
-    if len(words) > 1 and (unit := unit_named(words[-1])):
-        return "".join(words[:-1]).removesuffix("in"), unit  # "x in mm"
-    return "".join(words), None
-
-
-def _coordinate(name: str) -> str | None:
-    found = (key for key, form in _SPELLINGS.items() if re.fullmatch(f"{_OWNER}(?:{form})", name))
-    return next(found, None)
+def _by_shape(group: Columns) -> Columns:
+    """Names that only the columns beside them explain."""
+    names = {}
+    if "rw" in group and "qw" not in group:  # with a w, rot_x and the rest can only be a quaternion
+        names |= {f"r{axis}": f"q{axis}" for axis in "xyzw"}
+    if "m00" in group:
+        names |= {f"m{i}{j}": f"m{i + 1}{j + 1}" for i in range(4) for j in range(4)}
+    group = {names.get(name, name): column for name, column in group.items()}
+    if "x" not in group and {*MATRIX, "m14", "m24", "m34"} <= set(group):
+        group |= {axis: group[f"m{row}4"] for row, axis in enumerate(POSITION, start=1)}
+    return group

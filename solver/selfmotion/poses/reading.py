@@ -1,34 +1,30 @@
-"""The one reader of CSV files of poses."""
-
-from dataclasses import dataclass
-from itertools import islice
+"""The one reader of text files of poses."""
 
 import numpy as np
 
-from selfmotion.curves.task import Task
-from selfmotion.poses.columns import (
-    ANGLE_UNITS,
-    LENGTH_UNITS,
-    POSITION,
-    QUATERNION,
-    RPY,
-    TIME_UNITS,
-    Column,
-    names_a_position,
-    read_columns,
-    time_column,
-    unclear_orientation,
-    unit_named,
+from selfmotion.curves.task import AXES, Task
+from selfmotion.poses.columns import POSITION, Header, names_a_position, time_column
+from selfmotion.poses.orientations import (
+    CONVENTIONS,
+    TOOL_AXIS,
+    Form,
+    chosen_forms,
+    rotations,
+    unread_orientation,
 )
 from selfmotion.robots.robot import Robot
-from selfmotion.support.arrays import LARGEST_VALUE, ROTATION_ROUNDING, TURN, Array
+from selfmotion.support.arrays import LARGEST_VALUE, ROTATION_ROUNDING, Array
 from selfmotion.support.errors import SelfMotionError, unknown_name
 from selfmotion.support.reading import FilePath, file_label, read_text
-from selfmotion.support.tables import Row, Table, find_table
+from selfmotion.support.sheet import Columns, Sheet, read_sheet
+from selfmotion.support.tables import Table, find_table
+from selfmotion.support.units import ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS
 
 MOST_POSES = 1_000_000
 # Millimetres read as metres land hundreds of reaches away. No real job is even this many.
 FAR_BEYOND_REACH = 50
+# A clock that counts from 1970 shows its unit by its size.
+_CLOCKS = {"ns": 1e17, "us": 1e14, "ms": 1e11, "s": -np.inf}
 
 _HEADER = "x, y, z and either roll, pitch, yaw or qx, qy, qz, qw"
 
@@ -40,6 +36,7 @@ def read_poses(
     task: Task | None = None,
     length_unit: str | None = None,
     angle_unit: str | None = None,
+    convention: str | None = None,
 ) -> Array:
     """The poses in a CSV file, as an (N, 4, 4) array in metres.
 
@@ -47,138 +44,109 @@ def read_poses(
     header ("x_mm", "roll (deg)") or else from `length_unit` ("m", "cm", "mm", "in") and
     `angle_unit` ("rad", "deg"). With neither they are metres and radians.
 
+    A rotation matrix (r11 to r33) or a tool axis (i, j, k) will do too. So will a maker's angles,
+    given their `convention`, such as "kuka", "fanuc" or "ur".
+
     Give the `robot` and `task` to have the file checked against them: for the columns that the
     task holds, and for positions so far out that they must be millimetres. Otherwise a missing z
     is 0, and a missing orientation is the base's.
     """
-    sheet = _read_sheet(path, _held_space(robot, task))
+    task = _held_task(robot, task)
+    if convention is not None and (convention := str(convention).lower()) not in CONVENTIONS:
+        raise unknown_name("convention", convention, CONVENTIONS)
+    if angle_unit is not None and angle_unit not in tuple(ANGLE_UNITS):
+        raise unknown_name("angle unit", angle_unit, ANGLE_UNITS)
+    table = _pose_table(path)
+    columns, forms = _pose_columns(table, task and task.space, convention)
+    spin = _spin_axis(table, task) if set(TOOL_AXIS) <= set(columns) else 2
+    sheet = read_sheet(table, columns, 1000 * LARGEST_VALUE)
     poses = np.tile(np.eye(4), (len(sheet.rows), 1, 1))
     positions, stated = sheet.converted(POSITION, LENGTH_UNITS, length_unit, "length")
     poses[:, : positions.shape[1], 3] = positions
     if robot is not None and not stated:
         _check_within_reason(sheet, poses[:, :3, 3], robot)
     sheet.refuse(np.abs(positions).max(axis=1) > LARGEST_VALUE, "x", "the position is too far out.")
-    poses[:, :3, :3] = _rotations(sheet, angle_unit)
+    found = [rotations(sheet, form, angle_unit, spin) for form in forms]
+    if len(found) == 2:
+        cosines = ((found[0] * found[1]).sum(axis=(1, 2)) - 1) / 2
+        apart = cosines < np.cos(ROTATION_ROUNDING)
+        sheet.refuse(apart, "roll", "roll, pitch, yaw and the quaternion disagree. Keep one.")
+    if found:
+        poses[:, :3, :3] = found[0]
     return poses
 
 
 def read_times(path: FilePath) -> Array | None:
     """The seconds in a pose file's column "time" or "t", or None if it has no such column."""
-    sheet = _read_sheet(path, "xy")
-    if (column := time_column(sheet.table)) is None:
+    table = _pose_table(path)
+    header = Header(table)
+    column = time_column(table)
+    if (
+        column is None or header.find(("o", "a", "t")).get("t") == column
+    ):  # Kawasaki's T is an angle
         return None
-    cells = {number: [row[column.place]] for number, row in sheet.table.rows()}
-    below = cells[min(cells)][0].strip("()[] ") if min(cells) < sheet.rows[0] else ""
-    if (unit := column.unit or below or "s") not in TIME_UNITS:
-        raise sheet.table.error(
-            sheet.table.header.number, "times must be in s or ms.", column.place
-        )
-    rows = [Row(number, cells[number]) for number in sheet.rows]
-    return sheet.table.numbers(rows, [column.place], largest=1e15)[:, 0] * TIME_UNITS[unit]
+    sheet = read_sheet(table, {"time": column}, 1e19)
+    times = sheet.values["time"]
+    unit = sheet.columns["time"].unit or next(u for u in _CLOCKS if times.min() >= _CLOCKS[u])
+    if unit not in TIME_UNITS:
+        raise table.error(table.header.number, "times must be in s or ms, us or ns.", column.place)
+    return times * TIME_UNITS[unit]
 
 
-@dataclass(frozen=True)
-class _Sheet:
-    table: Table
-    columns: dict[str, Column]
-    rows: list[int]
-    values: dict[str, Array]
-
-    def converted(
-        self, names: tuple[str, ...], units: dict[str, float], given: str | None, kind: str
-    ) -> tuple[Array, bool]:
-        """These columns in metres or radians, and whether anything stated their unit."""
-        if given is not None and given not in tuple(units):
-            raise unknown_name(f"{kind} unit", given, units)
-        columns = {name: self.columns[name] for name in names if name in self.columns}
-        stated = given is not None or any(column.unit for column in columns.values())
-        scaled = np.zeros((len(self.rows), len(columns)))
-        for index, (name, (place, unit)) in enumerate(columns.items()):
-            if problem := _unit_problem(unit, given, stated, units, kind):
-                raise self.table.error(self.table.header.number, problem, place)
-            scaled[:, index] = self.values[name] * units.get(unit or given or "", 1.0)
-        return scaled, stated
-
-    def refuse(self, faulty: np.ndarray, name: str, problem: str) -> None:
-        """Raise at the first faulty row, if there is one."""
-        if faulty.any():
-            raise self.table.error(self.rows[faulty.argmax()], problem, self.columns[name].place)
-
-
-def _held_space(robot: Robot | None, task: Task | None) -> str | None:
+def _held_task(robot: Robot | None, task: Task | None) -> Task | None:
     if not (isinstance(robot, Robot | None) and isinstance(task, Task | None)):
         raise SelfMotionError("Give a robot from sm.load_robot(...), and a task from sm.Task(...).")
-    if robot is not None:
-        return (task or Task()).resolved(robot).space
-    return None if task is None else task.space
+    return task if robot is None else (task or Task()).resolved(robot)
 
 
-def _read_sheet(path: FilePath, space: str | None) -> _Sheet:
+def _pose_table(path: FilePath) -> Table:
     source = file_label(path, "pose file")
     table = find_table(read_text(path, "pose file"), source, names_a_position)
     if table is None:
         raise SelfMotionError(
             f"{source} has no header. Begin it with a row that names {_HEADER}, separated by "
-            "commas, semicolons or tabs."
+            "commas, semicolons, tabs or spaces."
         )
-    columns = read_columns(table)
-    _check_complete(table, columns, space)
-    places = [column.place for column in columns.values()]
-    rows = [
-        Row(number, [cells[place] for place in places])
-        for number, cells in islice(table.rows(), MOST_POSES + 2)
-    ]
-    if rows and _is_unit_row(rows[0]):
-        columns = _with_unit_row(table, columns, rows.pop(0))
-    if not rows:
-        raise table.error(table.header.number, "no poses follow the header. Add a row for each.")
-    if len(rows) > MOST_POSES:
-        raise table.error(rows[MOST_POSES].number, f"the limit is {MOST_POSES:,} poses. Split it.")
-    values = dict(zip(columns, table.numbers(rows, places).T, strict=True))
-    return _Sheet(table, columns, [row.number for row in rows], values)
+    if row := table.row_beyond(MOST_POSES):
+        raise table.error(row, f"the limit is {MOST_POSES:,} poses. Split it.")
+    return table
 
 
-def _check_complete(table: Table, columns: dict[str, Column], space: str | None) -> None:
-    row = table.header.number
-    if "z" not in columns and space in ("pose", "position"):
+def _pose_columns(
+    table: Table, space: str | None, convention: str | None
+) -> tuple[Columns, list[Form]]:
+    header, row = Header(table), table.header.number
+    if "z" not in header.position and space in ("pose", "position"):
         raise table.error(row, f"the {space} task needs a column z. Add one.")
-    if "roll" in columns or "qw" in columns or space in ("position", "xy"):
-        return
-    if unclear := unclear_orientation(table):
-        problem = f"{unclear} mean different things to different makers. Give {_HEADER}."
+    needed = space not in ("position", "xy")
+    forms = chosen_forms(header, convention, needed)
+    if convention and not forms:
+        names = ", ".join(CONVENTIONS[convention][0].names)
+        raise table.error(row, f"the convention {convention} needs the columns {names}. Add them.")
+    if needed and not forms and (problem := unread_orientation(header)):
         raise table.error(row, problem)
-    if space == "pose":
+    if space == "pose" and not forms:
         problem = f"the pose task needs an orientation. Give {_HEADER}, or use --task position."
         raise table.error(row, problem)
+    turning = {name: column for columns in forms.values() for name, column in columns.items()}
+    return header.position | turning, list(forms)
 
 
-def _is_unit_row(row: Row) -> bool:
-    return any(row.cells) and all(unit_named(cell) or cell in ("", "-") for cell in row.cells)
+def _spin_axis(table: Table, task: Task | None) -> int:
+    """Which of the tool's axes i, j, k give: the one that the task leaves it free to spin about."""
+    if task is None:
+        return 2
+    free = [AXES.index(name) - 3 for name in task.free_ranges if name not in task.limited]
+    if max(free, default=-1) < 0 or task.frame == "world":
+        raise table.error(
+            table.header.number,
+            "i, j, k give the tool's axis, but not its spin about it. Free that in the tool's "
+            "frame with --free rz, or rx or ry if the tool points that way.",
+        )
+    return max(free)
 
 
-def _with_unit_row(table: Table, columns: dict[str, Column], row: Row) -> dict[str, Column]:
-    merged = {}
-    for (name, (place, unit)), cell in zip(columns.items(), row.cells, strict=True):
-        below = unit_named(cell)
-        if unit and below and unit != below:
-            raise table.error(row.number, f"the header says {unit}, not {below}. Keep one.", place)
-        merged[name] = Column(place, unit or below)
-    return merged
-
-
-def _unit_problem(
-    unit: str | None, given: str | None, stated: bool, units: dict[str, float], kind: str
-) -> str | None:
-    if unit is not None and unit not in units:
-        return f"the {kind} unit must be one of {', '.join(units)}."
-    if unit and given and unit != given:
-        return f"the header says {unit}, but --{kind}-unit says {given}. Leave out one of them."
-    if stated and not (unit or given):
-        return f"this has no unit, while others like it do. Add one, or give --{kind}-unit."
-    return None
-
-
-def _check_within_reason(sheet: _Sheet, positions: Array, robot: Robot) -> None:
+def _check_within_reason(sheet: Sheet, positions: Array, robot: Robot) -> None:
     """Judged by the median, so that one stray pose is only unreachable."""
     travel = np.maximum(-robot.lower, robot.upper)[~robot.revolute].sum()
     reach = robot.reach + travel + np.linalg.norm(robot.joints[0].origin[:3, 3])
@@ -192,28 +160,3 @@ def _check_within_reason(sheet: _Sheet, positions: Array, robot: Robot) -> None:
             f"{reach:.2f} m. If these are millimetres, give --length-unit mm or head the columns "
             "x_mm, y_mm, z_mm.",
         )
-
-
-def _rotations(sheet: _Sheet, angle_unit: str | None) -> Array:
-    from scipy.spatial.transform import Rotation
-
-    found = []
-    if "qw" in sheet.columns:
-        quaternions = np.column_stack([sheet.values[name] for name in QUATERNION])
-        skewed = np.abs(np.linalg.norm(quaternions, axis=1) - 1) > ROTATION_ROUNDING
-        sheet.refuse(skewed, "qw", "the quaternion is no rotation. Its length must be 1.")
-        found.append(Rotation.from_quat(quaternions))
-    angles, stated = sheet.converted(RPY, ANGLE_UNITS, angle_unit, "angle")
-    if angles.size:
-        for name, column in zip(RPY, angles.T, strict=True):
-            sheet.refuse(
-                (np.abs(column) > TURN + ROTATION_ROUNDING) & (not stated),
-                name,
-                "in radians this is more than a turn. Give --angle-unit deg (or rad), or head "
-                "the columns roll_deg, pitch_deg, yaw_deg.",
-            )
-        found.append(Rotation.from_euler("xyz", angles))
-    if len(found) == 2:
-        apart = (found[0].inv() * found[1]).magnitude() > ROTATION_ROUNDING
-        sheet.refuse(apart, "roll", "roll, pitch, yaw and the quaternion disagree. Keep one.")
-    return found[0].as_matrix() if found else np.eye(3)

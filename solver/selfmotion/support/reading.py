@@ -30,6 +30,8 @@ _MARKS = {
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_WORKBOOK = re.compile(rb"xl/workbook|opendocument\.spreadsheet")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _STRING_OR_CONSTANT = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|(NaN|-?Infinity)')
 # Controls, invisible formatting (such as right-to-left overrides), surrogates and line breaks.
@@ -40,6 +42,8 @@ def read_text(path: FilePath, what: str, largest: int = LARGEST_FILE) -> str:
     """A file's text, whatever its encoding, with "\\n" line ends. `what` is a noun: "scene"."""
     name = file_label(path, what)
     data = _read_bytes(path, name, largest)
+    if data.startswith(_OLD_WORKBOOK) or (data.startswith(b"PK") and _WORKBOOK.search(data)):
+        raise SelfMotionError(f"{name} is a workbook, not a text file. Save its sheet as CSV.")
     text = _decode(data, name).lstrip("\ufeff").rstrip("\0\x1a")  # padding, and DOS's end mark
     if "\0" in text:
         raise SelfMotionError(f"{name} is not a text file. Save it as plain text, in UTF-8.")

@@ -1,10 +1,10 @@
 """CSV as spreadsheets save it: any delimiter, a title above the header, either decimal mark."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,7 +15,10 @@ from selfmotion.support.errors import SelfMotionError
 
 MOST_TITLE_ROWS = 100
 # Each delimiter, with the decimal mark that usually goes with it.
-_DELIMITERS = {",": ".", ";": ",", "\t": "."}
+_DELIMITERS = {",": ".", ";": ",", "\t": ".", " ": "."}
+_LINE = re.compile(r".*\n|.+")
+_LINE_OF_NUMBERS = re.compile(r"^[^#\n\d]*\d", re.MULTILINE)
+_SPREADSHEET_FAULT = re.compile(r"#(?:N/A|[A-Z/0]+[!?]|#{2,})")
 _SUMMARIES = {"total", "totals", "sum", "average", "mean"}
 _OTHER_MARK = {".": ",", ",": "."}
 # These read as a whole number with a thousands separator just as well as a fraction.
@@ -41,7 +44,7 @@ class Table:
         width = max(index for index, cell in enumerate(self.header.cells) if cell) + 1
         last = self.header.number + self.body.count("\n") + 1
         for number, cells in self._split():
-            if not any(cells) or cells == self.header.cells or _is_comment(cells):
+            if not any(cells) or cells == self.header.cells or self._is_comment(number, cells):
                 continue
             if any(cells[len(self.header.cells) :]):
                 raise self.error(
@@ -54,6 +57,21 @@ class Table:
             if len(cells) < width and number == last:
                 raise self.error(number, "the file is cut off here. Save or copy it again.")
             yield Row(number, cells + [""] * (len(self.header.cells) - len(cells)))
+
+    def remarks(self) -> Iterator[Row]:
+        """The comments between the header and the first row, split as rows are."""
+        for number, line in enumerate(_lines(self.body), start=self.header.number + 1):
+            if line.lstrip().startswith("#"):
+                yield Row(number, _cells(re.sub(r"(?i)units?:", "", line), self.delimiter))
+            elif line.strip(f"{self.delimiter} \n"):
+                return
+
+    def row_beyond(self, most: int) -> int | None:
+        """The number of the row after the first `most`, if there is one. This parses nothing."""
+        if self.body.count("\n") < most:
+            return None
+        found = next(islice(_LINE_OF_NUMBERS.finditer(self.body), most, None), None)
+        return found and self.header.number + self.body.count("\n", 0, found.start()) + 1
 
     def numbers(
         self, rows: list[Row], columns: list[int], largest: float = 1000 * LARGEST_VALUE
@@ -83,10 +101,32 @@ class Table:
             place += f", column {column + 1} ({self.header.cells[column]!r:.40})"
         return SelfMotionError(f"{self.source}, {place}: {problem}")
 
+    def _is_comment(self, number: int, cells: list[str]) -> bool:
+        """A row that begins with a label such as #1, or with a spreadsheet's #N/A, is data."""
+        if not cells[0].startswith("#") or not _count_numbers(cells[1:]):
+            return cells[0].startswith("#")
+        if _SPREADSHEET_FAULT.fullmatch(cells[0]) or self._plain_label is None:
+            return not (_SPREADSHEET_FAULT.fullmatch(cells[0]) or cells[0][1:].isdigit())
+        if cells[0][1:].isdigit() and np.isnan(_number(self._plain_label)):
+            raise self.error(
+                number,
+                f"{cells[0]!r:.40} may be a label or a comment. Remove the #, or put a space "
+                "after it to leave the row out.",
+            )
+        return True
+
+    @cached_property
+    def _plain_label(self) -> str | None:
+        """The first cell of the first row of numbers that has no #."""
+        rows = (cells for _, cells in self._split() if _count_numbers(cells))
+        return next((cells[0] for cells in rows if not cells[0].startswith("#")), None)
+
     def _split(self) -> Iterator[Row]:
-        reader = csv.reader(
-            io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True, strict=True
-        )
+        # A comment need not be valid CSV.
+        lines = ("\n" if line.startswith("# ") else line for line in _lines(self.body))
+        if self.delimiter == " ":
+            lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         number = self.header.number + 1
         try:
             for cells in reader:
@@ -99,21 +139,59 @@ class Table:
 
 
 def find_table(text: str, source: str, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """The table under the first line that some delimiter splits into a header."""
-    offset = 0
-    for number, line in enumerate(islice(io.StringIO(text), MOST_TITLE_ROWS), start=1):
+    """The table under the line that some delimiter splits into a header.
+
+    A title or a comment may look like one too. The best is as wide as the rows, and no comment.
+    """
+    found: list[tuple[Row, str, bool, int]] = []
+    offset, first_row = 0, ""
+    for number, line in enumerate(islice(_lines(text), MOST_TITLE_ROWS + 1), start=1):
         offset += len(line)
-        for delimiter in _DELIMITERS:
-            start = line[: csv.field_size_limit()].lstrip("# ")  # NumPy writes "# x,y,z"
-            split = next(csv.reader([start], delimiter=delimiter, skipinitialspace=True), [])
-            if is_header(cells := [cell.strip() for cell in split]):
-                return Table(source, delimiter, Row(number, cells), text[offset:])
-    return None
+        commented = line.lstrip().startswith("#")  # NumPy writes "# x,y,z"
+        splits = {delimiter: _cells(line, delimiter) for delimiter in _DELIMITERS}
+        if delimiter := next((each for each in splits if is_header(splits[each])), None):
+            found.append((Row(number, splits[delimiter]), delimiter, commented, offset))
+        elif not commented and any(_is_row_of(header, splits, own) for header, own, *_ in found):
+            first_row = line
+            break
+
+    def delimiter_of_rows(header: Row, own: str) -> str:
+        """NumPy writes any header over rows that are separated by spaces."""
+        fitting = (d for d in _DELIMITERS if len(_cells(first_row, d)) == len(header.cells))
+        return own if len(_cells(first_row, own)) > 1 else next(fitting, own)
+
+    def merit(candidate: tuple[Row, str, bool, int]) -> tuple[bool, ...]:
+        header, own, commented, _ = candidate
+        width = len(_cells(first_row, delimiter_of_rows(header, own)))
+        return own != " " or width == len(header.cells), width == len(header.cells), not commented
+
+    if not found:
+        return None
+    header, own, _, offset = max(found, key=merit)
+    return Table(source, delimiter_of_rows(header, own), header, text[offset:])
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """A row that only begins with a label such as #1, or with a spreadsheet's #N/A, is data."""
-    return cells[0].startswith("#") and all(np.isnan(_number(cell)) for cell in cells[1:])
+def _is_row_of(header: Row, splits: dict[str, list[str]], delimiter: str) -> bool:
+    whole = (_count_numbers(cells) == len(header.cells) for cells in splits.values())
+    return _count_numbers(splits[delimiter]) > 1 or any(whole)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """One at a time: StringIO would copy the text at four bytes a letter."""
+    return (match[0] for match in _LINE.finditer(text))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, less any # that it begins with."""
+    text = line[: csv.field_size_limit()].lstrip("# ").rstrip(" \n")
+    if delimiter == " ":  # a unit in brackets belongs to the heading before it
+        text = re.sub(r"(?<=\w) (?=[(\[])", "", text.replace("\t", " "))
+    cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(not np.isnan(_number(_plain(cell))) for cell in cells)
 
 
 def _plain(cell: str) -> str:
