@@ -241,7 +241,7 @@ def _robot_from(fields: Fields) -> Robot:
             Anchor(each.value("joint", int), tuple(each.numbers("point", 3).tolist()))
             for each in fields.children("elbow")
         )
-    if len(elbow) not in (0, 3) or not all(-1 <= joint < len(joints) for joint, _ in elbow):
+    if len(elbow) not in (0, 3, 4) or not all(-1 <= joint < len(joints) for joint, _ in elbow):
         raise fields.refuse("elbow", "three points on the robot's joints, or none")
     return Robot(fields.value("name", str), joints, fields.pose("tool"), elbow=elbow)
 

@@ -13,6 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 NO_VALUE = " "  # what `--help` shows beside a flag that takes no value
 _NUMBERS = re.compile(r"[\[(]?[-+−]?\.?\d[-+−\d.,eE]*[])]?")
+_XACRO_ARGUMENT = re.compile(r"[^\W\d][\w.-]*:=")
 
 
 def flag(name: str, metavar: str | None, text: str, panel: str) -> Any:
@@ -33,7 +34,14 @@ class _BareHelp:
 
 class Command(_BareHelp, TyperCommand):
     def parse_args(self, context: Any, args: list[str]) -> list[str]:
-        """The shell splits `--q 0.4 -1.2` and `--q 0.4, -1.2`. Put such a list together again."""
+        """The shell splits `--q 0.4 -1.2` and `--q 0.4, -1.2`. Put such a list together again.
+
+        A bare name:=value, as ROS has it typed, stands for --arg.
+        """
+        args = [
+            f"--arg={word}" if _XACRO_ARGUMENT.match(word) and before != "--arg" else word
+            for before, word in zip(["", *args], args, strict=False)
+        ]
         words: list[str] = []
         for numeric, run in groupby(args, lambda word: bool(_NUMBERS.fullmatch(word))):
             pieces = list(run)
@@ -53,9 +61,13 @@ Source = Annotated[
     str,
     argument(
         "ROBOT|SCENE",
-        "A built-in robot, a URDF or xacro file, an example scene or a scene file. "
+        "A built-in robot, a URDF, xacro, MJCF or DH file, an example scene or a scene file. "
         "'selfmotion robots' lists the names.",
     ),
+]
+XacroArguments = Annotated[
+    list[str] | None,
+    flag("--arg", "NAME:=VALUE", "A xacro argument. The --arg may be left out.", "Robot"),
 ]
 Json = Annotated[bool, flag("--json", None, "Print one JSON object and nothing else.", "Output")]
 Degrees = Annotated[
@@ -111,6 +123,10 @@ class RobotFlags:
     elbow: Annotated[
         str | None, flag("--elbow", "A,B,C", "The shoulder, elbow and wrist joints.", "Robot")
     ] = None
+    mount: Annotated[
+        str | None, flag("--mount", "X,Y,Z[,R,P,Y]", "The base's pose in the world.", "Robot")
+    ] = None
+    arg: XacroArguments = None
 
 
 @dataclass(frozen=True)

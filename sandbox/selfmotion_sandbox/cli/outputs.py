@@ -32,12 +32,13 @@ class FileFlags:
 def check_output(path: Path | None, *suffixes: str, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse a file that could not be written, before any time is spent on what goes in it."""
     from selfmotion.support.errors import SelfMotionError
-    from selfmotion.support.writing import checked_suffix, real_path
+    from selfmotion.support.writing import check_replaceable, checked_suffix, real_path
 
     if path is None:
         return
     checked_suffix(path, *suffixes)
     if not os.path.isdir(real_path(path.parent)):  # noqa: PTH112 (Path.is_dir raises on too long a name)
         raise SelfMotionError(f"Cannot write {path}. Make the folder {path.parent} first.")
+    check_replaceable(path)
     if real_path(path) in map(real_path, inputs):
         raise SelfMotionError(f"That would overwrite the input {path}. Choose another name.")

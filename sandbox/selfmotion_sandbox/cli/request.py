@@ -9,6 +9,7 @@ from selfmotion import Robot, SelfMotionError, Task
 from selfmotion.geometry.obstacles import Obstacle, as_obstacles
 from selfmotion.robots.load import describe
 from selfmotion.robots.urdf.attributes import clean_name
+from selfmotion.robots.urdf.xacro import parse_arguments
 from selfmotion_sandbox.cli import hints, values
 from selfmotion_sandbox.cli.flags import (
     ObstacleFlags,
@@ -106,9 +107,10 @@ def _given(flags: Changes) -> Changes:
 
 def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
     changes: Changes = _given({"tip": flags.tip, "base": flags.base})
-    if flags.tcp is not None:
-        tcp = values.numbers(flags.tcp, "--tcp", 3, 6)
-        changes["tcp"] = (*tcp[:3], *_angles(tcp[3:], "--tcp", degrees))
+    changes["args"] = dict(spec.args) | parse_arguments(flags.arg or ())
+    for name, text in _given({"tcp": flags.tcp, "mount": flags.mount}).items():
+        offset = values.numbers(text, f"--{name}", 3, 6)
+        changes[name] = (*offset[:3], *_angles(offset[3:], f"--{name}", degrees))
     if flags.links is not None:
         changes["links"] = values.numbers(flags.links, "--links")
     if flags.rail is not None:
@@ -122,7 +124,8 @@ def _robot(spec: RobotSpec, flags: RobotFlags, degrees: bool) -> RobotSpec:
     lock = values.by_joint(flags.lock, "--lock", "VALUE")
     limits = values.by_joint(flags.limit, "--limit", "LO,HI")
     if lock or limits:
-        turning = {each.name for each in describe(spec.source).joints if each.kind == "revolute"}
+        joints = describe(spec.source, dict(spec.args)).joints
+        turning = {each.name for each in joints if each.kind == "revolute"}
         for flag, table in (("--lock", lock), ("--limit", limits)):
             for joint in (joint for joint in table if clean_name(joint) in turning):
                 table[joint] = _angles(table[joint], f"{flag} {joint}", degrees)

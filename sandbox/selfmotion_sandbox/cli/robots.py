@@ -3,19 +3,20 @@
 import math
 from typing import Annotated, Any
 
-from selfmotion_sandbox.cli.flags import Json, argument
+from selfmotion_sandbox.cli.flags import Json, XacroArguments, argument
 from selfmotion_sandbox.cli.terminal import say, show_json, show_table
 
 
 def robots(
     file: Annotated[
-        str | None, argument("[FILE]", "A URDF or xacro file, a built-in robot or a scene.")
+        str | None, argument("[FILE]", "A robot's file, a built-in robot or a scene.")
     ] = None,
     *,
+    arg: XacroArguments = None,
     as_json: Json = False,
 ) -> None:
     """List the built-in robots and example scenes, or a file's joints and possible tips."""
-    listing = _catalogue() if file is None else _contents(file)
+    listing = _catalogue() if file is None else _contents(file, arg or [])
     if as_json:
         show_json({"format": 1} | listing)
     elif file is None:
@@ -41,12 +42,14 @@ def _show_catalogue(catalogue: dict[str, Any]) -> None:
     say("Try: selfmotion solve rrr-winding --plot rrr.png")
 
 
-def _contents(file: str) -> dict[str, Any]:
+def _contents(file: str, words: list[str]) -> dict[str, Any]:
     from selfmotion.robots.load import describe
+    from selfmotion.robots.urdf.xacro import parse_arguments
     from selfmotion_sandbox.scene.files import find_scene
 
     scene = find_scene(file)
-    found = describe(scene.robot.source if scene else file)
+    args = dict(scene.robot.args if scene else ()) | parse_arguments(words)
+    found = describe(scene.robot.source if scene else file, args)
     joints = [
         {
             "name": joint.name,

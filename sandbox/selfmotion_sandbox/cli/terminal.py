@@ -18,6 +18,9 @@ BAD_INPUT = 2
 # Python's own status for a crash is 1, which a script would take for "no solution".
 INTERNAL_FAULT = 70
 
+# Why stdout could not be written. It is told last, so that a command still saves its files.
+_lost_output: list[OSError] = []
+
 
 def prepare_streams() -> None:
     """Send the solver's warnings to stderr, and let no character stop the output."""
@@ -45,6 +48,11 @@ def with_exit_statuses(command: Callable[..., Any]) -> Callable[..., Any]:
             traceback.print_exc()
             warn("error: This is a fault in selfmotion, not in your input. Please report it.")
             raise typer.Exit(INTERNAL_FAULT) from None
+        finally:
+            if _lost_output:
+                cause = _lost_output.pop().strerror
+                warn(f"error: Cannot write the output: {cause}. Make room, or send it elsewhere.")
+                raise typer.Exit(BAD_INPUT) from None
 
     return guarded
 
@@ -106,7 +114,9 @@ def _write(text: str, stream: TextIO) -> None:
     """A reader that leaves early, as `head` does, costs neither the files nor the exit status."""
     try:
         print(text, file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            _lost_output.append(error)
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 

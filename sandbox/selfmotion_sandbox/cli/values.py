@@ -4,6 +4,7 @@ import math
 import re
 
 from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.numerals import read_numeral
 
 
 def numbers(text: str, flag: str, *counts: int) -> tuple[float, ...]:
@@ -11,7 +12,8 @@ def numbers(text: str, flag: str, *counts: int) -> tuple[float, ...]:
 
     There must be one of `counts` of them, if any counts are given. Infinities pass; NaN does not.
     """
-    bare = text.replace("\N{MINUS SIGN}", "-").strip().strip("[]()").strip()
+    bare = re.sub(r"^(?:np\.|numpy\.)?array|np\.float64\(([^()]*)\)", r"\1", text.strip())
+    bare = bare.strip("[]()").strip()
     if "," in bare and re.search(r"[^,\s]\s+[^,\s]", bare):
         raise SelfMotionError(
             f"{flag} {text!r:.120} mixes commas and spaces. Write decimal points, like 0.5,-1.2."
@@ -27,7 +29,7 @@ def numbers(text: str, flag: str, *counts: int) -> tuple[float, ...]:
 
 def _number(word: str, flag: str, text: str) -> float:
     try:
-        value = float(word)
+        value = read_numeral(word)
     except ValueError:
         value = math.nan
     if math.isnan(value):

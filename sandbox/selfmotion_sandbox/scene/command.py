@@ -19,7 +19,7 @@ def solve_command(
     """`selfmotion solve` with a flag for each of these. A setting is a flag's name and value."""
     flags = [*_robot(robot), *_task(task), ("--q", q), *_target(target)]
     flags += [(f"--{name}", value) for name, value in settings]
-    words = ["selfmotion", "solve", robot.source]
+    words = ["selfmotion", "solve", robot.source, *map(":=".join, robot.args)]
     for flag, value in flags:
         if value is True:
             words.append(flag)
@@ -29,7 +29,7 @@ def solve_command(
 
 
 def _robot(spec: RobotSpec) -> Iterator[tuple[str, object]]:
-    for name in ("tip", "base", "tcp", "links", "rail", "elbow"):
+    for name in ("tip", "base", "tcp", "links", "rail", "elbow", "mount"):
         yield f"--{name}", getattr(spec, name)
     yield "--hard-limits", not spec.soft_limits
     yield from (("--attach", shape) for shape in spec.attach)

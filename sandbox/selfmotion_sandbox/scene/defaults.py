@@ -8,14 +8,15 @@ from selfmotion import Robot, Task
 from selfmotion_sandbox.scene.robot_spec import Numbers
 
 # The usual tasks, in order of preference.
-SPATIAL_TASKS = (Task(), Task(free="rz"), Task("position"), Task("position", free="z"))
+POSITION_TASKS = (Task("position"), Task("position", free="z"))
 PLANAR_TASKS = (Task(), Task(free="x"))
 CANDIDATE_POSTURES = 32
 
 
 def fitting_task(robot: Robot, preferred: Task) -> Task:
     """`preferred` if it leaves `robot` one spare joint, or else a usual task that does, if any."""
-    for task in (preferred, *(PLANAR_TASKS if robot.planar else SPATIAL_TASKS)):
+    spatial = (Task(), Task(free=robot.spin), *POSITION_TASKS)
+    for task in (preferred, *(PLANAR_TASKS if robot.planar else spatial)):
         if task.resolved(robot).held == len(robot.joints) - 1:
             return task
     return preferred

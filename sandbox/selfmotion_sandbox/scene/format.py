@@ -49,6 +49,8 @@ ROBOT_KEYS = {
     "attach": "a list",
     "soft_limits": "true/false",
     "elbow": "a list",
+    "args": "an object",
+    "mount": "a list",
 }
 TASK_KEYS = {"space": "text", "free": "text or a list or an object", "frame": "text"}
 TARGET_KEYS = {"position": "a list", "rpy": "a list", "quat": "a list"}
@@ -69,6 +71,7 @@ def to_dict(scene: Scene) -> Json:
     spec, task = scene.robot, scene.task
     robot = asdict(spec) | {
         "lock": dict(spec.lock),
+        "args": dict(spec.args),
         "limits": {joint: _finite_or_null(ends) for joint, ends in spec.limits},
         "rail": _finite_or_null(spec.rail) if isinstance(spec.rail, tuple) else spec.rail,
         "attach": list(map(str, spec.attach)),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 import selfmotion as sm
 from selfmotion.geometry.obstacles import Obstacle, as_obstacles
+from selfmotion.robots.urdf.xacro import checked_arguments
 from selfmotion.support.arrays import (
     as_number,
     as_numbers,
@@ -34,6 +35,8 @@ class RobotSpec:
     attach: tuple[Obstacle, ...] = ()
     soft_limits: bool = True
     elbow: tuple[str, ...] | None = None
+    args: tuple[tuple[str, str], ...] = ()
+    mount: Numbers | None = None  # as `tcp`
 
     def __post_init__(self) -> None:
         lock, limits = dict(self.lock or ()), dict(self.limits or ())
@@ -47,6 +50,8 @@ class RobotSpec:
             rail=tuple(self.rail) if isinstance(self.rail, list) else self.rail,
             attach=as_obstacles(self.attach),
             elbow=None if self.elbow is None else tuple(map(str, self.elbow)),
+            args=tuple(sorted(checked_arguments(dict(self.args or ())).items())),
+            mount=optional_numbers(self.mount, "The mount"),
         )
 
     def load(self) -> sm.Robot:
@@ -56,7 +61,7 @@ class RobotSpec:
 
 @lru_cache(maxsize=16)
 def _load(spec: RobotSpec, _version: object) -> sm.Robot:
-    tables: dict[str, Any] = {"lock": dict(spec.lock) or None, "limits": dict(spec.limits) or None}
+    tables: dict[str, Any] = {key: dict(getattr(spec, key)) for key in ("lock", "limits", "args")}
     return sm.load_robot(**vars(spec) | tables)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from selfmotion.geometry.shape import Shape
 from selfmotion.support.arrays import as_vector
 from selfmotion.support.errors import SelfMotionError, unknown_name
+from selfmotion.support.numerals import read_numeral
 from selfmotion.support.reading import plain_text
 from selfmotion.support.transforms import from_xyz_rpy
 
@@ -146,7 +147,7 @@ def _leading_numbers(text: str) -> tuple[tuple[float, ...], str]:
     while text.strip():
         first, _, rest = text.partition(",")
         try:
-            numbers.append(float(first.replace("\N{MINUS SIGN}", "-")))
+            numbers.append(read_numeral(first))
         except ValueError:
             break
         text = rest

@@ -13,6 +13,8 @@ from selfmotion.robots.model import Model, TreeJoint
 from selfmotion.robots.mounting import (
     Attachments,
     Rail,
+    checked_offset,
+    mounted,
     on_rail,
     rooted_at,
     with_attached,
@@ -72,6 +74,7 @@ def serial_chain(
     attach: Attachments = (),
     soft_limits: bool = True,
     elbow: Sequence[str] | None = None,
+    mount: ArrayLike | None = None,
 ) -> SerialChain:
     """The chain from `base` to `tip`. Its `model` is the whole tree, reshaped to match."""
     base = model.root if base is None else _known_link(model, base)
@@ -86,6 +89,9 @@ def serial_chain(
     unlocked = {joint.name: joint.kind for joint in model.path_to(tip) if joint.moves}
     model = with_only_chain_moving(with_limits(model, limits), tip, lock)
     notes += _scale_notes(model.path_to(tip))
+    placement = None if mount is None else checked_offset(mount, "The mount")
+    if placement is not None:
+        model = mounted(model, placement)
     model = with_attached(with_tool(model, tip, tcp), attach)
     path = model.path_to(model.tip or tip)
     _check_joint_count(path, base, tip)
@@ -102,6 +108,8 @@ def serial_chain(
             "For its hard ones, give soft_limits=False or --hard-limits."
         )
     points = _elbow(elbow, unlocked, anchors)
+    if points and placement is not None:
+        points += (Anchor(-1, tuple(placement[:3, 2].tolist())),)
     return SerialChain(model.name, joints, tool, model, tuple(notes), points)
 
 

@@ -18,7 +18,8 @@ class Anchor(NamedTuple):
     point: tuple[float, ...] = (0.0, 0.0, 0.0)
 
 
-Elbow: TypeAlias = tuple[Anchor, ...]  # the shoulder, the elbow and the wrist, or nothing
+# The shoulder, the elbow and the wrist, or nothing. A mounted arm adds its base's z axis.
+Elbow: TypeAlias = tuple[Anchor, ...]
 
 
 def usual_elbow(turning: Sequence[Anchor]) -> Elbow:
@@ -33,11 +34,12 @@ def elbow_vectors(elbow: Elbow, frames: Array) -> Array:
     """
     shoulder, middle, wrist = (
         frames[:, joint, :3] @ (*point, 1.0) if joint >= 0 else np.array([point])
-        for joint, point in elbow
+        for joint, point in elbow[:3]
     )
+    up = np.array(elbow[3].point if elbow[3:] else (0.0, 0.0, 1.0))
     line, upper = (_unit(each - shoulder) for each in (wrist, middle))
     across = upper - line * np.vecdot(upper, line)[:, None]
-    return np.column_stack([across[:, 2], np.cross(across, line)[:, 2]])
+    return np.column_stack([across @ up, np.cross(across, line) @ up])
 
 
 def elbow_angles(elbow: Elbow, frames: Array) -> Array:

@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 
 from selfmotion.robots.built_in import BUILT_IN, PLANAR_LINKS, built_in_model
 from selfmotion.robots.chain import serial_chain
+from selfmotion.robots.dh_file import SUFFIXES, read_dh
+from selfmotion.robots.mjcf.reading import is_mjcf, read_mjcf
 from selfmotion.robots.model import Model, TreeJoint
 from selfmotion.robots.mounting import Attachments, Rail
 from selfmotion.robots.robot import Robot
 from selfmotion.robots.tips import candidate_tips
 from selfmotion.robots.urdf.reading import read_urdf
+from selfmotion.robots.urdf.xacro import Arguments, checked_arguments
 from selfmotion.support.errors import SelfMotionError, unknown_name
-from selfmotion.support.reading import FilePath
+from selfmotion.support.reading import FilePath, plain_text, read_text
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,10 @@ def load_robot(
     attach: Attachments = (),
     soft_limits: bool = True,
     elbow: Sequence[str] | None = None,
+    args: Arguments | None = None,
+    mount: ArrayLike | None = None,
 ) -> Robot:
-    """A built-in robot, or the arm in a URDF or .xacro file. A .xacro file can run code.
+    """A built-in robot, or the arm in a URDF, .xacro, MJCF or DH file. A .xacro can run code.
 
     Args:
         source: A built-in name, such as "xarm7", or a path.
@@ -59,8 +64,10 @@ def load_robot(
         attach: Shapes that the tool carries, written as obstacles are but in the tool's frame.
         soft_limits: Whether to keep within the limits of the file's <safety_controller> too.
         elbow: The joints at the shoulder, the elbow and the wrist, for `Robot.elbow_angle`.
+        args: The arguments of a .xacro file, by name.
+        mount: The base's pose in the world, written as `tcp` is. Poses are then the world's.
     """
-    model = _read_model(source, links)
+    model = _read_model(source, links, args)
     chain = serial_chain(
         model,
         tip=tip,
@@ -72,13 +79,14 @@ def load_robot(
         attach=attach,
         soft_limits=soft_limits,
         elbow=elbow,
+        mount=mount,
     )
     return Robot(*chain)
 
 
-def describe(source: FilePath) -> Description:
+def describe(source: FilePath, args: Arguments | None = None) -> Description:
     """The joints and sensible tips of a file, or of a built-in robot."""
-    model = _read_model(source, None)
+    model = _read_model(source, None, args)
     tips = candidate_tips(model, model.root)
     if model.tip is not None:
         tips = {model.tip: sum(joint.moves for joint in model.path_to(model.tip))}
@@ -86,7 +94,7 @@ def describe(source: FilePath) -> Description:
     return Description(model.name, model.root, tuple(model.links), moving, tips)
 
 
-def _read_model(source: FilePath, links: ArrayLike | None) -> Model:
+def _read_model(source: FilePath, links: ArrayLike | None, args: Arguments | None) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise SelfMotionError(f"A robot is a built-in name or a path, not {source!r:.80}.")
     if isinstance(source, str) and source.lstrip().startswith("<"):
@@ -95,11 +103,18 @@ def _read_model(source: FilePath, links: ArrayLike | None) -> Model:
         raise SelfMotionError(
             f"Only {', '.join(PLANAR_LINKS)} take link lengths. Leave out --links."
         )
+    arguments, suffix = checked_arguments(args), Path(source).suffix.lower()
+    if arguments and suffix != ".xacro":
+        raise SelfMotionError(
+            f"Only a .xacro file takes arguments. Leave out {plain_text(min(arguments))}:=."
+        )
     if isinstance(source, str) and source in BUILT_IN:
         return built_in_model(source, links)
     if isinstance(source, str) and _is_bare_word(source):
         raise SelfMotionError(f"{unknown_name('robot', source, BUILT_IN)} Or name a URDF file.")
-    return read_urdf(source)
+    if suffix in SUFFIXES and not read_text(source, "robot file").lstrip().startswith("<"):
+        return read_dh(source)
+    return read_mjcf(source) if is_mjcf(source) else read_urdf(source, arguments)
 
 
 def _is_bare_word(source: str) -> bool:

@@ -1,4 +1,4 @@
-"""Changing a tree: another base, a rail beneath it, a tool and its shapes on its tip."""
+"""Changing a tree: another base, a rail or a mount beneath it, a tool and its shapes on its tip."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -55,12 +55,20 @@ def on_rail(model: Model, rail: Rail) -> Model:
     return replace(model, links=links, joints=(slide, *model.joints), root=name)
 
 
+def mounted(model: Model, pose: Array) -> Model:
+    """The model under a new root, the world, in which its old one has this pose."""
+    name = unused_name("world", {*model.links, *(joint.name for joint in model.joints)})
+    joints = (TreeJoint(name, "fixed", name, model.root, pose), *model.joints)
+    links = {name: Link(name, role="scenery")} | model.links
+    return replace(model, links=links, joints=joints, root=name)
+
+
 def with_tool(model: Model, tip: str, tcp: ArrayLike | None) -> Model:
     """The model with its tip at `tip`, or at the offset `tcp` from there."""
     if tcp is None:
         return replace(model, tip=tip)
     name = unused_name("tcp", {*model.links, *(joint.name for joint in model.joints)})
-    mount = TreeJoint(name, "fixed", tip, name, _checked_tcp(tcp))
+    mount = TreeJoint(name, "fixed", tip, name, checked_offset(tcp, "The tool offset (tcp)"))
     links = model.links | {name: Link(name)}
     return replace(model, links=links, joints=(*model.joints, mount), tip=name)
 
@@ -106,15 +114,15 @@ def _track(slide: TreeJoint) -> tuple[Shape, ...]:
     return (Shape("box", translation(centre), sides, _RAIL_COLOUR),)
 
 
-def _checked_tcp(tcp: ArrayLike) -> Array:
-    numbers = as_numbers(tcp, "The tool offset (tcp)")
+def checked_offset(offset: ArrayLike, what: str) -> Array:
+    numbers = as_numbers(offset, what)
     if numbers.shape == (3,):
         return translation(numbers)
     if numbers.shape == (6,):
         return from_xyz_rpy(numbers[:3], numbers[3:])
     if numbers.ndim == 2:
-        return as_pose(numbers, "The tool offset (tcp)")
+        return as_pose(numbers, what)
     raise SelfMotionError(
-        "The tool offset (tcp) needs 3 numbers (x, y, z), 6 (with roll, pitch, yaw) or a 4x4 "
+        f"{what} needs 3 numbers (x, y, z), 6 (with roll, pitch, yaw) or a 4x4 "
         f"matrix, but got {numbers.size}."
     )

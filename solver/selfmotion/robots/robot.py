@@ -48,6 +48,7 @@ class Robot:
         attach: Attachments = (),
         elbow: Sequence[str] | None = None,
         name: str = "robot",
+        mount: ArrayLike | None = None,
     ) -> "Robot":
         """The arm in a Denavit-Hartenberg table, given as columns in metres and radians.
 
@@ -58,7 +59,9 @@ class Robot:
         """
         model = dh_model(name, a, alpha, d, theta, modified, kinds, limits)
         return Robot(
-            *serial_chain(model, tcp=tcp, lock=lock, rail=rail, attach=attach, elbow=elbow)
+            *serial_chain(
+                model, tcp=tcp, lock=lock, rail=rail, attach=attach, elbow=elbow, mount=mount
+            )
         )
 
     def __repr__(self) -> str:
@@ -135,6 +138,17 @@ class Robot:
         """Whether every link moves parallel to the xy plane."""
         jacobian = self.jacobian(np.zeros(len(self.joints)))
         return bool(np.abs(jacobian[2:5]).max() < 1e-9)
+
+    @cached_property
+    def spin(self) -> str:
+        """The turn about the tool's own axis: the one that the last joint makes, or else "rz"."""
+        along = np.abs(self.joints[-1].axis @ self.tool[:3, :3])
+        # A wrist that ends in a bend has its tool across the last axis, not along it.
+        offset = self.tool[:3, 3]
+        across = np.linalg.norm(np.cross(offset, self.joints[-1].axis)) > np.linalg.norm(offset) / 2
+        if not self.revolute[-1] or across or along.max() < 0.99:
+            return "rz"
+        return f"r{'xyz'[along.argmax()]}"
 
     def posture(self, q: ArrayLike) -> Array:
         """`q` as a checked array with one value a joint."""

@@ -61,7 +61,8 @@ class StickFigure:
         offset = joint.origin[:3, 3]
         distance = float(np.linalg.norm(offset))
         # The round ends must reach neither under the base nor past the tool.
-        start = radius * (joint.parent == self._model.root)
+        above = self._model.joint_above.get(joint.parent)
+        start = radius * (above is None or not (above.moves or self._is_own(above.parent)))
         end = distance - radius * (joint.child == self._model.tip)
         if end <= start:
             return _ball(radius)

@@ -10,14 +10,16 @@ from selfmotion.support.errors import SelfMotionError
 SHORTEST_ARM = 3
 LONGEST_FINGER = 4
 
-_FINGER = re.compile(r"finger|gripper|knuckle|thumb|jaw|hand", re.IGNORECASE)
+_FINGER = re.compile(
+    r"finger|gripper|knuckle|thumb|jaw|hand|index|middle|(?<![a-z])ring|pinky|little", re.IGNORECASE
+)
 _ACCESSORY = re.compile(r"camera|optical|sensor|imu|laser|lidar|finger|_range|accel", re.IGNORECASE)
 # What authors call a tool frame, the most deliberate first.
 _TOOL_NAMES = [
     re.compile(rf"(?<![a-z])(?:{words})(?![a-z])", re.IGNORECASE)
     for words in (
-        r"tcp|grasp(?:ing|_?target)?|tool_?(?:frame|tip)",
-        r"tool0",
+        r"tcp|grasp(?:ing|_?target)?|tool_?(?:frame|tip)|pinch",
+        r"tool0|attachment_site",
         r"tool|eef?|end_?effector|tip",
         r"flange|gripper(?:_frame)?(?:_link)?$",
     )
@@ -76,6 +78,8 @@ def _are_fingers(joints: list[TreeJoint], lengths: list[int], depth: int) -> boo
     if depth >= SHORTEST_ARM and all(_FINGER.search(joint.name) for joint in joints):
         return len(joints) > 1 or "hand" not in joints[0].name.lower()  # which may be a wrist
     longest = max(lengths)
+    if len(joints) > 2 and longest <= min(LONGEST_FINGER + 1, depth - 1):
+        return True  # a hand like ours, whose thumb or little finger has a joint more
     return lengths.count(longest) > 1 and longest <= min(LONGEST_FINGER, depth - 1)
 
 

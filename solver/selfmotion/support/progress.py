@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import TypeAlias
 
 from selfmotion.support.errors import SelfMotionError
@@ -25,12 +26,28 @@ def reporting(progress: Report | bool | None) -> Iterator[Report]:
         )
 
 
+def _plain_bar() -> Report:
+    shown = None
+
+    def report(done: int, total: int) -> None:
+        nonlocal shown
+        if (percent := 100 * done // max(total, 1)) != shown:
+            print(f"\rSolving [{'#' * (percent // 4):<25}] {done}/{total}", end="", flush=True)
+            shown = percent
+
+    return report
+
+
 @contextmanager
 def _bar() -> Iterator[Report]:
     from rich import progress
     from rich.console import Console
 
     console = Console(stderr=True)
+    if console.is_jupyter and find_spec("ipywidgets") is None:  # without which rich only warns
+        yield _plain_bar()
+        print()
+        return
     if not (console.is_terminal or console.is_jupyter):
         yield lambda done, total: None  # before rich 14.3, a disabled bar prints a blank line
         return

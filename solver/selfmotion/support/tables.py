@@ -12,6 +12,7 @@ import numpy as np
 
 from selfmotion.support.arrays import LARGEST_VALUE, Array
 from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.numerals import read_numeral
 
 MOST_TITLE_ROWS = 100
 # Each delimiter, with the decimal mark that usually goes with it.
@@ -217,6 +218,6 @@ def _doubtful_mark(texts: list[str], usual: str) -> int | None:
 
 def _number(text: str) -> float:
     try:
-        return np.nan if "_" in text else float(text.replace(",", "."))
+        return np.nan if "_" in text else read_numeral(text.replace(",", "."))
     except ValueError:
         return np.nan

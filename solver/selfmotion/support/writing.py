@@ -1,5 +1,6 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -24,6 +25,13 @@ def checked_suffix(path: FilePath, *suffixes: str) -> str:
     return suffix
 
 
+def check_replaceable(path: FilePath) -> None:
+    """A rename asks only the folder's leave, so it would replace a read-only file too."""
+    with suppress(OSError):
+        if not (real_path(path).stat().st_mode & 0o222 and os.access(real_path(path), os.W_OK)):
+            raise SelfMotionError(f"Cannot write {path}: it is read-only. Choose another name.")
+
+
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """A draft to write to, which takes the place of `path` only if the block succeeds."""
@@ -32,6 +40,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
     try:
         if final.exists() and not final.is_file():
             raise SelfMotionError(f"Cannot write {path}: it is not a regular file. Name a file.")
+        check_replaceable(path)
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
@@ -39,10 +48,10 @@ def replacing(path: FilePath) -> Iterator[Path]:
             shutil.copymode(final, draft)
         draft.replace(final)
     except OSError as error:
-        raise SelfMotionError(
-            f"Cannot write {path}: {error.strerror or error}. "
-            "Choose a folder that exists and that you may write to."
-        ) from None
+        mend = "Choose a folder that exists and that you may write to."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            mend = "Make room, or choose another disk."
+        raise SelfMotionError(f"Cannot write {path}: {error.strerror or error}. {mend}") from None
     finally:
         with suppress(OSError):
             draft.unlink()

@@ -45,6 +45,18 @@ def salvage_rows(path: FilePath) -> tuple[Settings, Rows]:
     return _parse(path, whole_lines, torn=True)
 
 
+def added_columns(path: FilePath) -> list[str]:
+    """The headings in a survey's CSV file that a survey does not write."""
+    text = read_text(path, "survey", LARGEST_FILE)
+    table = None if re.match(r"\s*{", text) else find_table(text, "", _is_header)
+    cells = table.header.cells if table else []
+    return [cell for cell in cells if cell and cell.lower() not in CSV_COLUMNS]
+
+
+def _is_header(cells: list[str]) -> bool:
+    return _TELLING_COLUMNS.issubset(map(str.lower, cells))
+
+
 def _parse(path: FilePath, text: str, torn: bool) -> tuple[Settings, Rows]:
     name = file_label(path, "survey")
     settings, entries = _json(path, text, torn) if re.match(r"\s*{", text) else _table(text, name)
@@ -108,7 +120,7 @@ def _table(text: str, name: str) -> tuple[Settings, Entries]:
 
 
 def _table_lines(text: str, name: str) -> Entries:
-    table = find_table(text, name, lambda cells: _TELLING_COLUMNS.issubset(map(str.lower, cells)))
+    table = find_table(text, name, _is_header)
     if table is None:
         raise SelfMotionError(
             f"{name} is not a survey: it has no header with pose, usable_components and format."

@@ -11,7 +11,7 @@ from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.reading import FilePath, plain_text
 from selfmotion.support.writing import real_path
-from selfmotion.surveying.reading import NoRowsError, salvage_rows
+from selfmotion.surveying.reading import NoRowsError, added_columns, salvage_rows
 from selfmotion.surveying.rows import ROW, Rows, Settings, chain_fingerprint, targets_of
 
 # A spreadsheet that saves the file again keeps about nine digits.
@@ -33,6 +33,11 @@ def earlier_rows(path: FilePath, settings: Settings, targets: Array) -> Rows:
         raise SelfMotionError(f"Cannot resume from {path}. {error} {MEND}") from None
     if difference := _other_settings(earlier, settings) or _other_targets(rows, targets):
         raise SelfMotionError(f"{path} holds another survey: {difference}. {MEND}")
+    if added := added_columns(path):
+        raise SelfMotionError(
+            f"{path} has a column of your own, {added[0]!r:.80}, which writing the survey again "
+            "would erase. It is left as it is: move the column, or write to another file."
+        )
     return rows
 
 

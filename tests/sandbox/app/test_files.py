@@ -13,6 +13,7 @@ from app_driver import gap
 from command_line import as_json
 from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
 from selfmotion_sandbox.scene import RobotSpec, Scene
+from urdf_text import limb, save, urdf
 
 PANDA = Path(pybullet_data.getDataPath()) / "franka_panda" / "panda.urdf"
 
@@ -119,6 +120,21 @@ def test_a_urdf_opens_with_a_base_tip_tool_lock_and_rail(app):
     assert app.session.solution.scene.robot == spec
     assert app.tool == pytest.approx(spec.load().fk(app.player.posture), abs=1e-9)
     assert app.sidebar.robot.currentText() == "panda.urdf" and len(app.sidebar.pose.joints) == 6
+
+
+def test_a_xacro_opens_with_arguments_and_a_mount(app, tmp_path):
+    text = urdf('<xacro:arg xmlns:xacro="x" name="z" default="0"/>', limb("a", "base", 7))
+    path = save(tmp_path, text.replace("0 0 0.2", "0 0.1 $(arg z)"), "arm.xacro")
+    app.menu("Open robot…", str(path))
+    first = app.window.findChild(RobotDialog)
+    first.mount.setText("0, 0, 1")
+    first.args.setText("z:=0.3")
+    assert not first.ok.isEnabled()
+    first.args.returnPressed.emit()
+    app.settle()
+    [dialog] = [each for each in app.window.findChildren(RobotDialog) if each.isVisible()]
+    app.click(dialog.ok)
+    assert app.manifold.robot.fk(np.zeros(7))[:3, 3] == pytest.approx([0, 0.7, 3.1])
 
 
 def test_locking_a_joint_keeps_the_others_and_the_obstacles(app):

@@ -29,6 +29,7 @@ def test_a_scene_of_format_2_still_opens_and_saves_as_it_was(tmp_path):
         "capsule",
     ]
     assert scene.ignore == (("panda_link5", "panda_link7"),) and len(scene.robot.elbow) == 3
+    assert scene.robot.mount == (0, 0, 0.1, 0, 0, 0.5)
     save_scene(scene, tmp_path / "again.json")
     assert load_scene(tmp_path / "again.json") == scene
 

@@ -86,6 +86,6 @@ def test_only_a_file_named_xacro_is_run(tmp_path):
 
 
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "xacrodoc", None)
+    monkeypatch.setitem(sys.modules, "xacro", None)
     with pytest.raises(sm.SelfMotionError, match=r"selfmotion\[xacro\]"):
         sm.load_robot(save(tmp_path, SEGMENT, "arm.xacro"))

@@ -1,13 +1,17 @@
-"""Choosing an arm out of a robot's file: base, tip, tool offset, locks and rail."""
+"""Choosing an arm out of a robot's file: arguments, base, tip, tool, mount, locks and rail."""
 
+import shlex
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from selfmotion import SelfMotionError
 from selfmotion.curves.redundancy import checked_task
-from selfmotion.robots.load import Description
+from selfmotion.robots.load import Description, describe
+from selfmotion.robots.urdf.xacro import XacroError, parse_arguments
 from selfmotion.support.errors import counted
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import CheckBox, Choice, Text, parse_numbers
@@ -27,6 +31,14 @@ class Trial(NamedTuple):
     chain: list[str] | None  # its joints, locked or not, if they could be found
     scene: Scene | None
     verdict: str
+
+
+def described(spec: RobotSpec) -> Description:
+    """What the file offers. That is nothing yet if it is a xacro that wants other arguments."""
+    try:
+        return describe(spec.source, dict(spec.args))
+    except XacroError:
+        return Description(Path(spec.source).name, "", ("",), (), {})
 
 
 def try_out(spec: RobotSpec) -> Trial:
@@ -49,7 +61,7 @@ class RobotDialog(QDialog):
         self, parent: QWidget, session: Session, spec: RobotSpec, description: Description
     ) -> None:
         super().__init__(parent)
-        self._session, self._spec = session, spec
+        self._parent, self._session, self._spec = parent, session, spec
         self._scene: Scene | None = None
         self.setWindowTitle(f"Choose the arm in {plain_text(description.name)}")
         self.verdict = plain_label(wrap=True)
@@ -68,8 +80,9 @@ class RobotDialog(QDialog):
                 spacing=8,
             )
         )
-        self.resize(460, 560)
+        self.resize(460, 600)
         self.finished.connect(lambda: session.worker.cancel("trial"))
+        self.finished.connect(lambda: session.worker.cancel("describe"))
         self._try()
 
     def spec(self) -> RobotSpec:
@@ -85,6 +98,7 @@ class RobotDialog(QDialog):
             base=self.base.currentData(),
             tip=self.tip.currentData(),
             tcp=parse_numbers(self.tcp.text()) or None,
+            mount=parse_numbers(self.mount.text()) or None,
             lock=tuple(lock.items()),
             limits=tuple(each for each in self._spec.limits if each[0] not in lock),
             rail=self._spec.rail if same_rail else None if axis == NO_RAIL else axis,
@@ -98,6 +112,10 @@ class RobotDialog(QDialog):
             "The tool's offset from the tip, in metres and radians",
             "x, y, z  or  x, y, z, roll, pitch, yaw",
         )
+        self.mount = Text("The base's pose in the world", self.tcp.placeholderText())
+        self.mount.setText(listed(spec.mount or (), 12))
+        self.args = Text("The xacro file's arguments. Enter applies them.", "name:=value …")
+        self.args.setText(shlex.join(map(":=".join, spec.args)))
         self.rail = Choice("A slide under the base, along this axis", (NO_RAIL, *"xyz"))
         for link in description.links:
             self.base.addItem(plain_text(link), None if link == description.root else link)
@@ -116,6 +134,12 @@ class RobotDialog(QDialog):
             form.addRow(name, choice)
             choice.currentIndexChanged.connect(self._try)
         form.insertRow(2, "Tool offset", self.tcp)
+        form.addRow("Mount", self.mount)
+        form.insertRow(0, "Arguments", self.args)
+        form.setRowVisible(self.args, spec.source.lower().endswith(".xacro"))
+        self.mount.textChanged.connect(self._try)
+        self.args.textChanged.connect(self._try)
+        self.args.returnPressed.connect(self._reopen)
         form.heading("LOCKED JOINTS  (rad, m)")
         self.tcp.textChanged.connect(self._try)
         return page
@@ -145,10 +169,39 @@ class RobotDialog(QDialog):
         self._session.worker.cancel("trial")
         try:
             spec = self.spec()
+            if self._arguments() != dict(spec.args):
+                raise SelfMotionError("Press Enter to read the file with these arguments.")
         except SelfMotionError as error:
             self._fail(error)
         else:
             self._session.worker.submit("trial", lambda: try_out(spec), self._show, self._fail)
+
+    def _arguments(self) -> dict[str, str]:
+        try:
+            words = shlex.split(self.args.text())
+        except ValueError:
+            raise SelfMotionError("Close the quotation in the arguments.") from None
+        return parse_arguments(words)
+
+    def _reopen(self) -> None:
+        """Other arguments may give other links and joints, so the choice starts afresh."""
+        try:
+            args = tuple(self._arguments().items())
+            spec = replace(
+                self.spec(), args=args, base=None, tip=None, lock=(), limits=(), elbow=None
+            )
+        except SelfMotionError as error:
+            self._fail(error)
+            return
+
+        def ask(description: Description) -> None:
+            dialog = RobotDialog(self._parent, self._session, spec, description)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            self.reject()
+            dialog.open()
+
+        if spec.args != self._spec.args:
+            self._session.worker.submit("describe", lambda: described(spec), ask, self._fail)
 
     def _fail(self, error: Exception) -> None:
         self._show(Trial(None, None, str(error)))

@@ -5,12 +5,14 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from glob import escape
 from pathlib import Path
 from urllib.parse import unquote
 
 # How many folders above a URDF its package, or the workspace around that, may begin.
 _NEARBY = 4
+# How deep a package may lie under a folder nearby, and under one of ROS_PACKAGE_PATH.
+_NEARBY_DEPTH, _LISTED_DEPTH = 2, 6
+_IGNORE_MARKS = ("CATKIN_IGNORE", "COLCON_IGNORE", "AMENT_IGNORE")
 
 
 class Finder:
@@ -35,7 +37,9 @@ class Finder:
     def package(self, name: str) -> list[Path]:
         """The folders that may be this ROS package, likeliest first."""
         if name not in self._packages:
-            self._packages[name] = list(filter(os.path.isdir, self._places(name))) if name else []
+            places = (each for place in self._places(name) for each in _within(place, name))
+            found = list(filter(os.path.isdir, places)) if name else []
+            self._packages[name] = found or list(self._neighbours(name))
         return self._packages[name]
 
     def _candidates(self, filename: str) -> list[Path]:
@@ -54,13 +58,42 @@ class Finder:
         yield from (above / name for above in self._around)
         search_path = _listed("ROS_PACKAGE_PATH")
         yield from (root if root.name == name else root / name for root in search_path)
-        yield from (root / "share" / name for root in _listed("AMENT_PREFIX_PATH"))
+        for root in search_path:
+            yield from _crawl(root, name, _LISTED_DEPTH)
+        for variable in ("AMENT_PREFIX_PATH", "COLCON_PREFIX_PATH", "CMAKE_PREFIX_PATH"):
+            for root in _listed(variable):
+                yield from (root / "share" / name, root / name / "share" / name)
         # Wheels such as example-robot-data keep their files here.
         yield from (Path(root, "cmeel.prefix", "share", name) for root in sys.path)
-        # A workspace holds repositories, which hold packages.
-        for root in (*search_path, *self._around[:_NEARBY]):
-            with suppress(OSError, ValueError):
-                yield from sorted(xml.parent for xml in root.glob(f"*/{escape(name)}/package.xml"))
+
+    def _neighbours(self, name: str) -> Iterator[Path]:
+        """A workspace holds repositories, which hold packages."""
+        for root in self._around[:_NEARBY]:
+            if found := list(_crawl(root, name, _NEARBY_DEPTH)):
+                yield from found
+                return
+
+
+def _within(place: Path, name: str) -> Iterator[Path]:
+    """A colcon install, or a repository, may bear the name of the package that it holds."""
+    yield place / "share" / name
+    if _package_name(place) != name and _package_name(place / name) == name:
+        yield place / name
+    yield place
+
+
+def _crawl(folder: Path, name: str, depth: int) -> Iterator[Path]:
+    """The packages of this name under `folder`. As in ROS, no package holds another."""
+    with suppress(OSError, ValueError):
+        is_package = (folder / "package.xml").is_file()
+        if is_package and name in (folder.name, _package_name(folder)):
+            yield folder
+        if is_package or not depth:
+            return
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+        if all(entry.name not in _IGNORE_MARKS for entry in entries):
+            for entry in (e for e in entries if not e.name.startswith(".") and e.is_dir()):
+                yield from _crawl(Path(entry), name, depth - 1)
 
 
 def _exactly(path: Path) -> Path | None:
@@ -75,7 +108,7 @@ def _in_any_case(path: Path) -> Path | None:
 
 def _package_name(folder: Path) -> str | None:
     """A download renames a package's folder ("arm-main"), but its package.xml still names it."""
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         if (manifest := folder / "package.xml").is_file():
             found = re.search(r"<name>\s*([\w-]+)", manifest.read_text("utf-8", "replace"))
             return found[1] if found else None

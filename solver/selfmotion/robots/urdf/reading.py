@@ -17,9 +17,12 @@ from selfmotion.support.reading import FilePath, file_label, read_text
 MOST_LINKS = 2000
 
 
-def read_urdf(path: FilePath) -> Model:
+def read_urdf(path: FilePath, args: dict[str, str] | None = None) -> Model:
     """The tree in a URDF file, or in a file named .xacro."""
-    robot = robot_element(path, "robot file")
+    robot = robot_element(path, "robot file", args)
+    for joint in robot.all("joint"):
+        if joint.attributes.get("name") == "":  # other readers allow it
+            joint.attributes["name"] = _name_for(joint)
     link_elements, joint_elements = _by_name(robot, "link"), _by_name(robot, "joint")
     if not link_elements:
         raise robot.error("the robot has no <link>. Name the file that holds the whole robot.")
@@ -35,12 +38,12 @@ def read_urdf(path: FilePath) -> Model:
     )
 
 
-def robot_element(path: FilePath, what: str) -> Element:
+def robot_element(path: FilePath, what: str, args: dict[str, str] | None = None) -> Element:
     """The <robot> that a URDF or an SRDF begins with."""
     source = file_label(path, what)
     # Xacro runs code from the file, so only the file's name can ask for it, never its content.
     if Path(path).suffix.lower() == ".xacro":
-        text = expand_xacro(Path(path).expanduser().absolute(), source)
+        text = expand_xacro(Path(path).expanduser().absolute(), source, args or {})
         source += ", as expanded by xacro"
     else:
         text = read_text(path, what, LARGEST_XML)
@@ -50,6 +53,11 @@ def robot_element(path: FilePath, what: str) -> Element:
     if robot.tag != "robot":
         raise robot.error(f"a URDF begins with <robot>, not <{robot.tag:.80}>. Convert it to URDF.")
     return robot
+
+
+def _name_for(joint: Element) -> str:
+    child = joint.first("child")
+    return f"{read_name(child, 'link') if child else joint.line}_unnamed_joint"
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:

@@ -1,20 +1,68 @@
 """Expanding xacro macros, through the `xacro` extra."""
 
 import io
+import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeAlias
 
 from selfmotion.robots.urdf.packages import Finder
 from selfmotion.robots.urdf.xml_tree import LARGEST_XML, Element, parse_xml, without_remarks
-from selfmotion.support.errors import SelfMotionError
+from selfmotion.support.errors import SelfMotionError, unknown_name
 from selfmotion.support.reading import file_label, plain_text, read_text
+
+Arguments: TypeAlias = Mapping[str, object]
 
 # Xacro keeps its state in module variables.
 _EXPANDING = threading.Lock()
+
+
+class XacroError(SelfMotionError):
+    """A file that could not be expanded, which other arguments might mend."""
+
+
+class _Watched(dict[str, str]):
+    """Arguments that remember which of them the file declared or read."""
+
+    def __init__(self, given: dict[str, str]) -> None:
+        super().__init__(given)
+        self.asked: dict[str, None] = {}
+
+    def __contains__(self, name: object) -> bool:
+        self.asked[str(name)] = None
+        return super().__contains__(name)
+
+    def __getitem__(self, name: str) -> str:
+        self.asked[name] = None
+        return super().__getitem__(name)
+
+
+def parse_arguments(words: Iterable[str]) -> dict[str, str]:
+    """Arguments as ROS has them typed: name:=value."""
+    arguments: dict[str, str] = {}
+    for word in words:
+        name, sign, value = word.partition(":=")
+        if not (name and sign):
+            raise SelfMotionError(f"Cannot read the argument {word!r:.80}. Write name:=value.")
+        if arguments.setdefault(name, value) != value:
+            raise SelfMotionError(f"The argument {name!r} is given twice. Keep one.")
+    return arguments
+
+
+def checked_arguments(args: Arguments | None) -> dict[str, str]:
+    """Each value as the text that xacro takes."""
+    plain = str | int | float | Path
+    if not isinstance(args, Mapping | None) or not all(
+        isinstance(name, str) and isinstance(value, plain) for name, value in (args or {}).items()
+    ):
+        raise SelfMotionError(f'args must be like {{"ur_type": "ur5e"}}, not {args!r:.80}.')
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in (args or {}).items()
+    }
 
 
 def uses_xacro(robot: Element) -> Element | None:
@@ -24,27 +72,33 @@ def uses_xacro(robot: Element) -> Element | None:
     return next((element for element in elements if element.tag.startswith("xacro:")), None)
 
 
-def expand_xacro(path: Path, source: str) -> str:
+def expand_xacro(path: Path, source: str, args: dict[str, str]) -> str:
     """The URDF that a xacro file stands for. This runs the Python expressions in it."""
     try:
         import xacro
-        from xacrodoc import XacroDoc
+        import xacro.substitution_args
     except ImportError:
         raise SelfMotionError(
             f"{source} needs xacro. Install it with: pip install 'selfmotion[xacro]'"
         ) from None
-    text = _checked_text(path)
+    text, arguments = _checked_text(path), _Watched(args)
     with _EXPANDING, _our_files(xacro, path), redirect_stdout(io.StringIO()) as chatter:
         try:
             with redirect_stderr(chatter):
-                return str(XacroDoc.from_string(text, resolve_packages=False).dom.toxml())
+                document = xacro.parse(text)
+                xacro.process_doc(document, mappings=arguments)
         except SelfMotionError:
             raise
         except Exception as error:  # the file's own code may raise anything
             where = plain_text(Path((xacro.filestack or [path])[-1]).name)
-            raise SelfMotionError(
-                f"{source} could not be expanded, in {where}: {_cause(error)}"
+            raise XacroError(
+                f"{source} could not be expanded, in {where}: {_cause(error, arguments)}"
             ) from None
+    # Xacro would ignore a misspelt one, and give the default robot.
+    for name in (name for name in args if name not in arguments.asked):
+        known = unknown_name("argument", name, arguments.asked) if arguments.asked else "Omit it."
+        raise XacroError(f"{source} does not use {plain_text(name)}:=. {plain_text(known)}")
+    return str(document.toxml())
 
 
 @contextmanager
@@ -83,10 +137,12 @@ def _checked_text(path: Path) -> str:
     return without_remarks(text)
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: Exception, arguments: _Watched) -> str:
     if isinstance(inner := getattr(error, "exc", None), LookupError | OSError):
         error = inner  # xacro's wrapper only says it again
     cause = plain_text(" ".join(str(error).split())[:400]).rstrip(".")
-    if "Undefined substitution argument" in cause:
-        return f'{cause}. Give it a value with <xacro:arg name="…" default="…"/>.'
-    return f"{cause}."
+    if missing := re.search(r"Undefined substitution argument ([\w.-]+)", cause):
+        name = missing[1]
+        return f'{missing[0]}. Give {name}:=VALUE, or in Python args={{"{name}": …}}.'
+    values = " ".join(f"{name}:={value}" for name, value in arguments.items())
+    return f"{cause}." + (f" Its arguments were {plain_text(values)[:400]}" if values else "")

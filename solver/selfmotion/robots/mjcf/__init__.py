@@ -1,0 +1,1 @@
+"""MJCF files, as the `mujoco` extra compiles them."""
