@@ -2,30 +2,42 @@
 
 import ctypes
 import os
+import re
 import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 _REDIRECTING = threading.RLock()
+# Its banner, and its messages, which run on to a second line and have no end of their own.
+_PYBULLETS = re.compile(rb"pybullet build time.*\n?|b3\w+\[.*\n(?:.*b3\w+\[.*\n)*.*|b3Printf: .*")
 
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Drop what C code prints. This holds for the whole process, so keep the block short."""
-    with _REDIRECTING, open(os.devnull, "wb") as nowhere, ExitStack() as undo:  # noqa: PTH123
+    """Drop what PyBullet prints. What other threads print meanwhile is held back until the end."""
+    with _REDIRECTING, ExitStack() as undo:
         _flush()
         for descriptor in (1, 2):
             with suppress(OSError):  # a stream that is closed is silent already
                 saved = os.dup(descriptor)
                 undo.callback(os.close, saved)
+                held = undo.enter_context(TemporaryFile())
+                undo.callback(_pass_on, held, saved)
                 undo.callback(os.dup2, saved, descriptor)
-                os.dup2(nowhere.fileno(), descriptor)
+                os.dup2(held.fileno(), descriptor)
         undo.callback(_flush)
         yield
+
+
+def _pass_on(held: IO[bytes], descriptor: int) -> None:
+    held.seek(0)
+    with suppress(OSError), os.fdopen(descriptor, "wb", closefd=False) as stream:
+        stream.write(_PYBULLETS.sub(b"", held.read()))
 
 
 def _flush() -> None:

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -8,6 +9,7 @@ import pytest
 import selfmotion as sm
 from other_readers import AWKWARD
 from selfmotion.robots.load import BUILT_IN
+from selfmotion_sandbox.bullet.client import Client, silenced
 from selfmotion_sandbox.bullet.world import World
 from urdf_text import attached, limb, save, urdf
 
@@ -102,3 +104,12 @@ def test_pybullet_prints_nothing_and_ours_still_shows():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert (done.stdout, done.stderr) == ("before\nafter\n", "")
+
+
+def test_only_pybullet_is_silenced(capfd, tmp_path):
+    client, path = Client(), tmp_path / "bare.urdf"
+    path.write_text('<robot name="a"><link name="no_inertia"/></robot>')
+    with silenced():
+        os.write(1, b"another thread's line\n")
+        client.loadURDF(str(path))
+    assert tuple(capfd.readouterr()) == ("another thread's line\n", "")

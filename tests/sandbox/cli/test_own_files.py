@@ -63,6 +63,6 @@ def test_a_column_added_to_a_survey_is_kept():
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_full_disk_under_stdout_costs_no_file():
     with Path("/dev/full").open("w") as full:
-        result = in_new_process("solve rrr --out r.json", stdout=full)
+        result = in_new_process("solve rrr --q 1,1,1 --out r.json", stdout=full)
     assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
     assert json.loads(Path("r.json").read_text())["components"]

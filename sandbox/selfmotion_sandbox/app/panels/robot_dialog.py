@@ -195,9 +195,9 @@ class RobotDialog(QDialog):
             return
 
         def ask(description: Description) -> None:
+            self.reject()  # first, as closing cancels the trial under way
             dialog = RobotDialog(self._parent, self._session, spec, description)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            self.reject()
             dialog.open()
 
         if spec.args != self._spec.args:
