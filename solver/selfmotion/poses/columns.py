@@ -45,11 +45,7 @@ class Header:
     def find(self, names: tuple[str, ...], whole: bool = False) -> Columns:
         """The tool's columns of these names, or none. With `whole`, a part of them is a fault."""
         mine = self._owner
-        owners = [
-            owner
-            for owner in self._groups
-            if owner not in self._others and (owner <= mine or mine <= owner)
-        ]
+        owners = [owner for owner in self._groups if owner not in self._others and owner <= mine]
         if complete := [owner for owner in owners if set(names) <= set(self._groups[owner])]:
             return self._taken(mine if mine in complete else self._only(complete, names[0]), names)
         missing = [name for name in names if name not in self._groups[mine]]
@@ -110,7 +106,7 @@ def _grouped(cells: list[str]) -> tuple[dict[Owner, Columns], dict[int, int]]:
 
 def _by_shape(group: Columns) -> Columns:
     """Names that only the columns beside them explain."""
-    names = {}
+    names: dict[str, str] = {}
     if "rw" in group and "qw" not in group:  # with a w, rot_x and the rest can only be a quaternion
         names |= {f"r{axis}": f"q{axis}" for axis in "xyzw"}
     if "m00" in group:

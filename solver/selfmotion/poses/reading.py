@@ -57,7 +57,7 @@ def read_poses(
     if angle_unit is not None and angle_unit not in tuple(ANGLE_UNITS):
         raise unknown_name("angle unit", angle_unit, ANGLE_UNITS)
     table = _pose_table(path)
-    columns, forms = _pose_columns(table, task and task.space, convention)
+    columns, forms = _pose_columns(table, task.space if task else None, convention)
     spin = _spin_axis(table, task) if set(TOOL_AXIS) <= set(columns) else 2
     sheet = read_sheet(table, columns, 1000 * LARGEST_VALUE)
     poses = np.tile(np.eye(4), (len(sheet.rows), 1, 1))

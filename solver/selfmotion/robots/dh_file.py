@@ -25,7 +25,7 @@ _SPELLINGS = {
     "lower": r"(?:lower|min)(?:limit)?|qmin",
     "upper": r"(?:upper|max)(?:limit)?|qmax",
     "kind": r"(?:joint)?(?:kind|type)",
-    "label": r"|i|j|joint|link|name|notes?|comments?",
+    "label": r"|i|j|joint|link|name|notes?|comments?|remarks?",
 }
 _CONVENTIONS = {False: r"standard|classic(?:al)?", True: r"modified|craig"}
 _KINDS = {"r": "R", "revolute": "R", "p": "P", "prismatic": "P"}
@@ -43,6 +43,10 @@ def read_dh(path: FilePath) -> Model:
     if len(sheet.rows) > MOST_JOINTS:
         raise table.error(sheet.rows[MOST_JOINTS], f"the limit is {MOST_JOINTS} joints.")
     kinds = "R" * len(sheet.rows) if kind is None else _kinds(sheet, kind)
+    for pair in (("a", "d"), ("alpha", "theta")):
+        units = [sheet.columns[name].unit for name in pair if name in columns]
+        if any(units) and not all(units):
+            raise table.error(table.header.number, f"give a unit to both {' and '.join(pair)}.")
     a, d = sheet.converted(("a", "d"), LENGTH_UNITS, None, "length")[0].T
     alpha, *theta = sheet.converted(("alpha", "theta"), ANGLE_UNITS, None, "angle")[0].T
     limits = list(zip(*(_limit(sheet, end, kinds) for end in ("lower", "upper")), strict=True))

@@ -121,6 +121,7 @@ DOUBTS = {
     "column 1 is x too": "left_x,left_y,right_x,right_y\n1,2,3,4",
     "phi, theta, psi may be an orientation": "x,y,z,phi,theta,psi\n0,0,0,1,1,1",
     "cam_yaw may be an orientation": "arm_x,arm_y,cam_yaw\n0,0,1",
+    "cam_qw may be an orientation": "x,y,cam_qx,cam_qy,cam_qz,cam_qw\n0,0,0,0,0,1",
     "--convention": "x,y,z,euler_x,euler_y,euler_z\n0,0,0,1,1,1",
     "the matrix is no rotation": RECORDINGS["matrix"][0] + "\n0,0,0,0,1,0,0,0,1,0,0,0,-1",
 }

@@ -32,6 +32,7 @@ FAULTS = {
     "say which convention": TABLE.replace("standard", ""),
     "looks like degrees": TABLE.replace("pi/2", "90"),
     "column 4 ('thetta')": "standard\na,alpha,d,thetta\n1,0,0,1",
+    "a unit to both a and d": TABLE.replace("a,alpha", "a_mm,alpha"),
     "Head it upper_deg": "standard\na,alpha,d,upper\n1,0,0,170",
     "row 3, column 4 ('kind'): give R": "standard\na,alpha,d,kind\n1,0,0,S",
     "names a, alpha and d": "x,y,z\n1,2,3",

@@ -54,7 +54,7 @@ def read_mjcf(path: FilePath) -> Model:
     for body in range(1, model.nbody):
         parent = bodies[model.body_parentid[body]]
         origin = pose_of(model.body_pos[body], model.body_quat[body])
-        own = np.flatnonzero(model.jnt_bodyid == body)
+        own = np.flatnonzero(model.jnt_bodyid == body).tolist()
         for index in own:
             # A body may have several joints, and they need not pass through its origin.
             pivot = model.jnt_pos[index]
@@ -126,7 +126,7 @@ def _is_linear(model: Any, equality: int) -> bool:
 
 
 def _mimic(model: Any, index: int, names: list[str]) -> Mimic | None:
-    for equality in np.flatnonzero(model.eq_active0):
+    for equality in np.flatnonzero(model.eq_active0).tolist():
         is_mine = model.eq_type[equality] == _COUPLING and model.eq_obj1id[equality] == index
         if is_mine and _is_linear(model, equality):
             leader, (offset, slope) = model.eq_obj2id[equality], model.eq_data[equality, :2]
@@ -138,7 +138,7 @@ def _mimic(model: Any, index: int, names: list[str]) -> Mimic | None:
 def _loop_notes(model: Any) -> dict[int, str]:
     """For the joints that an <equality> ties in a way that a tree cannot hold."""
     tied: set[int] = set()
-    for equality in np.flatnonzero(model.eq_active0):
+    for equality in np.flatnonzero(model.eq_active0).tolist():
         kind, ends = model.eq_type[equality], [model.eq_obj1id[equality], model.eq_obj2id[equality]]
         if kind == _COUPLING and not _is_linear(model, equality):
             tied.update(ends)

@@ -20,7 +20,7 @@ def body_link(spec: Any, model: Any, body: int, name: str, folder: Path) -> Link
     visuals: list[Shape] = []
     collisions: list[Shape] = []
     paired = {*model.pair_geom1, *model.pair_geom2}
-    for geom in np.flatnonzero(model.geom_bodyid == body):
+    for geom in np.flatnonzero(model.geom_bodyid == body).tolist():
         if _KINDS[model.geom_type[geom]] not in _GROUND:
             collides = model.geom_contype[geom] or model.geom_conaffinity[geom] or geom in paired
             (collisions if collides else visuals).append(_shape(spec, model, geom, folder))
