@@ -73,7 +73,8 @@ def trace(
 ) -> Component:
     """Only the curve through `q`. Anything the solver is unsure of comes as a warning."""
     check_settings(method, step, None)
-    problem, posture = _question(robot, checked_task(robot, task, "tracing a curve"), None, q)
+    problem, posture = _question(robot, task, None, q)
+    checked_task(robot, task, "tracing a curve", q=posture)
     warm_up()
     manifold = _search(problem, posture, method, step, seeds=0)
     is_slice = manifold.components[0].surface is not None

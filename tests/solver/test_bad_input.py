@@ -1,6 +1,7 @@
 """Every mistake gets a message that names the cause and the mend."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -81,9 +82,17 @@ def test_the_locks_that_are_suggested_work():
         sm.trace(built_in("xarm7"), q=Q, task=task)
     lock = {
         name: float(value)
-        for name, value in re.findall(r"--lock (\w+)=(-?\d+)", str(refusal.value))
+        for name, value in re.findall(r"--lock (\w+)=(-?[\d.]*\d)", str(refusal.value))
     }
-    assert sm.solve(sm.load_robot("xarm7", lock=lock), q=Q[:4], task=task).status == "regular"
+    target = built_in("xarm7").fk(Q)
+    assert sm.solve(sm.load_robot("xarm7", lock=lock), target, task=task).status == "regular"
+
+
+def test_advice_to_lock_can_be_pasted_into_a_shell():
+    planar = built_in("rrr")
+    joints = tuple(replace(joint, name=f"my {joint.name}") for joint in planar.joints)
+    with pytest.raises(sm.SelfMotionError, match=r"--lock 'my joint1=0\.5'"):
+        sm.trace(sm.Robot("spaces", joints, planar.tool), [0.5, 1, 1], task=sm.Task(free="x"))
 
 
 def test_a_rounded_rotation_is_accepted():

@@ -1,11 +1,13 @@
 """Checking that a robot has joints enough for a task, and saying what would do."""
 
+import shlex
 from itertools import combinations, islice
 
 import numpy as np
 
 from selfmotion.curves.task import AXES, SPACES, Task
 from selfmotion.robots.robot import Robot
+from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError, counted
 
 _MOST_LOCKS_TRIED = 200
@@ -17,10 +19,13 @@ def checked_robot(robot: Robot) -> Robot:
     return robot
 
 
-def checked_task(robot: Robot, task: Task | None, needing: str = "", most: int = 1) -> Task:
+def checked_task(
+    robot: Robot, task: Task | None, needing: str = "", most: int = 1, q: Array | None = None
+) -> Task:
     """`task` with its defaults filled in, if `robot` has a joint for each coordinate that it holds.
 
     `needing` names a job that takes at `most` that many spare joints, or with 1 exactly one.
+    Advice to lock joints keeps the posture `q` possible.
     """
     checked_robot(robot)
     if not isinstance(task, Task | None):
@@ -34,16 +39,16 @@ def checked_task(robot: Robot, task: Task | None, needing: str = "", most: int =
         f"{counted(task.held, 'coordinate')}"
     )
     if not needing:
-        raise SelfMotionError(f"{facts}, so it is {-spare} short. {_mend(robot, task, 0)}")
+        raise SelfMotionError(f"{facts}, so it is {-spare} short. {_mend(robot, task, 0, q)}")
     wanted = "1" if most == 1 else f"from 0 to {most}"
     aim = min(max(spare, 0), most) if most > 1 else 1
     raise SelfMotionError(
         f"{facts}, so the redundancy is {spare}, and {needing} needs {wanted}. "
-        + _mend(robot, task, aim)
+        + _mend(robot, task, aim, q)
     )
 
 
-def _mend(robot: Robot, task: Task, aim: int) -> str:
+def _mend(robot: Robot, task: Task, aim: int, q: Array | None) -> str:
     """Ways to leave `aim` joints spare."""
     options = []
     surplus = len(robot.joints) - task.held - aim
@@ -54,17 +59,21 @@ def _mend(robot: Robot, task: Task, aim: int) -> str:
             if len(axes) < task.size and _works(robot, Task(task.space, axes), aim)
         ]
         if choices:
-            flags = " ".join(f"--free {axis}" for axis in choices[-1])
+            best = max(reversed(choices), key=lambda axes: robot.spin in axes)
+            flags = " ".join(f"--free {axis}" for axis in best)
             others = f" (any of {', '.join(axis for (axis,) in choices)})" if surplus == -1 else ""
             options.append(f"free {counted(-surplus, 'direction')} with {flags}{others}")
     if surplus == 1 and task.direction is not None:
         options.append("leave out --free")
     if surplus > 0 and (locked := _joints_to_lock(robot, task, surplus, aim)):
-        values = np.clip(0.0, robot.lower, robot.upper)
-        flags = " ".join(f"--lock {robot.joint_names[j]}={values[j]:g}" for j in locked)
+        usable = None if q is None else robot.within_limits(q)
+        values = np.clip(0.0, robot.lower, robot.upper) if usable is None else usable
+        locks = (shlex.quote(f"{robot.joint_names[j]}={values[j]:.12g}") for j in locked)
+        flags = " ".join(f"--lock {each}" for each in locks)
         options.append(f"lock {counted(surplus, 'joint')}, such as {flags}")
     for space in (space for space in SPACES if space != task.space):
-        for free in (None, *reversed(AXES[: SPACES[space]])):
+        axes = sorted(AXES[: SPACES[space]], key=lambda axis: axis == robot.spin)
+        for free in (None, *reversed(axes)):
             if _works(robot, Task(space, free), aim):
                 options.append(f"use --task {space}" + (f" --free {free}" if free else ""))
                 break

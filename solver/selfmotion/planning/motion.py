@@ -98,7 +98,8 @@ def best_from(
 
 def _check_curves(solutions: Solutions) -> None:
     if solutions.dimension > 1:
-        checked_task(solutions.robot, solutions.task, "a self-motion")
+        q = next((each.q[0] for each in solutions.components), None)
+        checked_task(solutions.robot, solutions.task, "a self-motion", q=q)
 
 
 def _stops(solutions: Solutions, **ends: Array) -> list[_Stop]:

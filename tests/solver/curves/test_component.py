@@ -112,3 +112,10 @@ def test_a_curve_that_runs_along_a_limit_is_usable_throughout():
 def test_a_result_can_be_pickled(example):
     copy = pickle.loads(pickle.dumps(example))
     assert copy.to_dict() == example.to_dict()
+
+
+def test_an_open_curve_s_two_directions_share_the_most_samples(monkeypatch):
+    monkeypatch.setattr("selfmotion.curves.search.tracing.MOST_SAMPLES", 20_000)
+    manifold = sm.solve(sm.load_robot("prr", links=(100, 100)), q=[0, 1, 2], step=0.01, seeds=1)
+    assert max(len(each.s) for each in manifold.components) <= 20_000
+    assert "too long to follow" in manifold.doubts[0]

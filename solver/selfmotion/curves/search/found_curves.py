@@ -28,6 +28,7 @@ _MOST_CROSSINGS = 128
 _MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
 _LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
 _MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
+_CUT_SHORT = _MAY_GO_ON.format(Ending.TOO_LONG.value)
 
 
 @dataclass(eq=False)
@@ -47,7 +48,8 @@ class FoundCurves:
 
     @property
     def full(self) -> bool:
-        return len(self.curves) >= MOST_CURVES
+        """Seeds on the rest of a curve that was cut short would each trace it again."""
+        return len(self.curves) >= MOST_CURVES or any(c.doubt == _CUT_SHORT for c in self.curves)
 
     @property
     def hits(self) -> list[int]:
@@ -144,7 +146,7 @@ class FoundCurves:
             if self._set_aside(start):
                 return
             ending = Ending.SURFACE
-        behind, other_ending = follow(route, start, -heading)
+        behind, other_ending = follow(route, start, -heading, len(curve.s))
         if other_ending is not Ending.CROSSING:
             whole = samples.joined(self.problem, [samples.backwards(behind), curve])
             if other_ending is not Ending.ESCAPED and self.note_if_flat(behind.q[-1]):

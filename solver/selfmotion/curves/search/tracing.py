@@ -18,6 +18,7 @@ from selfmotion.support.tolerances import ARRIVED
 MOST_SAMPLES = 2_000_000
 _MOST_RUNS = 200
 _RUN_LENGTH = 40.0
+_KEPT_BACK = 1000  # of those samples, for passing a crossing and for cutting the ends
 
 
 class Ending(Enum):
@@ -41,28 +42,29 @@ class Route(NamedTuple):
     from_crossing: bool
 
 
-def follow(route: Route, home: Array, heading: Array) -> tuple[Samples, Ending]:
-    """The curve from `home` in one direction, and how it ends."""
+def follow(route: Route, home: Array, heading: Array, spent: int = 0) -> tuple[Samples, Ending]:
+    """The curve from `home` in one direction, and how it ends. It has `spent` samples already."""
     problem = route.problem
     course = adaptive.Course(np.array(home), route.step, problem.escape)
     room = int(_RUN_LENGTH / min(route.step, 0.05))
     pieces: list[Samples] = []
     q, direction, ending, known = home, heading, None, len(route.crossings)
     while ending is None:
-        run = samples.starting_from(q, direction, room)
+        left = MOST_SAMPLES - spent - sum(len(piece.s) for piece in pieces)
+        run = samples.starting_from(q, direction, min(room, max(left - _KEPT_BACK, 1)))
         count, reason = adaptive.advance(problem.system, run, course)
         run = samples.head(run, count)
         if reason in (adaptive.WEAKENED, adaptive.STALLED):
             route.look_around(run.q[-1], reason == adaptive.STALLED)
         if route.from_crossing and len(route.crossings) > known:
-            return follow(route, home, heading)  # earlier runs may already be in the new ball
+            return follow(route, home, heading, spent)  # earlier runs may be in the new ball
         if entry := _first_entry(route.crossings, run):
             run, ending = _through(route, run, home, *entry)
         else:
             ending = _ENDINGS.get(reason)
         pieces.append(run)
         q, direction = run.q[-1], run.heading[-1]
-        if len(pieces) >= _MOST_RUNS or sum(len(piece.s) for piece in pieces) >= MOST_SAMPLES:
+        if len(pieces) >= _MOST_RUNS or left - len(run.s) < 2 * _KEPT_BACK:
             ending = ending or Ending.TOO_LONG
     return samples.joined(problem, pieces), ending
 
