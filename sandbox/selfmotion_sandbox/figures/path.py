@@ -94,14 +94,18 @@ def _drawing(
     layout = {"left": 0.595, "right": 0.98, "bottom": 0.08, "top": 0.83, "hspace": 0.16}
     rows = list(figure.subplots(len(path.robot.joints) + 1, sharex=True, gridspec_kw=layout))
     _plot_joints(rows, path, {"shortest path": path.partial, **rivals})
+    labels = min(box.x0 for row in rows if (box := row.get_tightbbox())) / figure.bbox.width
+    right = float(np.clip(labels - 0.01, 0.25, 0.5))
     with ExitStack() as stack:
         if path.robot.planar:
             yield _Drawing(
-                figure, PlanarArm(figure.add_axes((0.06, 0.08, 0.43, 0.75)), path, obstacles), rows
+                figure,
+                PlanarArm(figure.add_axes((0.06, 0.08, right - 0.07, 0.75)), path, obstacles),
+                rows,
             )
         else:
             stage = world or stack.enter_context(World(path.robot))
-            axes = figure.add_axes((0.01, 0.02, 0.49, 0.84))
+            axes = figure.add_axes((0.01, 0.02, right - 0.01, 0.84))
             yield _Drawing(figure, SpatialArm(axes, path, obstacles, stage), rows)
 
 
