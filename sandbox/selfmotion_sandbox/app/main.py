@@ -6,17 +6,21 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QLoggingCategory, QObject, QSize, Signal
+from numba.core import event
+from PySide6.QtCore import QEvent, QEventLoop, QLoggingCategory, QObject, QSettings, QSize, Signal
 from PySide6.QtWidgets import QApplication
 
 from selfmotion import SelfMotionError
 from selfmotion.support.writing import replacing
 from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.state.preferences import remember
 from selfmotion_sandbox.app.state.session import Notice, Options, Session
 from selfmotion_sandbox.app.window import Window
 from selfmotion_sandbox.scene import Scene
 
+COMPILING = "Compiling the solver for this machine. Allow a minute."
 USUAL_SIZE = QSize(1600, 1000)
 USUAL_GC_THRESHOLD = 700  # Python's own
 
@@ -25,11 +29,13 @@ class LogRelay(QObject):
     """Shows what the solver logs from any thread, such as that it is compiling."""
 
     logged = Signal(str)
+    compiling = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.logged.connect(self._show)
+        self.compiling.connect(self._explain_wait)
 
     def filter(self, record: logging.LogRecord) -> bool:
         self.logged.emit(record.getMessage())
@@ -38,13 +44,31 @@ class LogRelay(QObject):
     def _show(self, text: str) -> None:
         self._session.tell(Notice(text))
 
+    def _explain_wait(self) -> None:
+        if self._session.solution is None and self._session.notice is None:
+            self._show(COMPILING)
+
+
+class CompileWatch(event.Listener):
+    """The solver announces compiling only once, and that may be before there is a window."""
+
+    def __init__(self, relay: LogRelay) -> None:
+        self._relay = relay
+
+    def on_start(self, compilation: event.Event) -> None:
+        self._relay.compiling.emit()
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
 
 @contextmanager
 def relaying_logs(session: Session) -> Iterator[None]:
     logger, relay = logging.getLogger("selfmotion"), LogRelay(session)
     logger.addFilter(relay)
     try:
-        yield
+        with event.install_listener("numba:compile", CompileWatch(relay)):
+            yield
     finally:
         logger.removeFilter(relay)
 
@@ -67,15 +91,22 @@ def discarding(window: Window) -> Iterator[None]:
         discard(window, window.files, window.mapper, window.planner, session.player, session)
 
 
-def run_window(scene: Scene, screenshot: str | os.PathLike[str] | None) -> int:
+def run_window(
+    scene: Scene,
+    screenshot: str | os.PathLike[str] | None,
+    file: Path | None = None,
+    settings: QSettings | None = None,
+) -> int:
     application = QApplication.instance() or QApplication(["selfmotion"])
     session = Session(Options(theme=theme.system_theme()))
+    if settings is not None:
+        remember(session, settings)
     window = Window(session)
     # The command line puts collection off, to start sooner. A window stays open for hours, and
     # each robot that it loads leaves its meshes behind as cyclic garbage.
     gc.set_threshold(USUAL_GC_THRESHOLD)
     with discarding(window), relaying_logs(session):
-        session.open(lambda: scene)
+        session.open(lambda: scene, file)
         if screenshot is not None:
             save_screenshot(window, screenshot)
             return 0

@@ -22,9 +22,17 @@ GUIDE = """
 <p>An arm with one joint more than its task needs can move while its tool stays still. Those
 postures form curves in joint space, called components.</p>
 <table cellspacing="6">
+<tr><td><b>Usable</b></td><td>within the joint limits</td></tr>
+<tr><td><b>Free</b></td><td>usable, and colliding with nothing. A free <i>direction</i> is one
+that the task gives up.</td></tr>
+<tr><td><b>Winding</b></td><td>the whole turns that a joint makes in one lap of a loop</td></tr>
+<tr><td><b>Q*</b></td><td>the seeds: the IK solutions that components are traced from</td></tr>
+</table>
+<hr>
+<table cellspacing="6">
 <tr><td><b>Drag the target</b></td><td>by its centre or an arrow; with Shift, turn it</td></tr>
 <tr><td><b>Drag the view</b></td><td>to orbit; right-drag to pan; scroll to zoom</td></tr>
-<tr><td><b>Click a curve</b></td><td>to put the arm there; drag to slide along it</td></tr>
+<tr><td><b>Click a component</b></td><td>to put the arm there; drag to slide along it</td></tr>
 <tr><td><b>Double-click a plot</b></td><td>to enlarge it, then scroll to zoom</td></tr>
 <tr><td><b>Drop a file</b></td><td>a scene, a URDF, a mesh or a CSV path</td></tr>
 </table>
@@ -132,7 +140,7 @@ def _play_menu(menu: QMenu, parts: Parts) -> None:
     _add(menu, "Play or pause", lambda: player.set_playing(not player.playing), "Space")
     _add(menu, "Next component", partial(parts.session.step_component, 1), "N")
     _add(menu, "Previous component", partial(parts.session.step_component, -1), "P")
-    _add(menu, "Switch curve at a crossing", player.switch_curve, "X")
+    _add(menu, "Switch component at a crossing", player.switch_curve, "X")
     _add(menu, "Back", parts.go_back, "Esc")
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QSplitter, QWidget
 
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app import theme
@@ -25,6 +25,8 @@ GAP = 8
 # How many components the list has room for at first. The view gets the rest.
 PLANAR_ROWS, SPATIAL_ROWS = 3, 8
 REPORT_MILLISECONDS = 6000
+SET_ASIDE = "The last scene was not saved. Undo brings it back."
+Answer = QMessageBox.StandardButton
 
 
 class Window(QMainWindow):
@@ -36,9 +38,10 @@ class Window(QMainWindow):
         session.restyled.connect(lambda: theme.apply(session.options.theme))  # before any panel
         self.session = session
         self.planner, self.mapper = Planner(session), Mapper(session)
-        self.files = Files(self, session, self.planner)
-        self.sidebar = Sidebar(session, self.planner, self.files)
         self.stage, self.components = Stage(session), ComponentList(session)
+        self.files = Files(self, session, self.planner, self.stage)
+        self._discarding = False
+        self.sidebar = Sidebar(session, self.planner, self.files)
         self.plots = PlotTabs(session, self.planner, self.mapper)
         self.transport, self.status = Transport(session), StatusBar(session, self.planner)
         self.setCentralWidget(self._arranged())
@@ -49,6 +52,9 @@ class Window(QMainWindow):
         self.transport.scrubber.setFocus()
         self.files.reported.connect(lambda text: self.status.showMessage(text, REPORT_MILLISECONDS))
         session.opened.connect(self._suit_robot)
+        session.set_aside.connect(lambda: self.files.reported.emit(SET_ASIDE))
+        for signal in (session.solved, session.saved):
+            signal.connect(self._show_title)
 
     def go_back(self) -> None:
         """Dismiss a message, or else an enlarged plot, or else a planned motion."""
@@ -65,6 +71,9 @@ class Window(QMainWindow):
         if saving.busy:
             self.session.tell(Notice("Closing as soon as the file is written…"))
             saving.busy_changed.connect(self.close, Qt.ConnectionType.SingleShotConnection)
+            event.ignore()
+        elif self.session.document.modified and not self._discarding:
+            self._ask_to_save()
             event.ignore()
         else:
             self.session.close()
@@ -96,7 +105,29 @@ class Window(QMainWindow):
         robot = self.session.solution.manifold.robot
         listing = self.components.height_for(PLANAR_ROWS if robot.planar else SPATIAL_ROWS)
         self._middle.setSizes([sum(self._middle.sizes()) - listing, listing])
-        self.setWindowTitle(f"{plain_text(robot.name)} – selfmotion")
+
+    def _show_title(self) -> None:
+        assert self.session.solution
+        document, robot = self.session.document, self.session.solution.manifold.robot
+        name = plain_text(document.file.name if document.file else robot.name)
+        self.setWindowTitle(f"{name}[*] – selfmotion")
+        self.setWindowModified(document.modified)
+
+    def _ask_to_save(self) -> None:
+        answers = Answer.Save | Answer.Discard | Answer.Cancel
+        text = "The scene has changed. Save it before closing?"
+        question = QMessageBox(QMessageBox.Icon.NoIcon, "selfmotion", text, answers, self)
+        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        question.finished.connect(self._answer)
+        question.open()
+
+    def _answer(self, answer: int) -> None:
+        """If the save is cancelled or fails, the window stays."""
+        self._discarding = answer == Answer.Discard
+        if answer == Answer.Save:
+            self.files.save_scene()
+        if self._discarding or (answer == Answer.Save and self.session.saving.busy):
+            self.close()
 
 
 def _split(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:

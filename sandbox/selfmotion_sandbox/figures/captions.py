@@ -2,6 +2,7 @@
 
 import textwrap
 from math import ceil
+from math import degrees as to_degrees
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -22,7 +23,7 @@ MOST_LISTED = 24
 STATE_LABELS = {"usable": "usable", "blocked": "collides", "outside": "beyond limits"}
 
 
-def write_title(figure: Figure, manifold: Manifold, tour: Tour) -> None:
+def write_title(figure: Figure, manifold: Manifold, tour: Tour, degrees: bool = False) -> None:
     # A planar figure has room for every component's ghosts.
     drawn = "bold arm is on" if manifold.robot.planar else "arm is drawn along"
     detail = f"The {drawn} component {tour.number}."
@@ -33,7 +34,11 @@ def write_title(figure: Figure, manifold: Manifold, tour: Tour) -> None:
             f"The solid arm is solution {tour.number}, and the ghosts are the other allowed ones."
         )
     if manifold.dimension > 1:
-        slice_ = f"{manifold.sweep} = {round(tour.component.level or 0.0, 9) + 0.0:.3g}"
+        level = round(tour.component.level or 0.0, 9) + 0.0
+        turned = degrees and manifold.sweep and manifold.problem.turns(manifold.sweep)
+        slice_ = f"{manifold.sweep} = " + (
+            f"{to_degrees(level):.4g}°" if turned else f"{level:.3g}"
+        )
         detail = f"The arm is drawn along a curve of surface {tour.component.surface}, at {slice_}."
     detail = " ".join([detail, *manifold.doubts])
     title = f"{manifold.robot.name}: {wording.headline(manifold)}"

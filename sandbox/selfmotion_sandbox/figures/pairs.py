@@ -28,8 +28,10 @@ SPECK = 0.05
 class PairPlots:
     """The triangle of plots. `cells` holds the axes for joint x against joint y, for all x < y."""
 
-    def __init__(self, manifold: Manifold, cells: dict[tuple[int, int], Axes]) -> None:
-        self.robot = manifold.robot
+    def __init__(
+        self, manifold: Manifold, cells: dict[tuple[int, int], Axes], degrees: bool = False
+    ) -> None:
+        self.robot, self._degrees = manifold.robot, degrees
         self.cells = cells
         self.windows = polylines.plot_windows(self.robot, manifold.components)
         for (x, y), axes in cells.items():
@@ -67,8 +69,10 @@ class PairPlots:
             return
         name, unit = _shortened(self.robot.joint_names[joint]), "m"
         if self.robot.revolute[joint]:
-            unit = "rad"
-            axis.set_ticks(*_angle_ticks(self.windows[joint], crowded=len(self.cells) > 6))
+            unit = "°" if self._degrees else "rad"
+            halves = _half_pis(self.windows[joint], crowded=len(self.cells) > 6)
+            labels = [f"{90 * n}".replace("-", "−") if self._degrees else _in_pi(n) for n in halves]
+            axis.set_ticks([half * np.pi / 2 for half in halves], labels)
         else:
             axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         size = 10 if max(map(len, self.robot.joint_names)) < 14 or len(self.cells) <= 6 else 7
@@ -114,12 +118,11 @@ def _stretches(manifold: Manifold, state: str) -> Iterator[tuple[int, Array]]:
         )
 
 
-def _angle_ticks(window: Array, crowded: bool) -> tuple[list[float], list[str]]:
+def _half_pis(window: Array, crowded: bool) -> range:
     """Multiples of π/2. Those at the ends of a small plot would run into its neighbour's."""
     low, high = window
     inset = 0.3 if crowded else -1e-3
-    halves = range(int(np.ceil((low + inset) / np.pi * 2)), int((high - inset) // (np.pi / 2)) + 1)
-    return [half * np.pi / 2 for half in halves], [_in_pi(half) for half in halves]
+    return range(int(np.ceil((low + inset) / np.pi * 2)), int((high - inset) // (np.pi / 2)) + 1)
 
 
 def _in_pi(halves: int) -> str:

@@ -16,7 +16,7 @@ from selfmotion_sandbox.figures import canvas, captions, styles
 from selfmotion_sandbox.figures.layout import Sheet
 from selfmotion_sandbox.figures.pairs import PairPlots
 from selfmotion_sandbox.figures.planar import PlanarView
-from selfmotion_sandbox.figures.spatial import SpatialView
+from selfmotion_sandbox.figures.spatial import SpatialView, View
 from selfmotion_sandbox.figures.surfaces import SurfaceMaps
 from selfmotion_sandbox.figures.tour import Tour, main_tour
 from selfmotion_sandbox.presentation.wording import crossings
@@ -39,9 +39,19 @@ def save_figure(
     *,
     obstacles: Sequence[Obstacle] = (),
     best: Array | None = None,
+    degrees: bool = False,
+    view: View | None = None,
 ) -> None:
-    """Draw every pair of joints and the superposed arm, to a .png, .svg or .pdf file."""
-    with drawing(manifold, world, obstacles, best, canvas.DPI) as (figure, _, arm, tour):
+    """Draw every pair of joints and the superposed arm, to a .png, .svg or .pdf file.
+
+    `view` is the yaw and pitch of PyBullet's camera, in degrees.
+    """
+    with drawing(manifold, world, obstacles, best, canvas.DPI, degrees, view) as (
+        figure,
+        _,
+        arm,
+        tour,
+    ):
         arm.superpose(tour.solid if best is None else best)
     canvas.write_figure(figure, path)
 
@@ -53,9 +63,11 @@ def save_animation(
     *,
     obstacles: Sequence[Obstacle] = (),
     best: Array | None = None,
+    degrees: bool = False,
+    view: View | None = None,
 ) -> None:
     """Write a GIF of the arm in self-motion, with a marker that follows it through the plots."""
-    with drawing(manifold, world, obstacles, best, GIF_DPI) as drawn:
+    with drawing(manifold, world, obstacles, best, GIF_DPI, degrees, view) as drawn:
         frames = list(_frames(drawn))
     canvas.write_gif(frames, path)
 
@@ -87,6 +99,8 @@ def drawing(
     obstacles: Sequence[Obstacle],
     best: Array | None,
     dpi: float,
+    degrees: bool = False,
+    view: View | None = None,
 ) -> Iterator[Drawing]:
     """All that a figure and a GIF share. The arm can be posed until the block ends."""
     tour = main_tour(manifold, best)
@@ -96,24 +110,26 @@ def drawing(
     symbols = {label: style for label, (style, _) in landmarks.items()} | {"target": styles.TARGET}
     plots: PairPlots | SurfaceMaps
     if manifold.dimension > 1 and manifold.sweep:
-        plots = SurfaceMaps(manifold, dpi)
+        plots = SurfaceMaps(manifold, dpi, degrees)
         plots.write_key(symbols)
         figure, axes = plots.figure, plots.arm_axes
     else:
         components = captions.component_entries(manifold)
         sheet = Sheet(manifold.robot, captions.key_rows(components), dpi)
-        plots = PairPlots(manifold, sheet.pair_axes())
+        plots = PairPlots(manifold, sheet.pair_axes(), degrees)
         captions.write_key(sheet, components, captions.symbol_entries(manifold, symbols))
         figure, axes = sheet.figure, sheet.arm_axes()
     for style, postures in landmarks.values():
         plots.mark(postures, style)
-    captions.write_title(figure, manifold, tour)
+    captions.write_title(figure, manifold, tour, degrees)
 
     if manifold.robot.planar:
         yield Drawing(figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
         return
     with nullcontext(world) if world else World(manifold.robot) as stage:
-        yield Drawing(figure, plots, SpatialView(axes, manifold, tour, obstacles, stage), tour)
+        yield Drawing(
+            figure, plots, SpatialView(axes, manifold, tour, obstacles, stage, view), tour
+        )
 
 
 def _landmarks(

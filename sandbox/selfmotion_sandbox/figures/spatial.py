@@ -23,6 +23,8 @@ from selfmotion_sandbox.figures.tour import Tour
 from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
 
+View = tuple[float, float]  # the yaw and pitch of a `render.Camera`
+
 GHOSTS = 7
 GHOST_TINT = 0.6
 # Degrees from side-on to the tool. Seen end-on, the arm would hide its own base.
@@ -41,6 +43,7 @@ class SpatialView:
         tour: Tour,
         obstacles: Sequence[Obstacle],
         world: World,
+        view: View | None = None,
     ) -> None:
         self.world, self.tour = world, tour
         self.shapes = [each for each in obstacles if each.kind != "floor"]
@@ -53,6 +56,7 @@ class SpatialView:
             np.vstack([tour.spread(4 * GHOSTS), *self.others]),
             manifold.target[:3, 3],
             self.shapes,
+            view,
         )
         self.image = axes.imshow(
             np.zeros((height, width, 4), np.uint8),
@@ -100,10 +104,10 @@ class SpatialView:
 
 
 def framing(
-    world: World, postures: Array, tool: Array, shapes: Sequence[Obstacle]
+    world: World, postures: Array, tool: Array, shapes: Sequence[Obstacle], view: View | None = None
 ) -> render.Camera:
     """Fits the arm, then backs away to take in the obstacles, unless they dwarf it."""
-    camera = render.fit_camera(world, postures, _yaw(tool, shapes))
+    camera = render.fit_camera(world, postures, *(view or (_yaw(tool, shapes), None)))
     if not shapes:
         return camera
     points = np.vstack([obstacle_mesh(each).vertices + each.position for each in shapes])

@@ -55,9 +55,9 @@ POINT: dict[str, Any] = {
     "markeredgewidth": 0,
     "zorder": 6.5,
 }
-CROSSING = _marker("D", 5.5, "white", layer=6)
+CROSSING = _marker("X", 8, INK, "white", layer=7)  # as in the app
 START = _marker("o", 9, "white")
-END = _marker("x", 4.5, INK, layer=7)
+END = _marker(">", 3.5, INK, layer=6)
 BEST = _marker("*", 12, "#F0E442", layer=8)
 NOW = _marker("o", 7, INK, "white", layer=9)
 TARGET = _marker("P", 9, INK, "white", layer=9)

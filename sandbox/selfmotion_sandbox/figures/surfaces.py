@@ -2,9 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from selfmotion import Component, Manifold
 from selfmotion.curves.sweeps import sweep_of
@@ -23,8 +25,9 @@ _OUTSIDE = "#D5D9DE"
 class SurfaceMaps:
     """They fill the left of a figure, and leave `arm_axes` on the right."""
 
-    def __init__(self, manifold: Manifold, dpi: float) -> None:
+    def __init__(self, manifold: Manifold, dpi: float, degrees: bool = False) -> None:
         assert manifold.sweep
+        self._degrees = degrees
         self.manifold, self.sweep = manifold, sweep_of(manifold.problem, manifold.sweep)
         self.across = _across(manifold)
         groups = wording.groups(manifold)
@@ -52,9 +55,9 @@ class SurfaceMaps:
         for axes in grid.flat[len(shown) :]:
             axes.set_axis_off()
         for axes in grid[:, 0]:
-            axes.set_ylabel(self._label(self.sweep.name), color=INK)
+            self._label(axes.yaxis, self.sweep.name)
         for axes in grid[-1]:
-            axes.set_xlabel(self._label(self.across), color=INK)
+            self._label(axes.xaxis, self.across)
         self.arm_axes = figure.add_axes((right + 0.05, 0.15, 0.94 - right, 0.68))
 
     def mark(self, postures: Array, style: dict) -> list[Line2D]:
@@ -96,9 +99,17 @@ class SurfaceMaps:
             return np.asarray(self.manifold.robot.elbow_angle(q))
         return wrapped(self.manifold.problem.values(self.across, q))
 
-    def _label(self, name: str) -> str:
+    def _label(self, axis: Axis, name: str) -> None:
         turns = name == "elbow" or self.manifold.problem.turns(name)
-        return f"{'elbow angle' if name == 'elbow' else literal(name)} ({'rad' if turns else 'm'})"
+        unit = "m" if not turns else "°" if self._degrees else "rad"
+        axis.set_label_text(
+            f"{'elbow angle' if name == 'elbow' else literal(name)} ({unit})", color=INK
+        )
+        if unit == "°":
+            span = np.degrees(axis.get_view_interval())
+            ticks = np.array(MaxNLocator(4, steps=[1, 3, 4.5, 9, 10]).tick_values(*span))
+            ticks = ticks[(span[0] <= ticks) & (ticks <= span[1])]
+            axis.set_ticks(np.radians(ticks), [f"{tick:g}".replace("-", "−") for tick in ticks])
 
     def _draw(self, axes: Axes, number: int, curves: list[Component]) -> None:
         """Each slice fills the band that is nearer to it than to any other."""

@@ -21,7 +21,7 @@ def test_every_example_opens_from_the_menu_and_plays_on_every_page(app):
         assert app.stage.title.text() == scene.title
         assert len(app.rows()) == len(manifold.components) > 0
         app.player.advance(0.7)
-        for page in ("Along the curve", "Joint pairs"):
+        for page in ("Along the component", "Joint pairs"):
             app.menu(page)
         assert manifold.problem.errors(app.player.posture[None])[0] < 1e-6, name
         if manifold.task.free is None:
@@ -155,6 +155,6 @@ def test_a_scene_with_more_joints_to_spare_shows_its_slices(app, free):
     app.open(replace(load_scene("panda"), task=sm.Task(free=free)))
     assert app.manifold.dimension > 1 and len(app.rows()) == len(app.manifold.components)
     app.player.advance(0.7)
-    for page in ("Along the curve", "Joint pairs"):
+    for page in ("Along the component", "Joint pairs"):
         app.menu(page)
     assert app.manifold.problem.errors(app.player.posture[None])[0] < 1e-6

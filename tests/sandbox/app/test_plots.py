@@ -143,7 +143,7 @@ def test_a_crossing_on_the_edge_of_a_plot_takes_a_click_on_its_outer_half(app):
 
 def test_the_profiles_show_manipulability_and_take_clicks(app):
     app.open("rrr-loop")
-    app.menu("Along the curve")
+    app.menu("Along the component")
     sheet = app.window.plots.profiles
     assert len(sheet.cells) == 3 + 2
     app.click(sheet.viewport(), sheet.cells[1].pixels((5.0, 0)))

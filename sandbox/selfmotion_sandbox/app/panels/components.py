@@ -15,7 +15,7 @@ from selfmotion_sandbox.presentation.wording import checked_collisions, headline
 
 # Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {
-    "Curve": (84, "Each component is one smooth curve of postures"),
+    "Component": (84, "Each component is one smooth curve of postures"),
     "Length": (62, "Its length in joint space"),
     "Usable": (56, "The share of it that is within joint limits"),
     "Free": (50, "The share of it that is within limits and collides with nothing"),
@@ -34,7 +34,7 @@ class ComponentList(Card):
         self.headline = plain_label(style="strong", wrap=True)
         self.filter = check_box(
             "Hide unusable",
-            "Hide curves with no posture within limits (H)",
+            "Hide components with no posture within limits (H)",
             lambda on: session.set_options(hide_unusable=on),
         )
         self.table = QTreeWidget()

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QDialog,
     QLineEdit,
     QPushButton,
     QSizePolicy,
@@ -22,6 +23,7 @@ from selfmotion_sandbox.app.drawing import pen, polygon, smooth_painter
 from selfmotion_sandbox.app.panels.layouts import plain_label, row
 
 SLIDER_STEPS = 2000
+HISTORY_KEYS = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
 
 
 def parse_numbers(text: str) -> tuple[float, ...]:
@@ -50,6 +52,28 @@ class Text(QLineEdit):
         if not self.isModified() and text != self.text():
             self.setText(text)
             self.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        """Esc is the field's own key, and undo is the window's unless there is typing to undo."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            if event.key() == Qt.Key.Key_Escape:
+                event.accept()
+                return True
+            if not self.isModified() and any(map(event.matches, HISTORY_KEYS)):
+                event.ignore()
+                return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter and Esc give the keyboard back to the window. A dialog has its own use for them."""
+        leaving = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
+        if not leaving or isinstance(self.window(), QDialog):
+            super().keyPressEvent(event)
+            return
+        if event.key() == Qt.Key.Key_Escape:
+            self.setText(self._shown)
+        self._commit()
+        self.clearFocus()
 
     def _commit(self) -> None:
         if self.isModified():
@@ -103,6 +127,13 @@ class Choice(QComboBox):
             self.clear()
             self.addItems(items)
         self.setCurrentText(text)
+
+    def offer(self, works: Callable[[str], bool]) -> None:
+        """Grey out the items that could only fail."""
+        model = self.model()
+        assert isinstance(model, QStandardItemModel)
+        for index in range(self.count()):
+            model.item(index).setEnabled(works(self.itemText(index)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

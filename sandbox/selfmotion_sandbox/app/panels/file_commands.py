@@ -1,6 +1,7 @@
 """Opening, saving, exporting and copying. Each command that needs a file asks for one."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -17,6 +18,7 @@ from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.app.view.viewport import Viewport
 from selfmotion_sandbox.scene import RobotSpec
 from selfmotion_sandbox.scene.files import read_scene, save_scene
 
@@ -31,16 +33,16 @@ FIGURES = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 class Files(QObject):
     reported = Signal(str)  # that something was saved or copied
 
-    def __init__(self, window: QWidget, session: Session, planner: Planner) -> None:
+    def __init__(self, window: QWidget, session: Session, planner: Planner, view: Viewport) -> None:
         super().__init__(window)
         self._window, self._session, self._planner = window, session, planner
-        self._folder = Path.cwd()
+        self._view, self._folder = view, Path.cwd()
 
     def open_any(self, path: Path) -> None:
         """Open a file as what its name says it is."""
         suffix = path.suffix.lower()
         if suffix == ".json":
-            self._session.open(lambda: read_scene(path))
+            self._session.open(lambda: read_scene(path), path)
         elif suffix in (".csv", ".tsv") and self._session.solution:
             self._planner.follow(path)
         elif suffix in (".stl", ".obj", ".dae", ".ply", ".glb", ".gltf"):
@@ -50,7 +52,7 @@ class Files(QObject):
 
     def open_scene(self) -> None:
         if path := self._ask_to_open("Open a scene", SCENES):
-            self._session.open(lambda: read_scene(path))
+            self._session.open(lambda: read_scene(path), path)
 
     def open_robot(self) -> None:
         if path := self._ask_to_open("Open a robot", ROBOTS):
@@ -68,18 +70,31 @@ class Files(QObject):
             self._planner.follow(path)
 
     def save_scene(self) -> None:
+        file = self._session.document.file
+        self._folder = file.parent if file else self._folder
         self._write(
-            "Save the scene", SCENES, "scene", lambda now, path: save_scene(now.scene, path)
+            "Save the scene",
+            SCENES,
+            file.stem if file else "scene",
+            lambda now, path: save_scene(now.scene, path),
+            lambda now, path: self._session.note_saved(now.scene, path),
         )
 
     def export_result(self) -> None:
         self._write("Export the result", RESULTS, "result", exports.write_result)
 
     def export_figure(self) -> None:
-        self._write("Export a figure", FIGURES, "figure", exports.write_figure)
+        self._write(
+            "Export a figure", FIGURES, "figure", partial(exports.write_figure, look=self._look())
+        )
 
     def export_animation(self) -> None:
-        self._write("Export a GIF", "GIF (*.gif)", "animation", exports.write_animation)
+        self._write(
+            "Export a GIF",
+            "GIF (*.gif)",
+            "animation",
+            partial(exports.write_animation, look=self._look()),
+        )
 
     def export_path(self) -> None:
         if planned := self._planner.path:
@@ -97,6 +112,10 @@ class Files(QObject):
     def copy_command(self) -> None:
         if solution := self._session.solution:
             self._copy(solution.scene.command(), "the command")
+
+    def _look(self) -> exports.Look:
+        camera = self._view.camera
+        return exports.Look(self._session.options.degrees, camera.yaw, camera.pitch)
 
     def _copy(self, text: str, what: str) -> None:
         QGuiApplication.clipboard().setText(text)
@@ -127,7 +146,12 @@ class Files(QObject):
         return Path(name)
 
     def _write(
-        self, title: str, kinds: str, stem: str, write: Callable[[Solution, Path], None]
+        self,
+        title: str,
+        kinds: str,
+        stem: str,
+        write: Callable[[Solution, Path], None],
+        done: Callable[[Solution, Path], None] | None = None,
     ) -> None:
         solution = self._session.solution
         if solution is None:
@@ -143,10 +167,16 @@ class Files(QObject):
                     SelfMotionError(f"{path} exists. Choose it by its full name to replace it.")
                 )
                 return
+
+        def report(_: None) -> None:
+            self.reported.emit(f"Saved {plain_text(path)}")
+            if done:
+                done(solution, path)
+
         self._session.saving.submit(
             str(path),
             lambda: write(solution, path),
-            lambda _: self.reported.emit(f"Saved {plain_text(path)}"),
+            report,
             self._session.complain,
         )
 

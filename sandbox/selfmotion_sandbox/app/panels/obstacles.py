@@ -14,6 +14,7 @@ from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
+from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.wording import listed
 from selfmotion_sandbox.scene import Scene
@@ -98,7 +99,8 @@ class ObstacleControls:
     def _add(self, kind: str) -> None:
         solution, player = self._session.solution, self._session.player
         if solution:
-            obstacle = new_obstacle(kind, solution.manifold.robot, player.posture, player.component)
+            robot, others = solution.manifold.robot, self._session.scene.obstacles
+            obstacle = new_obstacle(kind, robot, player.posture, player.component, others)
             self._session.edit(lambda scene: with_obstacle(scene, len(scene.obstacles), obstacle))
 
     def _show(self) -> None:
@@ -117,7 +119,7 @@ class ObstacleControls:
         self.padding.show_text(listed([scene.padding]))
         notes = solution.outcome.cell.notes if solution.outcome.cell else ()
         checked = f"Checked with {geometry}. " if geometry else ""
-        self.hint.setText(" ".join([checked + "Drag obstacles in the view.", *notes]))
+        self.hint.setText(in_app_words(" ".join([checked + "Drag obstacles in the view.", *notes])))
 
 
 def _moved(index: int, text: str, scene: Scene) -> Scene:

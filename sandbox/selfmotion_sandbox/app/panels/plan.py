@@ -6,10 +6,12 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from selfmotion_sandbox.app.panels.fields import Choice, Number, button
-from selfmotion_sandbox.app.panels.layouts import Form, row
+from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
+from selfmotion_sandbox.app.state.choices import has_elbow
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.units import angle_scale
 from selfmotion_sandbox.presentation.wording import listed
 from selfmotion_sandbox.scene.scene import NEAREST
 
@@ -40,6 +42,7 @@ class PlanPanel(QWidget):
         self._add_path(choose_path)
         session.watch(self._show)
         planner.changed.connect(self._show_plans)
+        session.restyled.connect(self._show_plans)
         self._show_plans()
 
     def _add_best(self) -> None:
@@ -62,7 +65,7 @@ class PlanPanel(QWidget):
         planner = self._planner
         self._form.heading("PATH OF TARGETS")
         self.joint_step = Number(
-            "The most that a joint may move from one target to the next (rad, m)"
+            "The most that a joint may move from one target to the next. For a slide, 1 rad is 1 m."
         )
         self.length_unit = Choice(
             "The unit of length, if the file's header names none",
@@ -83,20 +86,24 @@ class PlanPanel(QWidget):
             "Follow a CSV…", "Plan the shortest joint path through a file's targets", choose_path
         )
         self._form.addRow(row(follow, self.replay))
-        self._form.addRow("Largest step", self.joint_step)
+        self._step_name = plain_label()
+        self._form.addRow(self._step_name, self.joint_step)
         self._form.addRow("Lengths in", self.length_unit)
         self._form.addRow("Angles in", self.angle_unit)
 
     def _seek_best(self, name: str) -> None:
         session, best = self._session, OBJECTIVES[name]
         if best == NEAREST:
-            best = NEAREST + listed(session.player.posture, 6, ",")
+            best = NEAREST + listed(session.player.shown, 6, ",")
         if best == session.scene.best:
             self._planner.go_to_best()
         session.edit(lambda scene: replace(scene, best=best))
 
     def _show(self) -> None:
-        best = self._session.scene.best
+        assert self._session.solution
+        manifold, best = self._session.solution.manifold, self._session.scene.best
+        self.objective.offer(lambda name: OBJECTIVES[name] != "elbow" or has_elbow(manifold.robot))
+        self.mark.setEnabled(manifold.dimension == 1)
         best = NEAREST if best and best.startswith(NEAREST) else best
         known = list(OBJECTIVES.values())
         self.objective.setCurrentIndex(known.index(best) if best in known else -1)
@@ -104,7 +111,9 @@ class PlanPanel(QWidget):
     def _show_plans(self) -> None:
         self.travel.setEnabled(self._planner.start is not None)
         self.replay.setEnabled(self._planner.path is not None)
-        self.joint_step.show_number(self._planner.settings.max_joint_step)
+        degrees = self._session.options.degrees
+        self.joint_step.show_number(self._planner.settings.max_joint_step, angle_scale(degrees))
+        self._step_name.setText(f"Largest step ({'°' if degrees else 'rad'})")
 
 
 def _unit(choice: str) -> str | None:

@@ -51,9 +51,9 @@ class PlotTabs(QTabWidget):
         self.map_page = MapPage(session, mapper)
         self.legend = Legend(session, planner)
         self.addTab(_page(self.pairs, self.legend), "Joint pairs")
-        self.addTab(_page(self.profiles, Legend(session, None)), "Along the curve")
+        self.addTab(_page(self.profiles, Legend(session, None)), "Along the component")
         self.addTab(self.map_page, "Workspace map")
-        self.setTabToolTip(0, "Click a curve to go there. Double-click a plot to enlarge it.")
+        self.setTabToolTip(0, "Click a component to go there. Double-click a plot to enlarge it.")
         self.all_pairs = button(
             "All pairs", "Back to the whole triangle (Esc)", lambda: self.pairs.set_enlarged(False)
         )

@@ -18,14 +18,14 @@ from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, set
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.units import angle_scale, joint_scales, short_names
-from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
+from selfmotion_sandbox.presentation.polylines import plot_windows
 from selfmotion_sandbox.scene import Scene
 from selfmotion_sandbox.scene.scene import placed
 
 COORDINATES = ("x", "y", "z", "roll", "pitch", "yaw")
 HINT = (
     "The tool stays on its target while the arm moves: that is self-motion.\n\n"
-    "Drag the target, or click a curve in any plot."
+    "Drag the target, or click a component in any plot."
 )
 
 
@@ -97,7 +97,7 @@ class PosePanel(QWidget):
         if self._session.solution is None or not self.isVisible():
             return
         robot = self._session.solution.manifold.robot
-        q = wrap_points(self._session.player.posture, self._windows, robot.revolute)
+        q = self._session.player.shown
         for dial, value, window, scale, beyond in zip(
             self.joints,
             q,
@@ -123,7 +123,7 @@ class PosePanel(QWidget):
 
     def _move_joint(self, index: int, value: float, live: bool) -> None:
         self._pause()
-        q = self._session.player.posture.copy()
+        q = self._session.player.shown.copy()
         q[index] = value
         self._session.edit(lambda scene: scene.at_posture(q), live)
 

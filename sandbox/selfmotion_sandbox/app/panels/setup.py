@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from selfmotion import Task
+from selfmotion import Manifold, Task
 from selfmotion.curves.task import AXES, FRAMES, SPACES
 from selfmotion.robots.built_in import PLANAR_LINKS
 from selfmotion.support.errors import counted
@@ -19,12 +19,15 @@ from selfmotion_sandbox.app.panels.fields import (
     parse_numbers,
 )
 from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row, set_tone
+from selfmotion_sandbox.app.panels.status import NOTABLE_DRIFT
+from selfmotion_sandbox.app.state.choices import can_hold, can_toggle
 from selfmotion_sandbox.app.state.edits import link_lengths, task_in, with_link, with_task
+from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.bullet.check import Report, cross_check
+from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.bullet.check import Report, Row, cross_check, drift
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.presentation.wording import listed
-from selfmotion_sandbox.scene import Scene
 from selfmotion_sandbox.scene.scene import METHODS, SEEDINGS
 
 NOTHING, VECTOR = "nothing", "a vector"
@@ -82,7 +85,7 @@ class SetupPanel(QWidget):
     def _add_solver(self) -> None:
         self._form.heading("SOLVER")
         self.method = Choice(
-            "adaptive corrects every step; fixed is the paper's plain RK5", METHODS
+            "adaptive corrects every step; fixed is the paper's regularized RK5", METHODS
         )
         self.step = Number("The most that samples may be apart, in joint space")
         self.seeding = Choice("PyBullet's IK, the compiled IK, or an RRR's elbow toggles", SEEDINGS)
@@ -105,7 +108,7 @@ class SetupPanel(QWidget):
 
     def _add_check(self) -> None:
         self._form.heading("AGAINST PYBULLET")
-        tip = "Compare kinematics, Jacobians and a whole curve with PyBullet's own"
+        tip = "Compare kinematics and a whole component with PyBullet's. It needs one spare joint."
         self.check = button("Run the full cross-check", tip, self._run_check)
         self.report = plain_label(style="hint", wrap=True)
         self._checked: object = None
@@ -122,9 +125,10 @@ class SetupPanel(QWidget):
             field.setVisible(index < len(lengths))
             field.show_number(lengths[index] if index < len(lengths) else 0)
         notes = dict.fromkeys((*solution.outcome.notes, *solution.shown_robot.world.notes))
-        self.notes.setText("\n".join(notes))
+        self.notes.setText(in_app_words("\n".join(notes)))
         self._form.setRowVisible(self.notes, bool(notes))
         self._show_task(task)
+        self._offer(solution.manifold)
         self.method.show_choice(scene.method)
         self.step.show_number(scene.step)
         self.seeding.show_choice(scene.seeding)
@@ -133,9 +137,16 @@ class SetupPanel(QWidget):
             f"{counted(search.drawn, 'start')} drawn, {counted(search.solved, 'seed')} in Q*."
             + (f" On each component: {listed(search.hits)}." if search.hits else "")
         )
-        if self._checked != (scene.robot, scene.task):
+        if self._checked != scene:
             self._session.background.cancel("check")
             self.report.clear()
+
+    def _offer(self, manifold: Manifold) -> None:
+        robot, task = manifold.robot, manifold.task
+        self.space.offer(lambda space: can_hold(robot, task_in(space, len(robot.joints))))
+        self.free.offer(lambda name: name != NOTHING or can_hold(robot, Task(task.space)))
+        self.seeding.offer(lambda name: name != "toggle" or can_toggle(manifold))
+        self.check.setEnabled(manifold.dimension == 1)
 
     def _show_task(self, task: Task) -> None:
         vector = task.given_free if isinstance(task.given_free, list) else ()
@@ -160,14 +171,15 @@ class SetupPanel(QWidget):
             self._session.edit(lambda scene: with_task(scene, change(old), q))
 
     def _run_check(self) -> None:
-        scene = self._session.scene
-        self._checked = (scene.robot, scene.task)
+        assert self._session.solution
+        self._checked = self._session.solution.scene
+        set_tone(self.report, "plain")
         self.report.setText("Checking…")
         self._session.background.submit(
             "check",
-            partial(_checked, scene),
+            partial(_checked, self._session.solution),
             self._show_report,
-            lambda error: self.report.setText(str(error)),
+            lambda error: self.report.setText(in_app_words(str(error))),
         )
 
     def _show_report(self, report: Report) -> None:
@@ -183,6 +195,10 @@ def _freeing(name: str, task: Task) -> Task:
     return Task(task.space, direction[: task.size], task.frame)
 
 
-def _checked(scene: Scene) -> Report:
+def _checked(solution: Solution) -> Report:
+    """The cross-check uses the default method and step, so the curves on show get a row too."""
+    scene = solution.scene
     with World(scene.robot.load()) as world:
-        return cross_check(world, scene.task, scene.rng)
+        report, miss = cross_check(world, scene.task, scene.rng), drift(world, solution.manifold)
+    own = Row("Tool drift in this scene", miss, NOTABLE_DRIFT, miss <= NOTABLE_DRIFT)
+    return Report(report.robot, (*report.rows, own))

@@ -24,6 +24,7 @@ class Sidebar(Card):
         self.setMinimumWidth(250)
         self._session = session
         self.robot = Choice("The robot", BUILT_IN)
+        self.robot.setCurrentIndex(-1)  # until one has loaded
         self.robot.textActivated.connect(self._choose)
         self.pose, self.limits = PosePanel(session), LimitsPanel(session)
         self.setup = SetupPanel(session, files.change_arm)

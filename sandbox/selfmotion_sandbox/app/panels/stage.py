@@ -20,12 +20,12 @@ class Stage(Viewport):
         self.notice = plain_label(style="notice", wrap=True)
         self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.notice.hide()
-        self.fault = plain_label()
+        self.fault = plain_label(wrap=True)
         self.fault.setMinimumWidth(1)
         set_tone(self.fault, "danger")
         self.ghosts = button(
             "Ghosts",
-            "Superpose postures along the curve (G)",
+            "Superpose postures along the component (G)",
             lambda: session.set_options(ghosts=not session.options.ghosts),
         )
         self.ghosts.setCheckable(True)
@@ -37,16 +37,17 @@ class Stage(Viewport):
         self._arrange([self.title, self.description, self.fault], [self.ghosts, fit])
         session.watch(self._show_scene)
         session.player.moved.connect(self._show_fault)
-        for signal in (session.noticed, session.player.changed):
+        for signal in (session.noticed, session.restyled, session.player.changed):
             signal.connect(self._show_notice)
 
     def _arrange(self, labels: list[QLabel], buttons: list[QPushButton]) -> None:
         for label in labels:
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        bottom = row(self.fault, *buttons)
-        bottom.setStretch(0, 1)
+        bottom = row(*buttons)
+        bottom.insertStretch(0)
         self._overlay = layout = column(self.title, self.description, margin=12)
         layout.addStretch()
+        layout.addWidget(self.fault)
         layout.addWidget(self.notice)
         layout.addLayout(bottom)
         layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)

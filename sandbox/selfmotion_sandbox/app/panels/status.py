@@ -19,7 +19,7 @@ class StatusBar(QStatusBar):
         self._session = session
         self.timing, self.drift = plain_label(), plain_label()
         self.drift.setToolTip(
-            "The tool's worst miss when PyBullet replays every sample of every curve"
+            "The tool's worst miss when PyBullet replays every sample of every component"
         )
         self.bar = QProgressBar(textVisible=False, maximum=0)
         self.bar.setFixedWidth(120)

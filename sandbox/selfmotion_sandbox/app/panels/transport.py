@@ -48,12 +48,12 @@ class PlayButton(QAbstractButton):
 
 
 class Scrubber(QWidget):
-    """The chosen curve laid straight: thick where it is usable, red where it collides."""
+    """The chosen curve laid straight: thick where it is usable, dark where it collides."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        explain(self, "The place along the curve. Thick stretches are usable.")
+        explain(self, "The place along the component. Thick stretches are usable.")
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(2 * READING, 28)
@@ -140,12 +140,12 @@ class Transport(Card):
         self.play, self.scrubber = PlayButton(), Scrubber(session)
         self.play.clicked.connect(player.set_playing)
         self.switch = button(
-            "Switch curve",
-            "Go to the nearest crossing and take the other curve (X)",
+            "Switch component",
+            "Go to the nearest crossing and take the other component (X)",
             player.switch_curve,
         )
         self.leave = button(
-            "Back to the curve", "Stop playing the planned motion (Esc)", player.end_tour
+            "Back to the component", "Stop playing the planned motion (Esc)", player.end_tour
         )
         self.bounded = check_box(
             "Stay in the usable arc",

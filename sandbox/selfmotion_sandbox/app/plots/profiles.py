@@ -28,7 +28,7 @@ class Profiles(Sheet):
         super().__init__()
         self._session = session
         self._windows, self._turning = np.empty((0, 2)), np.empty(0, dtype=bool)
-        self.setAccessibleName("Plots along the curve")
+        self.setAccessibleName("Plots along the component")
         session.player.moved.connect(self.move_markers)
         for signal in (session.solved, session.restyled, session.player.changed):
             signal.connect(self.replot)

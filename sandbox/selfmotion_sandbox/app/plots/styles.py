@@ -17,7 +17,6 @@ from selfmotion_sandbox.app.drawing import NO_PEN, pen
 from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
-from selfmotion_sandbox.presentation.palette import WARNING
 from selfmotion_sandbox.presentation.polylines import Arc, State, forbidden_ranges
 
 # Back to front.
@@ -54,7 +53,8 @@ def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list
 
 
 def blocked_colour() -> QColor:
-    return theme.mixed(WARNING, theme.current().card, theme.current().faint)
+    """Ink, since any hue could be taken for a component's."""
+    return theme.mixed(theme.current().text, theme.current().card, 0.8)
 
 
 def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
@@ -63,7 +63,7 @@ def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
     if state == "usable":
         strokes = [pen(tint, 3 if chosen else 1.8)]
     elif state == "blocked":
-        strokes = [pen(blocked_colour(), 5), pen(tint)]
+        strokes = [pen(blocked_colour(), 3.6), pen(theme.mixed(tint, card, 0.6), 1.2)]
     else:
         strokes = [pen(theme.mixed(tint, card, 0.85 if chosen else theme.current().faint))]
     for stroke in strokes:

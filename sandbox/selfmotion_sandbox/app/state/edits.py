@@ -1,5 +1,6 @@
 """Changes to a scene, as the controls make them. Each returns a new scene."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from selfmotion import Component, Robot, Task
 from selfmotion.curves.task import AXES, SPACES
 from selfmotion.geometry.obstacles import Obstacle, names_of
+from selfmotion.geometry.shape_meshes import obstacle_mesh
 from selfmotion.robots.built_in import PLANAR_LINKS
 from selfmotion.robots.model import unused_name
 from selfmotion.support.arrays import Array
@@ -67,8 +69,13 @@ def with_obstacle(scene: Scene, index: int, obstacle: Obstacle | None) -> Scene:
     return replace(scene, obstacles=(*old[:index], *kept, *old[index + 1 :]), ignore=ignore)
 
 
-def new_obstacle(kind: str, robot: Robot, q: Array, component: Component | None) -> Obstacle:
-    """An obstacle in the way: where `component` takes a joint farthest from its place at `q`."""
+def new_obstacle(
+    kind: str, robot: Robot, q: Array, component: Component | None, others: Sequence[Obstacle] = ()
+) -> Obstacle:
+    """An obstacle in the way: where `component` takes a joint farthest from its place at `q`.
+
+    If one of the `others` is there already, it goes beside them.
+    """
     if kind == "floor":
         return Obstacle(kind)
     radius = float(f"{OBSTACLE_SHARE * robot.size:.1g}")
@@ -84,7 +91,17 @@ def new_obstacle(kind: str, robot: Robot, q: Array, component: Component | None)
         if moves.max() > 2 * radius:
             place = joints.reshape(-1, 3)[moves.argmax()]
     size = {"sphere": (radius,), "box": (2 * radius,) * 3}.get(kind, (radius, 3 * radius))
+    boxes = [_bounds(each) for each in others if each.kind != "floor"]
+    room, axis = 3 * radius, int(np.abs(place[:2]).argmin())
+    for low, high in sorted(boxes, key=lambda box: box[0][axis]):
+        if (low - room < place).all() and (place < high + room).all():
+            place[axis] = high[axis] + room
     return Obstacle(kind, tuple(place.round(2)), size)
+
+
+def _bounds(obstacle: Obstacle) -> tuple[Array, Array]:
+    corners = obstacle_mesh(obstacle).vertices + obstacle.position
+    return corners.min(axis=0), corners.max(axis=0)
 
 
 def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:
@@ -102,4 +119,7 @@ def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:
     )
     seeding = new.seeding if old.seeding == "toggle" else old.seeding
     best = old.best if old.best in OBJECTIVES else None
-    return replace(changed, seeding=seeding, best=best).at_posture(posture)
+    changed = replace(changed, seeding=seeding, best=best)
+    # A target that was typed or dragged is a place in the cell, whatever tool is to reach it.
+    same_frame = new.robot.base == old.robot.base and changed.task.space == old.task.space
+    return changed if old.target is not None and same_frame else changed.at_posture(posture)

@@ -1,38 +1,50 @@
 """A solution as a file or as text. The writers load worlds of their own, so suit any thread."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from selfmotion import Robot
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.solution import Solution
-from selfmotion_sandbox.app.state.units import joint_scales
-from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
+from selfmotion_sandbox.app.state.units import joint_scales, shown_posture
 from selfmotion_sandbox.presentation.wording import listed
+
+
+class Look(NamedTuple):
+    """How the window shows things, for a figure to match. The camera's angles are in radians."""
+
+    degrees: bool
+    yaw: float
+    pitch: float
 
 
 def write_result(solution: Solution, path: Path) -> None:
     replace(solution.outcome, world=None).save(path)
 
 
-def write_figure(solution: Solution, path: Path) -> None:
+def write_figure(solution: Solution, path: Path, look: Look) -> None:
     from selfmotion_sandbox.figures import save_figure
 
-    save_figure(
-        solution.manifold, path, obstacles=solution.scene.obstacles, best=solution.outcome.best
-    )
+    save_figure(solution.manifold, path, **_as_shown(solution, look))
 
 
-def write_animation(solution: Solution, path: Path) -> None:
+def write_animation(solution: Solution, path: Path, look: Look) -> None:
     from selfmotion_sandbox.figures import save_animation
 
-    save_animation(
-        solution.manifold, path, obstacles=solution.scene.obstacles, best=solution.outcome.best
-    )
+    save_animation(solution.manifold, path, **_as_shown(solution, look))
+
+
+def _as_shown(solution: Solution, look: Look) -> dict[str, Any]:
+    return {
+        "obstacles": solution.scene.obstacles,
+        "best": solution.outcome.best,
+        "degrees": look.degrees,
+        "view": (math.degrees(look.yaw) + 90, -math.degrees(look.pitch)),  # as PyBullet counts
+    }
 
 
 def posture_text(robot: Robot, q: Array, degrees: bool) -> str:
-    """The posture as `--q` takes it, within limits if whole turns can bring it there."""
-    shown = wrap_points(q, plot_windows(robot), robot.revolute)
-    usable = robot.within_limits(shown)
-    return listed((shown if usable is None else usable) * joint_scales(robot, degrees), 12, ",")
+    """The posture as the panel shows it, in the form that `--q` takes."""
+    return listed(shown_posture(robot, q) * joint_scales(robot, degrees), 12, ",")

@@ -15,6 +15,8 @@ from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session
 from selfmotion_sandbox.scene import Scene
 
+PATH_DROPPED = "The path was for another scene or task. To plan it here, follow its file again."
+
 
 @dataclass(frozen=True)
 class PathSettings:
@@ -38,9 +40,12 @@ class Planner(QObject):
         self.settings = PathSettings()
         self.path: sm.JointPath | None = None
         self._request: object = None  # stands for the path being planned, if one is
-        self._planned_for: tuple = ()
+        self._targets: Array | None = None  # they outlive a path that the scene has left behind
+        self._planned_for: Scene | None = None
+        self._stale = False
         session.opened.connect(self._forget)
         session.solved.connect(self._drop_stale)
+        session.noticed.connect(self._replan)
         session.player.moved.connect(self._bring_target)
 
     def configure(self, **changes: Any) -> None:
@@ -55,7 +60,7 @@ class Planner(QObject):
             player.go_to(Playhead(*place))
 
     def mark_start(self) -> None:
-        self.start = self._session.player.posture.copy()
+        self.start = self._session.player.shown.copy()
         self.changed.emit()
 
     def move_from_start(self) -> None:
@@ -64,7 +69,7 @@ class Planner(QObject):
         if session.solution is None or self.start is None:
             return
         try:
-            motion = session.solution.manifold.motion(self.start, session.player.posture)
+            motion = session.solution.manifold.motion(self.start, session.player.shown)
         except sm.SelfMotionError as error:
             session.complain(error)
             return
@@ -79,6 +84,29 @@ class Planner(QObject):
     def follow(self, file: FilePath) -> None:
         """Plan the joint path through a CSV file's targets, and play it."""
         scene, settings = self._session.scene, self.settings
+
+        def read() -> Array:
+            return sm.read_poses(
+                file,
+                robot=scene.robot.load(),
+                task=scene.task,
+                length_unit=settings.length_unit,
+                angle_unit=settings.angle_unit,
+            )
+
+        self._plan(read, self.play_path)
+
+    def play_path(self) -> None:
+        path = self.path
+        if path is None:
+            return
+        if len(q := path.partial if path.q is None else path.q):
+            self._play(Tour(_summary(path), q, path.targets))
+        else:
+            self._session.tell(Notice(_summary(path), "warning"))
+
+    def _plan(self, targets: Callable[[], Array], then: Callable[[], None]) -> None:
+        scene, step = self._session.scene, self.settings.max_joint_step
         self._request = request = object()
 
         def report(done: int, total: int) -> None:
@@ -86,42 +114,38 @@ class Planner(QObject):
                 raise Superseded
             self.progressed.emit(done, total)
 
-        def plan() -> sm.JointPath:
-            robot = scene.robot.load()
-            targets = sm.read_poses(
-                file,
-                robot=robot,
-                task=scene.task,
-                length_unit=settings.length_unit,
-                angle_unit=settings.angle_unit,
-            )
-            return _follow(scene, targets, settings.max_joint_step, report)
+        def show(path: sm.JointPath) -> None:
+            self._targets, self._planned_for = path.targets, scene
+            self._stale = _setting(scene) != _setting(self._session.scene)
+            if not self._stale:
+                self.path = path
+                self.changed.emit()
+                then()
+            else:
+                self._replan()
 
         self._session.background.cancel("path")
         self._session.background.submit(
-            "path", plan, lambda path: self._show(path, scene), self._session.complain
+            "path", lambda: _follow(scene, targets(), step, report), show, self._session.complain
         )
 
-    def play_path(self) -> None:
-        path = self.path
-        if path is None:
+    def _replan(self) -> None:
+        """Plan the same targets again in a scene that has changed, once any drag is over."""
+        session, targets, before = self._session, self._targets, self._planned_for
+        unsettled = session.player.held or session.worker.has("solve")
+        if targets is None or not self._stale or unsettled or session.background.has("path"):
             return
-        if path.q is not None:
-            summary = f"A path through {len(path.q)} targets, {path.cost:.3f} long in joint space."
-            self._play(Tour(" ".join([summary, *path.doubts]), path.q, path.targets))
-        elif len(path.partial):
-            self._play(Tour(" ".join([str(path.reason), *path.doubts]), path.partial, path.targets))
+        self._stale = False
+        if before and before.task != session.scene.task:
+            self._forget()
         else:
-            self._session.tell(Notice(str(path.reason), "warning"))
+            self._planned_for = session.scene
+            self._plan(lambda: targets, self._announce)
 
-    def _show(self, path: sm.JointPath, planned_for: Scene) -> None:
-        if _setting(planned_for) != _setting(self._session.scene):
-            text = "The robot, task or obstacles changed while the path was planned. Open it again."
-            self._session.tell(Notice(text, "warning"))
-            return
-        self.path, self._planned_for = path, _setting(planned_for)
-        self.changed.emit()
-        self.play_path()
+    def _announce(self) -> None:
+        assert self.path is not None
+        text = f"Planned again. {_summary(self.path)}"
+        self._session.tell(Notice(text, "plain" if self.path else "warning"))
 
     def _play(self, tour: Tour) -> None:
         self._session.player.start_tour(tour)
@@ -141,13 +165,24 @@ class Planner(QObject):
         if self.start is not None and manifold.locate(self.start) is None:
             self.start = None
             self.changed.emit()
-        if self.path is not None and _setting(scene) != self._planned_for:
-            self._forget()
+        if self._planned_for and _setting(scene) != _setting(self._planned_for):
+            self.path, self._stale = None, True
+            self.changed.emit()
 
     def _forget(self) -> None:
-        self.start = self.path = self._request = None
+        had_path = self._targets is not None
+        self.start = self.path = self._request = self._targets = self._planned_for = None
+        if had_path:
+            self._session.tell(Notice(PATH_DROPPED))
         self._session.background.cancel("path")
         self.changed.emit()
+
+
+def _summary(path: sm.JointPath) -> str:
+    if path.q is None:
+        return " ".join([str(path.reason), *path.doubts])
+    found = f"A path through {len(path.q)} targets, {path.cost:.3f} long in joint space."
+    return " ".join([found, *path.doubts])
 
 
 def _setting(scene: Scene) -> tuple:

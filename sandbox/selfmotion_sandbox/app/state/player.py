@@ -15,6 +15,7 @@ from selfmotion_sandbox.app.state.playhead import (
     resting_place,
     switched,
 )
+from selfmotion_sandbox.app.state.units import shown_posture
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
 from selfmotion_sandbox.scene.defaults import default_posture
 
@@ -69,6 +70,11 @@ class Player(QObject):
         if self.manifold is None or self.head is None:
             return None
         return self.manifold.components[self.head.component]
+
+    @property
+    def shown(self) -> Array:
+        """The posture as the panel gives it. Whatever starts from the arm starts from this."""
+        return shown_posture(self.manifold.robot, self.posture) if self.manifold else self.posture
 
     @property
     def playing(self) -> bool:

@@ -4,6 +4,7 @@ from itertools import compress
 
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import plain_text
+from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Notice, Session
 from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
@@ -11,11 +12,19 @@ from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
 from selfmotion_sandbox.presentation.wording import blockage
 
-CROSSING_HINT = "Curves cross at each ✕. Click one to switch curve there."
+CROSSING_HINT = "Components cross at each ✕. Click one to switch component there."
 
 
 def remark(session: Session) -> Notice | None:
     """The one thing most worth saying, if there is any. Doubts are never left out."""
+    notice, solution = _plain_remark(session), session.solution
+    if notice is None:
+        return None
+    robot = solution.manifold.robot if solution and not notice.foreign else None
+    return notice._replace(text=in_app_words(notice.text, robot, session.options.degrees))
+
+
+def _plain_remark(session: Session) -> Notice | None:
     if session.solution is None:
         return session.notice
     manifold = session.solution.manifold
@@ -23,7 +32,8 @@ def remark(session: Session) -> Notice | None:
     if not manifold.doubts:
         return first
     text = "\n".join([first.text, *manifold.doubts] if first else manifold.doubts)
-    return Notice(text, "danger" if first and first.tone == "danger" else "warning")
+    is_error = first is not None and first.tone == "danger"
+    return Notice(text, "danger" if is_error else "warning", bool(first and first.foreign))
 
 
 def _on_the_tour(session: Session) -> Notice | None:
@@ -51,6 +61,6 @@ def posture_fault(solution: Solution, q: Array) -> str:
     robot = solution.manifold.robot
     beyond = ", ".join(compress(short_names(robot), out_of_range(robot, q)))
     colliding = ", ".join(map(plain_text, solution.colliding_links(q)))
-    return "   ".join(
+    return "\n".join(
         [f"Past its limit: {beyond}"] * bool(beyond) + [f"Colliding: {colliding}"] * bool(colliding)
     )

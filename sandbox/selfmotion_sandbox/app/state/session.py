@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from selfmotion import SelfMotionError
 from selfmotion.support.arrays import Array
+from selfmotion_sandbox.app.state.document import Document
 from selfmotion_sandbox.app.state.player import Player
 from selfmotion_sandbox.app.state.solution import Solution, Solver
 from selfmotion_sandbox.app.state.worker import Worker
@@ -26,6 +28,7 @@ OUT_OF_REACH = "That target is out of reach, so the last one within reach is kep
 class Notice(NamedTuple):
     text: str
     tone: Literal["plain", "warning", "danger"] = "plain"
+    foreign: bool = False  # whether it is about a scene that failed to open, and not this one
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,13 @@ class Session(QObject):
     settled = Signal()
     noticed = Signal()  # the notice, the missed target or the drift
     restyled = Signal()
+    saved = Signal()
+    set_aside = Signal()  # unsaved work has made way for another scene
 
     def __init__(self, options: Options | None = None) -> None:
         super().__init__()
         self.options = options or Options()
-        self.player = Player()
+        self.player, self.document = Player(), Document()
         self.autoplay = True  # whether a scene or a planned motion starts moving by itself
         self.worker = Worker()  # for everything that uses the solver's PyBullet world
         self.background = Worker()  # for long jobs, which must not hold up a drag
@@ -111,11 +116,18 @@ class Session(QObject):
                 listed[(listed.index(self.player.head.component) + step) % len(listed)]
             )
 
-    def open(self, make: Callable[[], Scene]) -> None:
+    def open(self, make: Callable[[], Scene], file: Path | None = None) -> None:
         """Show another scene. `make` runs off this thread, as it may read files."""
         self.worker.cancel("solve")
         self.player.waiting, self.player.held = True, False
-        self._submit(make, "open", remember=True)
+        self._submit(make, "open", remember=True, file=file)
+
+    def note_saved(self, scene: Scene, file: Path) -> None:
+        assert self.solution
+        self.document.keep(scene, file)
+        self.document.file = file
+        self.document.show(self.solution.scene)
+        self.saved.emit()
 
     def edit(self, change: Callable[[Scene], Scene], live: bool = False) -> None:
         """Change the scene. `live` changes are the steps of one drag, which `release` ends."""
@@ -155,13 +167,13 @@ class Session(QObject):
         self.notice = notice
         self.noticed.emit()
 
-    def complain(self, error: Exception) -> None:
+    def complain(self, error: Exception, foreign: bool = False) -> None:
         """Show why something could not be done."""
         text = str(error)
         if not isinstance(error, SelfMotionError):
             logging.getLogger(__name__).error("Unexpected error", exc_info=error)
             text = f"That failed unexpectedly, and the scene is unchanged. {error!r}"
-        self.tell(Notice(text, "danger"))
+        self.tell(Notice(text, "danger", foreign))
 
     def close(self) -> None:
         self.player.set_playing(False)
@@ -186,7 +198,9 @@ class Session(QObject):
         self._wanted = wanted = replace(scene, title="", description="")
         self._submit(lambda: wanted, kind, remember)
 
-    def _submit(self, make: Callable[[], Scene], kind: Kind, remember: bool) -> None:
+    def _submit(
+        self, make: Callable[[], Scene], kind: Kind, remember: bool, file: Path | None = None
+    ) -> None:
         if remember and self.solution:
             self._past, self._future = [*self._past[-UNDO_DEPTH:], self.solution.scene], []
         shown_robot = self.solution.shown_robot if self.solution and kind != "open" else None
@@ -196,11 +210,13 @@ class Session(QObject):
         self.worker.submit(
             "solve",
             lambda: self._solver.solve(make(), kind == "live", shown_robot),
-            lambda solution: self._accept(solution, kind),
+            lambda solution: self._accept(solution, kind, file),
             self._refuse,
         )
 
-    def _accept(self, solution: Solution, kind: Kind) -> None:
+    def _accept(self, solution: Solution, kind: Kind, file: Path | None) -> None:
+        if kind == "open":
+            self._take_up(solution.scene, file)
         earlier = None if kind == "open" else self.solution
         if earlier and earlier.manifold.components and not solution.manifold.components:
             self.missed = self.player.held
@@ -213,6 +229,7 @@ class Session(QObject):
         self.solution = solution = self._continued(solution, earlier) if earlier else solution
         if not self.worker.has("solve"):
             self._wanted = solution.scene
+        self.document.show(solution.scene)
         self.notice, self.missed, self.drift = None, False, None
         self.player.load(solution.manifold, self._posture_for(solution, earlier))
         if earlier is None:
@@ -225,6 +242,16 @@ class Session(QObject):
         if earlier is None or solution.scene.best not in (None, earlier.scene.best):
             self.player.set_playing(self.autoplay and solution.scene.best is None)
         self._settling.start()
+
+    def _take_up(self, scene: Scene, file: Path | None) -> None:
+        """Only an example has a title and no file. A robot that was set up by hand is work."""
+        kept = bool(file or scene.title or not self.solution)
+        if kept:
+            self.document.keep(scene, file)
+        if kept or (self.solution and self.solution.scene.robot.source != scene.robot.source):
+            self.document.file = file
+            if self.document.modified:
+                self.set_aside.emit()
 
     def _continued(self, solution: Solution, earlier: Solution) -> Solution:
         solution, head = solution.following(earlier), self.player.head
@@ -247,10 +274,11 @@ class Session(QObject):
         return here if earlier and earlier.manifold.components else None
 
     def _refuse(self, error: Exception) -> None:
+        opening = self.player.waiting
         if not self.worker.has("solve"):
             self.player.waiting = False
             self._wanted = self.solution.scene if self.solution else None
-        self.complain(error)
+        self.complain(error, foreign=opening)
         if self.solution:
             self.refused.emit()
             self._settling.start()

@@ -9,6 +9,7 @@ import numpy as np
 from selfmotion import Robot
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import plain_text
+from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_points
 
 
 def angle_scale(degrees: bool) -> float:
@@ -18,6 +19,16 @@ def angle_scale(degrees: bool) -> float:
 
 def joint_scales(robot: Robot, degrees: bool) -> Array:
     return np.where(robot.revolute, angle_scale(degrees), 1.0)
+
+
+def shown_posture(robot: Robot, q: Array) -> Array:
+    """`q` less the turns that it gathered along a curve, and within limits if turns allow."""
+    wrapped = wrap_points(q, _windows(robot), robot.revolute)
+    usable = robot.within_limits(wrapped)
+    return wrapped if usable is None else usable
+
+
+_windows = lru_cache(maxsize=4)(plot_windows)
 
 
 @lru_cache(maxsize=4)

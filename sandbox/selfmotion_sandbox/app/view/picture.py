@@ -1,11 +1,15 @@
 """Painting the view: the floor, the ghosts, the arm and a planned path, back to front."""
 
+from collections.abc import Sequence
+
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import from_xyz_rpy
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import (
     NO_BRUSH,
@@ -79,6 +83,8 @@ class Picture:
         obstacles = [carried.get(i, each) for i, each in enumerate(solution.scene.obstacles)]
         subject = Subject(solution.shown_robot, q, marked_links(solution, q), obstacles, hurried)
         painter.drawImage(QRectF(0, 0, *camera.size), self._draw(subject, camera))
+        if (tcp := solution.scene.robot.tcp) and not camera.flat:
+            _draw_tool(painter, camera, solution.shown_robot.world.tool_pose(q), tcp)
         if player.tour and player.tour.targets is not None:
             _draw_path(painter, camera.pixels(player.tour.targets[:, :3, 3]), len(player.tour.q))
 
@@ -120,6 +126,15 @@ class Picture:
                 tinter.fillRect(ghost.rect(), theme.see_through(tint, 0.8 if camera.flat else 0.4))
             painter.setOpacity(0.26 if usable else 0.12)
             painter.drawImage(QRectF(0, 0, *camera.size), ghost)
+
+
+def _draw_tool(painter: QPainter, camera: Camera, tool: Array, tcp: Sequence[float]) -> None:
+    """A rod from the tip link to the tool point, which no mesh shows."""
+    flange = tool @ np.linalg.inv(from_xyz_rpy(np.array(tcp[:3]), np.array(tcp[3:] or (0.0,) * 3)))
+    rod = polygon(camera.pixels([flange[:3, 3], tool[:3, 3]]))
+    for colour, width in ((theme.current().card, 7), (theme.current().text, 4)):
+        painter.setPen(pen(colour, width))
+        painter.drawPolyline(rod)
 
 
 def _draw_path(painter: QPainter, pixels: Array, reached: int) -> None:

@@ -46,6 +46,7 @@ class Viewport(QWidget):
         self._preview.timeout.connect(self.update)
         session.solved.connect(self._preview.stop)
         self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click takes the keyboard from a field
         self.setMinimumSize(320, 240)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setAccessibleName("The robot")
