@@ -37,6 +37,15 @@ def gui(
 
     check_output(screenshot, ".png", ".jpg", ".jpeg")
     scene = scene_from(
-        source, robot, task, obstacles, target, solver, degrees=degrees, fit_task=True
+        source,
+        robot,
+        task,
+        obstacles,
+        target,
+        solver,
+        degrees=degrees,
+        fit_task=True,
+        any_spare=True,
     )
-    raise typer.Exit(launch(scene, screenshot=screenshot))
+    file = Path(source) if source.lower().endswith(".json") else None
+    raise typer.Exit(launch(scene, screenshot=screenshot, file=file))

@@ -38,10 +38,12 @@ def scene_from(
     *,
     degrees: bool = False,
     fit_task: bool = False,
+    any_spare: bool = False,
 ) -> Scene:
     """The scene or robot that `source` names, with the flags laid over it. Likely slips get a note.
 
     With `fit_task`, a bare robot that has no spare joint is given a task that leaves it one.
+    With `any_spare` too, the task that the scene or the robot opens with is kept.
     """
     saved = find_scene(source)
     spec = _robot(saved.robot if saved else RobotSpec(source), robot, degrees)
@@ -53,7 +55,9 @@ def scene_from(
     }
     changes |= _given({"sweep": task.sweep})
     if fit_task and task == TaskFlags():
-        changes["task"] = fitting_task(arm, start.task)
+        changes["task"] = (
+            start.task if any_spare and start.robot == spec else fitting_task(arm, start.task)
+        )
     if target is not None and target != TargetFlags():
         changes |= _place(arm, target, degrees)
     elif start.q is not None and start.robot != spec:

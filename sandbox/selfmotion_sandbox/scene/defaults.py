@@ -22,6 +22,13 @@ def fitting_task(robot: Robot, preferred: Task) -> Task:
     return preferred
 
 
+def opening_task(robot: Robot, preferred: Task) -> Task:
+    """As `fitting_task`, but a six-joint arm may hold the whole pose, to show its IK solutions."""
+    if preferred.resolved(robot).held == len(robot.joints) == 6:
+        return preferred
+    return fitting_task(robot, preferred)
+
+
 def default_posture(robot: Robot, like: tuple[Robot, Sequence[float]] | None = None) -> Numbers:
     """A posture well within limits and far from singular, always the same for one robot.
 

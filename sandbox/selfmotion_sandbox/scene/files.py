@@ -13,7 +13,7 @@ from selfmotion.support.errors import unknown_name
 from selfmotion.support.reading import FilePath, read_json
 from selfmotion.support.writing import checked_suffix, real_path, write_text
 from selfmotion_assets.examples import EXAMPLES, STARTERS, example_path
-from selfmotion_sandbox.scene.defaults import default_posture, fitting_task
+from selfmotion_sandbox.scene.defaults import default_posture, opening_task
 from selfmotion_sandbox.scene.format import FORMAT, from_dict, to_dict
 from selfmotion_sandbox.scene.robot_spec import RobotSpec
 from selfmotion_sandbox.scene.scene import Scene
@@ -47,12 +47,12 @@ def starter_scene(spec: RobotSpec) -> Scene:
     """A scene that shows the robot at an ordinary posture, with a task that suits it."""
     robot = spec.load()
     if spec.source not in STARTERS:
-        return Scene(spec, fitting_task(robot, Task()), q=default_posture(robot))
+        return Scene(spec, opening_task(robot, Task()), q=default_posture(robot))
     example = read_scene(example_path(STARTERS[spec.source]))
     if example.robot == spec:
         return example
     q = default_posture(robot, like=(example.robot.load(), example.q or ()))
-    return Scene(spec, fitting_task(robot, example.task), q=q)
+    return Scene(spec, opening_task(robot, example.task), q=q)
 
 
 def read_scene(path: FilePath) -> Scene:
