@@ -26,6 +26,10 @@ GROUPS = {
         "panda",
         "ur5e",
     ),
+    "No spare joint, or two": (
+        "xarm6-solutions",
+        "xarm7-rail",
+    ),
     "Singular poses": (
         "rrr-rhombus",
         "rrr-stretched",

@@ -13,6 +13,7 @@ from selfmotion_sandbox.app.panels.plot_tabs import PlotTabs
 from selfmotion_sandbox.app.panels.stage import Stage
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.view.viewport import VIEWS
 from selfmotion_sandbox.scene.files import examples
 
 Keys = QKeySequence.StandardKey
@@ -130,6 +131,9 @@ def _view_menu(menu: QMenu, parts: Parts) -> None:
     switch("Dark theme", "theme", "Ctrl+D", "dark", "light")
     menu.addSeparator()
     _add(menu, "Fit the robot in view", parts.stage.reset_camera, "F")
+    for key, view in enumerate(VIEWS, start=1):
+        _add(menu, f"{view} view", partial(parts.stage.look_from, view), str(key))
+    menu.addSeparator()
     for index in range(parts.plots.count()):
         show = partial(parts.plots.setCurrentIndex, index)
         _add(menu, parts.plots.tabText(index), show, f"Ctrl+{index + 1}")

@@ -63,6 +63,8 @@ QTabBar::tab:hover { color: $text; }
 QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
 QPushButton { background: $field; border: 1px solid $line; border-radius: 5px;
                            padding: 4px 9px; }
+#fold { background: none; border-color: transparent; padding: 2px 0; text-align: left; }
+#fold:hover, #fold:focus { color: $accent; }
 #small { padding: 4px 5px; }
 QPushButton:hover, QPushButton:focus { border-color: $accent; }
 QPushButton:checked, QPushButton:default {

@@ -20,6 +20,7 @@ from selfmotion_sandbox.app.panels.transport import Transport
 from selfmotion_sandbox.app.state.mapper import Mapper
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Notice, Session
+from selfmotion_sandbox.app.state.slices import is_sliced
 
 GAP = 8
 # How many components the list has room for at first. The view gets the rest.
@@ -103,6 +104,7 @@ class Window(QMainWindow):
     def _suit_robot(self) -> None:
         assert self.session.solution
         robot = self.session.solution.manifold.robot
+        self.components.slices.setVisible(is_sliced(self.session.solution.manifold))
         listing = self.components.height_for(PLANAR_ROWS if robot.planar else SPATIAL_ROWS)
         self._middle.setSizes([sum(self._middle.sizes()) - listing, listing])
 

@@ -9,6 +9,7 @@ import selfmotion as sm
 from app_driver import colours_of, gap, wait_for
 from selfmotion_assets.examples import EXAMPLES
 from selfmotion_sandbox.app.panels.fields import SLIDER_STEPS
+from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.running import run
 from selfmotion_sandbox.scene.files import load_scene
 
@@ -19,7 +20,8 @@ def test_every_example_opens_from_the_menu_and_plays_on_every_page(app):
         scene, manifold = load_scene(name), app.manifold
         assert app.session.solution.scene == scene, name
         assert app.stage.title.text() == scene.title
-        assert len(app.rows()) == len(manifold.components) > 0
+        assert len(app.rows()) > 0
+        assert len(app.rows()) == len(manifold.components) or manifold.dimension > 1
         app.player.advance(0.7)
         for page in ("Along the component", "Joint pairs"):
             app.menu(page)
@@ -27,7 +29,7 @@ def test_every_example_opens_from_the_menu_and_plays_on_every_page(app):
         if manifold.task.free is None:
             assert app.tool[:2, 3] == pytest.approx(manifold.target[:2, 3], abs=1e-6), name
         if manifold.status == "degenerate":
-            assert manifold.message in app.message
+            assert in_app_words(manifold.message, manifold.robot) in app.message
         assert (app.window.width(), app.window.height()) == (1366, 768)
 
 
@@ -137,7 +139,7 @@ def test_the_cross_check_is_on_show(app):
     wait_for(lambda: app.session.idle)
     assert f"{app.session.solution.outcome.drift:.0e}" in app.window.status.drift.text()
     app.click(app.sidebar.setup.check)
-    assert app.sidebar.setup.report.text().count("✓") == 6
+    assert app.sidebar.setup.report.text().count("✓") == 7
     app.open("rrr-loop")
     assert app.sidebar.setup.report.text() == ""
 

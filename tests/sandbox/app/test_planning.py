@@ -32,6 +32,11 @@ def test_an_obstacle_blocks_a_stretch_marks_a_link_and_can_be_dragged_away(app):
     assert app.stage.camera.pixels(moved.position) - start == pytest.approx((0, -30), abs=0.1)
     assert app.manifold.components[0].free_arcs != free
 
+    app.sidebar.tabs.setCurrentIndex(3)
+    assert controls.rows[0].extent.isVisible()
+    app.click(controls.rows[0].name)
+    assert not controls.rows[0].extent.isVisible()
+    app.click(controls.rows[0].name)
     app.type(controls.rows[0].extent, "-1")
     assert "above zero" in app.message
     app.type(controls.rows[0].extent, "0.1")
@@ -114,7 +119,9 @@ def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
     app.menu("Export joint path…", tmp_path / "joints.csv")
     assert len((tmp_path / "joints.csv").read_text().splitlines()) == 21
     app.type(app.sidebar.setup.links[0], "1.1")
-    assert app.player.tour is None and app.window.planner.path is None
+    assert app.player.tour is None and "Planned again" in app.message
+    robot, last = app.manifold.robot, app.window.planner.path.q[-1]
+    assert robot.fk(last)[:2, 3] == pytest.approx(points[-1], abs=1e-9)
 
 
 def test_a_blocked_path_plays_up_to_the_block_and_names_it(app, tmp_path):

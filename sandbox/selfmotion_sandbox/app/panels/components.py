@@ -9,18 +9,19 @@ from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, Align, component_colour, dot, smooth_painter
 from selfmotion_sandbox.app.panels.fields import check_box
 from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row
+from selfmotion_sandbox.app.panels.slices import SliceSlider
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.wording import checked_collisions, headline, length_text, share
 
 # Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {
-    "Component": (84, "Each component is one smooth curve of postures"),
-    "Length": (62, "Its length in joint space"),
+    "Component": (96, "Each component is one smooth curve of postures"),
+    "Length": (60, "Its length in joint space"),
     "Usable": (56, "The share of it that is within joint limits"),
     "Free": (50, "The share of it that is within limits and collides with nothing"),
     "Limited by": (76, "The joint whose limits rule out the most of it"),
-    "Winding": (80, "The joints that make whole turns in one lap"),
+    "Winding": (70, "The joints that make whole turns in one lap"),
 }
 FREE_COLUMN = list(COLUMNS).index("Free")
 ROW_HEIGHT = 20
@@ -37,6 +38,7 @@ class ComponentList(Card):
             "Hide components with no posture within limits (H)",
             lambda on: session.set_options(hide_unusable=on),
         )
+        self.slices = SliceSlider(session)
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)  # or each new text has its row measured again
@@ -51,13 +53,15 @@ class ComponentList(Card):
         top = row(self.headline, self.filter)
         top.setStretch(0, 1)
         top.setContentsMargins(4, 0, 0, 0)
-        self.setLayout(layout := column(self.table, margin=8, spacing=2))
+        self.setLayout(layout := column(self.slices, self.table, margin=8, spacing=2))
         layout.insertLayout(0, top)
+        self._layout = layout
         for signal in (session.solved, session.restyled, session.player.changed):
             signal.connect(self._show)
 
     def height_for(self, rows: int) -> int:
         """How tall this must be to show that many components."""
+        self._layout.activate()  # the slider may just have come or gone
         around = self.height() - self.table.viewport().height()
         return around + rows * max(self.table.sizeHintForRow(0), ROW_HEIGHT) + 2
 

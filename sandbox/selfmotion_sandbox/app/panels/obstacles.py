@@ -13,6 +13,7 @@ from selfmotion.support.arrays import as_vector
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
+from selfmotion_sandbox.app.panels.nearest_pair import NearestPair
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
 from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Session
@@ -29,9 +30,12 @@ SIZE_NAMES = {
 
 
 class ObstacleRow(QWidget):
-    def __init__(self, session: Session, index: int) -> None:
+    """One line, which unfolds into the size and the turn."""
+
+    def __init__(self, session: Session, index: int, unfold: Callable[[], None]) -> None:
         super().__init__()
-        self.name, self.size_name = plain_label(), plain_label(style="hint")
+        self.name, self.size_name = button("", "", unfold), plain_label(style="hint")
+        self.name.setObjectName("fold")
         self.place = Text("The obstacle's x, y and z, or a floor's height, in metres")
         self.extent = Text("A radius, a radius and a length, or three sides, in metres; or a scale")
         self.turn_name = plain_label("rpy (°)", style="hint")
@@ -43,27 +47,29 @@ class ObstacleRow(QWidget):
         self.remove.setObjectName("small")
         self.place.committed.connect(lambda text: session.edit(partial(_moved, index, text)))
         self.extent.committed.connect(lambda text: session.edit(partial(_resized, index, text)))
-        for label in (self.name, self.size_name, self.turn_name):
-            label.setFixedWidth(58)
+        for label in (self.size_name, self.turn_name):
+            label.setIndent(12)
+        for widget in (self.name, self.size_name, self.turn_name):
+            widget.setFixedWidth(72)
         self.setLayout(layout := column(spacing=2))
         layout.addLayout(row(self.name, self.place, self.remove))
         layout.addLayout(row(self.size_name, self.extent))
         layout.addLayout(row(self.turn_name, self.turn))
 
-    def show_obstacle(self, obstacle: Obstacle, name: str) -> None:
+    def show_obstacle(self, obstacle: Obstacle, name: str, unfolded: bool) -> None:
         numbers = obstacle.position[2:] if obstacle.kind == "floor" else obstacle.position
-        self.name.setText(
-            plain_text(Path(obstacle.path).stem) if obstacle.path and not obstacle.name else name
-        )
-        self.name.setToolTip(name)
+        shown = Path(obstacle.path).stem if obstacle.path and not obstacle.name else name
+        arrow = "" if not obstacle.size else "▾ " if unfolded else "▸ "
+        self.name.setText(arrow + plain_text(shown).replace("&", "&&"))
+        self.name.setToolTip(plain_text(name))
         self.place.show_text(listed(numbers))
         self.size_name.setText(SIZE_NAMES.get(obstacle.kind, ""))
         self.extent.show_text(listed(obstacle.size))
         for widget in (self.size_name, self.extent):
-            widget.setVisible(bool(obstacle.size))
+            widget.setVisible(unfolded and bool(obstacle.size))
         self.turn.show_text(listed(np.degrees(obstacle.rpy)))
         for widget in (self.turn_name, self.turn):
-            widget.setVisible(obstacle.kind not in UNTURNED)
+            widget.setVisible(unfolded and obstacle.kind not in UNTURNED)
 
 
 class ObstacleControls:
@@ -75,7 +81,8 @@ class ObstacleControls:
         }
         self.add["mesh"] = button("Mesh…", "Add an STL, OBJ, DAE, PLY or glTF file", choose_mesh)
         self.rows: list[ObstacleRow] = []
-        self._rows = column(spacing=8)
+        self._rows = column(spacing=3)
+        self._unfolded: int | None = None  # one at a time, to leave room for the rest of the page
         self.self_collision = check_box(
             "Check the arm against itself",
             "With obstacles, this is on until you turn it off",
@@ -91,8 +98,10 @@ class ObstacleControls:
         form.addRow(row(*buttons[:3]))
         form.addRow(row(*buttons[3:]))
         form.addRow(self._rows)
-        form.addRow("Padding", self.padding)
+        form.addRow("Padding (m)", self.padding)
         form.addRow(self.self_collision)
+        self._form, self.nearest = form, NearestPair(session)
+        form.addRow(self.nearest)
         form.addRow(self.hint)
         session.watch(self._show)
 
@@ -100,22 +109,35 @@ class ObstacleControls:
         solution, player = self._session.solution, self._session.player
         if solution:
             robot, others = solution.manifold.robot, self._session.scene.obstacles
+            self._unfolded = len(others)
             obstacle = new_obstacle(kind, robot, player.posture, player.component, others)
             self._session.edit(lambda scene: with_obstacle(scene, len(scene.obstacles), obstacle))
+
+    def _unfold(self, index: int) -> None:
+        self._unfolded = None if index == self._unfolded else index
+        self._show()
 
     def _show(self) -> None:
         assert self._session.solution
         solution = self._session.solution
         scene, geometry = solution.scene, solution.manifold.geometry
         while len(self.rows) < len(scene.obstacles):
-            self.rows.append(ObstacleRow(self._session, len(self.rows)))
+            self.rows.append(
+                ObstacleRow(self._session, len(self.rows), partial(self._unfold, len(self.rows)))
+            )
             self._rows.addWidget(self.rows[-1])
         for index, each in enumerate(self.rows):
             each.setVisible(index < len(scene.obstacles))
             if index < len(scene.obstacles):
-                each.show_obstacle(scene.obstacles[index], names_of(scene.obstacles)[index])
+                each.show_obstacle(
+                    scene.obstacles[index],
+                    names_of(scene.obstacles)[index],
+                    index == self._unfolded,
+                )
         self.add["floor"].setEnabled(all(each.kind != "floor" for each in scene.obstacles))
         self.self_collision.setChecked(scene.checks_collisions and scene.self_collision)
+        self._form.setRowVisible(self.nearest, scene.checks_collisions)
+        self._form.setRowVisible(self.padding, bool(scene.obstacles))
         self.padding.show_text(listed([scene.padding]))
         notes = solution.outcome.cell.notes if solution.outcome.cell else ()
         checked = f"Checked with {geometry}. " if geometry else ""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from selfmotion_sandbox.app.panels.elbow import ElbowDial
 from selfmotion_sandbox.app.panels.fields import Choice, Number, button
 from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
@@ -51,6 +52,8 @@ class PlanPanel(QWidget):
         self.objective = Choice(tip, OBJECTIVES)
         self.objective.textActivated.connect(self._seek_best)
         self._form.addRow(self.objective)
+        self.elbow = ElbowDial(self._session)
+        self._form.addRow(self.elbow)
 
     def _add_motion(self) -> None:
         self._form.heading("FROM ONE POSTURE TO ANOTHER")
@@ -103,6 +106,7 @@ class PlanPanel(QWidget):
         assert self._session.solution
         manifold, best = self._session.solution.manifold, self._session.scene.best
         self.objective.offer(lambda name: OBJECTIVES[name] != "elbow" or has_elbow(manifold.robot))
+        self._form.setRowVisible(self.elbow, self.elbow.applies)
         self.mark.setEnabled(manifold.dimension == 1)
         best = NEAREST if best and best.startswith(NEAREST) else best
         known = list(OBJECTIVES.values())

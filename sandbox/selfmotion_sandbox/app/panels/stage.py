@@ -67,6 +67,7 @@ class Stage(Viewport):
         self.title.setText(plain_text(scene.title or manifold.robot.name))
         plain = f"{len(manifold.robot.joints)} joints. Task: {task_phrase(manifold.task)}."
         self.description.setText(plain_text(scene.description) or plain)
+        self.ghosts.setVisible(any(each.length for each in manifold.components))
         self.ghosts.setChecked(self._session.options.ghosts)
 
     def _show_fault(self) -> None:

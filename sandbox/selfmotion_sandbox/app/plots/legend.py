@@ -32,6 +32,7 @@ class Legend(QWidget):
         self._session, self._planner = session, planner
         self.setFixedHeight(2 * ROW)
         session.solved.connect(self.update)
+        session.player.changed.connect(self.update)
         session.restyled.connect(self.update)
         if planner:
             planner.changed.connect(self.update)
@@ -48,7 +49,7 @@ class Legend(QWidget):
         if "outside" in states:
             entries["forbidden range"] = _shading
         if self._planner:
-            marks = landmarks(solution, self._session.options.seeds, self._planner.start)
+            marks = landmarks(self._session, self._planner.start)
             entries |= {mark.name: _symbol(mark) for mark in marks}
         return entries
 

@@ -104,7 +104,7 @@ class PairPlots(Sheet):
             self.line(
                 self.cells, self._path(player.tour.s, player.tour.q, spacing), pen(look.text, 1.6)
             )
-        for mark in landmarks(solution, self._session.options.seeds, self._planner.start):
+        for mark in landmarks(self._session, self._planner.start):
             self.dots(self.cells, self._wrapped(mark.postures), **mark.style)
 
     def paint_markers(self, painter: QPainter) -> None:

@@ -15,7 +15,8 @@ from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, pen
 from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
-from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.polylines import Arc, State, forbidden_ranges
 
@@ -31,13 +32,21 @@ class Landmark(NamedTuple):
     style: dict[str, object]  # of a pyqtgraph symbol
 
 
-def landmarks(solution: Solution, show_seeds: bool, start: Array | None) -> list[Landmark]:
+def landmarks(session: Session, start: Array | None) -> list[Landmark]:
     """The kinds of posture that get a symbol, of those that are there."""
+    solution, show_seeds = session.solution, session.options.seeds
+    assert solution
     manifold, best, look = solution.manifold, solution.outcome.best, theme.current()
     ink, paper = look.text, look.card
+    listed = set(session.listed_components())
+    singular = [
+        each.q
+        for each in manifold.singular_points
+        if not is_sliced(manifold) or listed & set(each.components)
+    ]
     kinds = (
         ("seed", manifold.search.seeds[: MOST_SEEDS_SHOWN * show_seeds], "o", 3, ink, None),
-        ("singular", [each.q for each in manifold.singular_points], "x", 12, ink, paper),
+        ("singular", singular, "x", 12, ink, paper),
         ("start", [] if start is None else [start], "s", 9, paper, ink),
         ("best", [] if best is None else [best], "star", 19, theme.STAR, ink),
     )

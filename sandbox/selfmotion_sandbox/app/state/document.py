@@ -19,6 +19,11 @@ class Document:
         others = [each for each in self._kept if file is None or each[1] != file]
         self._kept = [(_unnamed(scene), file), *others]
 
+    def save(self, scene: Scene, file: Path) -> None:
+        """From now on, even the example that it began as is a change to `file`."""
+        self._kept, self.file = [each for each in self._kept if each[1]], file
+        self.keep(scene, file)
+
     def show(self, scene: Scene) -> None:
         unnamed = _unnamed(scene)
         files = [file for kept, file in self._kept if kept == unnamed]

@@ -13,7 +13,7 @@ from selfmotion.robots.built_in import PLANAR_LINKS
 from selfmotion.robots.model import unused_name
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.scene import RobotSpec, Scene
-from selfmotion_sandbox.scene.defaults import default_posture, fitting_task
+from selfmotion_sandbox.scene.defaults import default_posture, opening_task
 from selfmotion_sandbox.scene.scene import OBJECTIVES
 
 # A new obstacle's radius, as a share of the robot's size.
@@ -74,28 +74,31 @@ def new_obstacle(
 ) -> Obstacle:
     """An obstacle in the way: where `component` takes a joint farthest from its place at `q`.
 
-    If one of the `others` is there already, it goes beside them.
+    Places that `others` take are passed over.
     """
     if kind == "floor":
         return Obstacle(kind)
     radius = float(f"{OBSTACLE_SHARE * robot.size:.1g}")
     here = robot.frames(q)[:, :3, 3]
-    place = here.mean(axis=0) + np.array([0, 4 * radius, 0])
+    places = [here.mean(axis=0) + np.array([0, 4 * radius, 0])]
     if component is not None:
         postures = component.q
         usable = [
             p for p in postures[:: len(postures) // 64 + 1] if robot.within_limits(p) is not None
         ]
         joints = np.array([robot.frames(p)[:, :3, 3] for p in (q, *usable)])
-        moves = np.linalg.norm(joints - here, axis=-1)
-        if moves.max() > 2 * radius:
-            place = joints.reshape(-1, 3)[moves.argmax()]
+        moves = np.linalg.norm(joints - here, axis=-1).ravel()
+        farthest = np.argsort(-moves, kind="stable")[: (moves > 2 * radius).sum()]
+        places = [*joints.reshape(-1, 3)[farthest], *places]
+    boxes, room = [_bounds(each) for each in others if each.kind != "floor"], 2.6 * radius
+    beyond = max((high[1] + 2 * room for _, high in boxes), default=0.0)  # clear of them all
+    places.append(np.array([places[0][0], beyond, places[0][2]]))
+    place = next(
+        each
+        for each in places
+        if not any(((low - room < each) & (each < high + room)).all() for low, high in boxes)
+    )
     size = {"sphere": (radius,), "box": (2 * radius,) * 3}.get(kind, (radius, 3 * radius))
-    boxes = [_bounds(each) for each in others if each.kind != "floor"]
-    room, axis = 3 * radius, int(np.abs(place[:2]).argmin())
-    for low, high in sorted(boxes, key=lambda box: box[0][axis]):
-        if (low - room < place).all() and (place < high + room).all():
-            place[axis] = high[axis] + room
     return Obstacle(kind, tuple(place.round(2)), size)
 
 
@@ -113,7 +116,7 @@ def carried_over(old: Scene, robot: Robot, q: Array, new: Scene) -> Scene:
         where=None,
         sweep=None,
         robot=new.robot,
-        task=fitting_task(arm, old.task),
+        task=old.task if arm.joint_names == robot.joint_names else opening_task(arm, old.task),
         title="",
         description="",
     )

@@ -32,7 +32,7 @@ CONTROLS = {
 }
 NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 # The words that come before a joint's value.
-BEFORE_A_VALUE = r"limits? of |limits are |(?:lower|upper) is |locked at |(?<=\d) to |(?<=\d) and "
+BEFORE_A_VALUE = r"limit of |limits are |(?:lower|upper) is |locked at |reversed: |is above |° to "
 
 
 def in_app_words(text: str, robot: Robot | None = None, degrees: bool = False) -> str:
@@ -46,7 +46,7 @@ def in_app_words(text: str, robot: Robot | None = None, degrees: bool = False) -
     ):
         if name.isdigit():  # it cannot be told from a number
             continue
-        joint = rf"(?<![\w/.-])'?{re.escape(name)}'?(?![\w/]|\.\w)"
+        joint = rf"(?<![\w/.-])(?:[Jj]oint '|')?{re.escape(name)}'?(?![\w/]|\.\w)"
         if degrees and turns:
             clause = rf"{joint}(?:(?![.;] | or ).)*"
             text = re.sub(clause, lambda found: _in_degrees(found[0]), text)
@@ -56,8 +56,9 @@ def in_app_words(text: str, robot: Robot | None = None, degrees: bool = False) -
 
 def _in_degrees(clause: str) -> str:
     """Only numbers that are known to be angles. Any other is left as it is."""
-    angle = rf"({BEFORE_A_VALUE})({NUMBER})|()({NUMBER}) rad\b(?! \()"
-    return re.sub(angle, _degrees, clause) if "limit" in clause or " rad" in clause else clause
+    angle = rf"({BEFORE_A_VALUE})({NUMBER})(?![\d°]|\.\d)|()({NUMBER}) rad\b(?! \()"
+    # The end of a range is known by the degrees before it, so that takes a second pass.
+    return re.sub(angle, _degrees, re.sub(angle, _degrees, clause))
 
 
 def _degrees(found: re.Match[str]) -> str:

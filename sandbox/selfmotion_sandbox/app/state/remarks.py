@@ -13,6 +13,7 @@ from selfmotion_sandbox.presentation.polylines import allowed_arcs
 from selfmotion_sandbox.presentation.wording import blockage
 
 CROSSING_HINT = "Components cross at each ✕. Click one to switch component there."
+GHOST_HINT = "The ghosts are the other IK solutions. Click one to go to it."
 
 
 def remark(session: Session) -> Notice | None:
@@ -53,6 +54,8 @@ def _on_the_result(session: Session) -> Notice | None:
         return Notice(f"Every posture within the joint limits collides. {cause}", "warning")
     if any(len(point.s) > 1 for point in manifold.singular_points):
         return Notice(CROSSING_HINT)
+    if manifold.status == "regular" and session.other_solutions():
+        return Notice(GHOST_HINT)
     return Notice(manifold.message) if manifold.status == "singular" else None
 
 

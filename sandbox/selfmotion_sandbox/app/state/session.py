@@ -13,6 +13,7 @@ from selfmotion import SelfMotionError
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.document import Document
 from selfmotion_sandbox.app.state.player import Player
+from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.app.state.solution import Solution, Solver
 from selfmotion_sandbox.app.state.worker import Worker
 from selfmotion_sandbox.scene import Scene
@@ -101,13 +102,23 @@ class Session(QObject):
             signal.connect(lambda: show() if self.solution else None)
 
     def listed_components(self) -> list[int]:
-        """Those that the filter lets through, and the one that the arm is on."""
-        components = self.solution.manifold.components if self.solution else ()
+        """Those of the arm's slice that the filter lets through, and the one that the arm is on."""
+        if self.solution is None:
+            return []
+        manifold, here = self.solution.manifold, self.player.component
         return [
             index
-            for index, each in enumerate(components)
-            if not self.options.hide_unusable or each.usable or each is self.player.component
+            for index, each in enumerate(manifold.components)
+            if not (here and is_sliced(manifold)) or each.level == here.level
+            if not self.options.hide_unusable or each.usable or each is here
         ]
+
+    def other_solutions(self) -> list[int]:
+        """With no joint to spare, the listed components that the arm is not on."""
+        head = self.player.head
+        if not (self.solution and head) or self.solution.manifold.dimension or self.player.tour:
+            return []
+        return [index for index in self.listed_components() if index != head.component]
 
     def step_component(self, step: int) -> None:
         if self.player.head:
@@ -124,8 +135,7 @@ class Session(QObject):
 
     def note_saved(self, scene: Scene, file: Path) -> None:
         assert self.solution
-        self.document.keep(scene, file)
-        self.document.file = file
+        self.document.save(scene, file)
         self.document.show(self.solution.scene)
         self.saved.emit()
 

@@ -8,6 +8,7 @@ from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.continuity import matched_tags, reordered, restarted
 from selfmotion_sandbox.app.state.shown_robot import ShownRobot
+from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.presentation.polylines import Stretch, stretches
 from selfmotion_sandbox.running import Outcome, run
@@ -37,6 +38,8 @@ class Solution:
 
     def following(self, earlier: "Solution") -> "Solution":
         """This solution, with its components coloured and ordered as in an `earlier` one."""
+        if is_sliced(self.manifold) or is_sliced(earlier.manifold):
+            return self  # slices come and go, and there are too many to match in a drag
         tags = matched_tags(earlier.manifold, earlier.tags, self.manifold)
         order = sorted(range(len(tags)), key=tags.__getitem__)
         return replace(
@@ -51,7 +54,7 @@ class Solution:
 
         A loop starts wherever a seed fell, so the playback bar would jump at every step of a drag.
         """
-        if tag not in self.tags:
+        if tag not in self.tags or is_sliced(self.manifold):
             return self
         index, cut = self.tags.index(tag), list(self.stretches)
         manifold = restarted(self.manifold, index, start)
@@ -77,7 +80,11 @@ class Solver:
         outcome = run(_hurried(scene) if live else scene, self._world)
         seconds = time.perf_counter() - started
         components = outcome.manifold.components
-        tags = list(range(len(components)))
+        # A surface has one colour in every slice.
+        sliced = is_sliced(outcome.manifold)
+        tags = [
+            c.surface if sliced and c.surface is not None else i for i, c in enumerate(components)
+        ]
         return Solution(
             scene, outcome, tags, list(map(stretches, components)), shown_robot, seconds
         )

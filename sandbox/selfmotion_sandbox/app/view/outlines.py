@@ -24,6 +24,13 @@ def obstacle_outline(obstacle: Obstacle, camera: Camera) -> Array:
     return pixels[ConvexHull(pixels, qhull_options="QJ").vertices]
 
 
+def line_gap(corners: Array, pixel: Array) -> float:
+    """The distance from `pixel` to the line through `corners`."""
+    starts, moves = corners[:-1], np.diff(corners, axis=0)
+    along = ((pixel - starts) * moves).sum(axis=1) / np.maximum((moves**2).sum(axis=1), 1e-12)
+    return float(np.linalg.norm(starts + along.clip(0, 1)[:, None] * moves - pixel, axis=1).min())
+
+
 def spread(component: Component, count: int) -> Array:
     """Postures evenly spaced along a component."""
     return component.at(np.linspace(0, component.length, count, endpoint=component.kind == "open"))

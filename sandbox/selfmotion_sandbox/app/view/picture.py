@@ -76,7 +76,9 @@ class Picture:
         index = player.head.component if player.head and not player.tour else None
         ghosts = HURRIED_GHOSTS if hurried and not camera.flat else GHOSTS
         ghosts *= self._session.options.ghosts
-        painter.drawImage(0, 0, self._backdrops(self._widget, solution, camera, index, ghosts))
+        others = self._session.other_solutions()
+        backdrop = self._backdrops(self._widget, solution, camera, index, ghosts, others)
+        painter.drawImage(0, 0, backdrop)
         q, size = player.posture, solution.manifold.robot.size
         if not camera.flat:
             draw_shadow(painter, camera, skeleton(solution.shown_robot.world, q), size)
@@ -100,32 +102,42 @@ class Picture:
         return image
 
     def _backdrop(
-        self, solution: Solution, camera: Camera, index: int | None, ghosts: int
+        self, solution: Solution, camera: Camera, index: int | None, count: int, others: list[int]
     ) -> QImage:
+        """With `count` ghosts along component `index`, and one for each of the `others`."""
         floors = [each.position[2] for each in solution.scene.obstacles if each.kind == "floor"]
         size, height = solution.manifold.robot.size, max(floors, default=None)
         image = self._floors(self._widget, camera, size, height).copy()
         if index is not None:
+            components = solution.manifold.components
+            ghosts = [(other, components[other].q[0]) for other in others]
+            if count and components[index].length:
+                ghosts += [(index, q) for q in spread(components[index], count)]
             with smooth_painter(image) as painter:
                 draw_trails(painter, camera, solution, index)
-                if ghosts:
-                    self._draw_ghosts(painter, camera, solution, index, ghosts)
+                for owner, q in ghosts:
+                    self._draw_ghost(painter, camera, solution, owner, q, rough=count < GHOSTS)
         return image
 
-    def _draw_ghosts(
-        self, painter: QPainter, camera: Camera, solution: Solution, index: int, count: int
+    def _draw_ghost(
+        self,
+        painter: QPainter,
+        camera: Camera,
+        solution: Solution,
+        index: int,
+        q: Array,
+        rough: bool,
     ) -> None:
-        """Postures along the curve: in its colour where usable, and fainter and grey where not."""
-        robot = solution.manifold.robot
-        for q in spread(solution.manifold.components[index], count):
-            usable = not out_of_range(robot, q).any()
-            ghost = self._draw(Subject(solution.shown_robot, q, rough=count < GHOSTS), camera)
-            tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
-            with QPainter(ghost) as tinter:
-                tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
-                tinter.fillRect(ghost.rect(), theme.see_through(tint, 0.8 if camera.flat else 0.4))
-            painter.setOpacity(0.26 if usable else 0.12)
-            painter.drawImage(QRectF(0, 0, *camera.size), ghost)
+        """In its component's colour if it is usable, and fainter and grey if not."""
+        usable = not out_of_range(solution.manifold.robot, q).any()
+        ghost = self._draw(Subject(solution.shown_robot, q, rough=rough), camera)
+        tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
+        with QPainter(ghost) as tinter:
+            tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
+            tinter.fillRect(ghost.rect(), theme.see_through(tint, 0.8 if camera.flat else 0.4))
+        # Along a curve ghosts pile up. A lone solution must show by itself, to be clicked.
+        painter.setOpacity((0.26 if solution.manifold.dimension else 0.45) if usable else 0.12)
+        painter.drawImage(QRectF(0, 0, *camera.size), ghost)
 
 
 def _draw_tool(painter: QPainter, camera: Camera, tool: Array, tcp: Sequence[float]) -> None:

@@ -17,13 +17,22 @@ from selfmotion_sandbox.app.state.session import SETTLE_MILLISECONDS, Session
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.app.view.floor import draw_haze
 from selfmotion_sandbox.app.view.gizmo import Gizmo
-from selfmotion_sandbox.app.view.outlines import extremes, obstacle_outline, spread
+from selfmotion_sandbox.app.view.outlines import (
+    extremes,
+    line_gap,
+    obstacle_outline,
+    skeleton,
+    spread,
+)
 from selfmotion_sandbox.app.view.picture import Picture
 
 # What a drag does, given how far the mouse has come since the press.
 Drag = Callable[[Array], None]
 
 PREVIEW_MILLISECONDS = 50
+CLICK_PIXELS, GHOST_PIXELS = 3, 22
+# The camera's yaw and pitch: from +x, from -y and from above.
+VIEWS = {"Front": (0.0, 0.0), "Side": (-np.pi / 2, 0.0), "Top": (-np.pi / 2, np.pi / 2)}
 
 
 class Viewport(QWidget):
@@ -71,6 +80,11 @@ class Viewport(QWidget):
             self._framed, self._fit_due = _subject_points(self._session), True
             self.update()
 
+    def look_from(self, view: str) -> None:
+        """Fit the robot in one of the `VIEWS`. A planar one is only ever seen from above."""
+        self.reset_camera()
+        self.camera = replace(self.camera, yaw=VIEWS[view][0], pitch=VIEWS[view][1])
+
     def clear_rows(self) -> tuple[int, int]:
         """The rows of pixels between which nothing lies over the picture."""
         return 0, self.height()
@@ -106,14 +120,35 @@ class Viewport(QWidget):
             return
         hot = self.gizmo.handle_at(pixel) if self.gizmo else None
         movable = hot is not None or self._obstacle_at(pixel) is not None
-        self.setCursor(Qt.CursorShape.OpenHandCursor if movable else Qt.CursorShape.ArrowCursor)
+        shape = Qt.CursorShape
+        still = shape.ArrowCursor if self._ghost_at(pixel) is None else shape.PointingHandCursor
+        self.setCursor(shape.OpenHandCursor if movable else still)
         if hot != self._hot:
             self._hot = hot
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag = None
+        self._drag, pixel = None, pixel_of(event)
         self._session.release()
+        clicked = np.linalg.norm(pixel - self._pressed_at) <= CLICK_PIXELS
+        if (
+            clicked
+            and event.button() == Qt.MouseButton.LeftButton
+            and (ghost := self._ghost_at(pixel)) is not None
+        ):
+            self._session.player.select(ghost)
+
+    def _ghost_at(self, pixel: Array) -> int | None:
+        """The other IK solution under `pixel`, unless the arm itself is as near."""
+        solution, others = self._session.solution, self._session.other_solutions()
+        if solution is None or not others:
+            return None
+
+        def gap(q: Array) -> float:
+            return line_gap(self.camera.pixels(skeleton(solution.shown_robot.world, q)), pixel)
+
+        least, index = min((gap(solution.manifold.components[i].q[0]), i) for i in others)
+        return index if least < min(GHOST_PIXELS, gap(self._session.player.posture) - 1) else None
 
     def _look(self, camera: Camera) -> None:
         self.camera, self._framed = camera, None
@@ -168,7 +203,8 @@ def _subject_points(session: Session) -> Array:
     """Points that take in the target, the obstacles, and the robot along its curve."""
     assert session.solution
     manifold, player = session.solution.manifold, session.player
-    shown = manifold.components if manifold.robot.planar else [player.component]
+    every = not manifold.dimension or (manifold.robot.planar and manifold.dimension == 1)
+    shown = manifold.components if every else [player.component]
     postures = np.vstack([player.posture, *(spread(each, 12) for each in shown if each)])
     places = [np.array(each.position) for each in session.solution.scene.obstacles]
     return np.vstack(

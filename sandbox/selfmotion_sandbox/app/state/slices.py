@@ -1,0 +1,27 @@
+"""Stepping through the slices of a surface. The slice on show is the one that the arm is on."""
+
+import numpy as np
+
+from selfmotion import Manifold
+from selfmotion.curves.samples import distances
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.app.state.playhead import Playhead
+
+
+def is_sliced(manifold: Manifold) -> bool:
+    return manifold.dimension > 1 and manifold.sweep is not None
+
+
+def levels(manifold: Manifold) -> list[float]:
+    """The swept value of each slice, in order."""
+    found = {each.level for each in manifold.components if each.level is not None}
+    return sorted(found) if is_sliced(manifold) else []
+
+
+def nearest_on_slice(manifold: Manifold, level: float, q: Array) -> Playhead:
+    places = []
+    for index, each in enumerate(manifold.components):
+        if each.level == level:
+            gaps = distances(manifold.problem, each.q, q)
+            places.append((gaps.min(), index, float(each.s[np.argmin(gaps)])))
+    return Playhead(*min(places)[1:])

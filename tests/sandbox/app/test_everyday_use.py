@@ -1,0 +1,206 @@
+"""What a new user does in the first ten minutes."""
+
+import threading
+from dataclasses import replace
+from itertools import combinations
+
+import numba
+import numpy as np
+import pytest
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+import selfmotion as sm
+from app_driver import wait_for
+from selfmotion_sandbox.app.main import relaying_logs
+from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
+from selfmotion_sandbox.app.plots.styles import blocked_colour
+from selfmotion_sandbox.app.state.phrasing import in_app_words
+from selfmotion_sandbox.app.state.preferences import remember
+from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.figures import saving
+from selfmotion_sandbox.scene.files import load_scene
+
+Key, Answer = Qt.Key, QMessageBox.StandardButton
+
+
+def offered(choice):
+    return [choice.itemText(i) for i in range(choice.count()) if choice.model().item(i).isEnabled()]
+
+
+def answer_closing(app, answer):
+    app.window.close()
+    [question] = [each for each in app.window.findChildren(QMessageBox) if each.isVisible()]
+    question.button(answer).click()
+    app.settle()
+
+
+def test_a_self_motion_starts_from_the_posture_that_the_panel_shows(app):
+    app.open("xarm7")
+    app.player.seek(2.08)
+    shown = [float(dial.number.text()) for dial in app.sidebar.pose.joints]
+    app.click(app.sidebar.plan.mark)
+    app.player.seek(5.36)
+    app.click(app.sidebar.plan.travel)
+    assert "length 3.280" in app.message
+    assert app.player.tour.q[0] == pytest.approx(shown, abs=1e-3)
+
+
+def test_a_field_gives_the_keyboard_back(app):
+    app.open("rrr-loop")
+    app.window.activateWindow()
+    wait_for(app.window.isActiveWindow)
+    app.sidebar.tabs.setCurrentIndex(1)
+    field = app.sidebar.limits.fields[0][1]
+
+    def press(key, modifier=Qt.KeyboardModifier.NoModifier):
+        QTest.keyClick(QApplication.focusWidget() or app.window, key, modifier)
+        app.settle()
+
+    field.setFocus()
+    app.type(field, "1.5")
+    assert not field.hasFocus() and app.manifold.robot.upper[0] == 1.5
+    field.setFocus()
+    press(Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert app.manifold.robot.upper[0] == np.inf and field.text() == ""
+    press(Key.Key_2)
+    press(Key.Key_Escape)
+    assert not field.hasFocus() and field.text() == "" and not app.session.scene.robot.limits
+    field.setFocus()
+    app.click(app.stage)
+    press(Key.Key_Space)
+    assert app.player.playing
+
+
+def test_unsaved_work_is_marked_and_closing_asks(app, tmp_path):
+    app.open("rrr-loop")
+    app.type(app.sidebar.pose.target[0].number, "1.2")
+    assert app.window.isWindowModified()
+    app.menu("Save scene…", tmp_path / "cell.json")
+    assert app.window.windowTitle().startswith("cell.json") and not app.window.isWindowModified()
+    app.menu("Undo")
+    assert app.window.isWindowModified()
+    answer_closing(app, Answer.Cancel)
+    app.answer(None)
+    answer_closing(app, Answer.Save)
+    assert app.window.isVisible()
+    app.answer(tmp_path / "last.json")
+    answer_closing(app, Answer.Save)
+    assert not app.window.isVisible()
+    assert load_scene(tmp_path / "last.json") == load_scene("rrr-loop")
+
+
+def test_work_can_be_discarded_and_opening_says_how_to_get_it_back(app):
+    app.open("rrr-loop")
+    app.type(app.sidebar.pose.target[0].number, "1.2")
+    app.open("rrr-winding")
+    assert "Undo" in app.window.status.currentMessage() and not app.window.isWindowModified()
+    app.menu("Undo")
+    assert app.manifold.target[0, 3] == 1.2
+    answer_closing(app, Answer.Discard)
+    assert not app.window.isVisible()
+
+
+def test_a_path_is_planned_again_among_new_obstacles(app, tmp_path):
+    app.open("rrr-loop")
+    (tmp_path / "seam.csv").write_text("x,y\n2,0\n2,0.05\n2,0.1\n")
+    app.window.files.open_any(tmp_path / "seam.csv")
+    app.settle()
+    obstacles = app.sidebar.plan.obstacles
+    app.click(obstacles.add["sphere"])
+    app.type(obstacles.rows[0].place, "2, 0.05, 0")
+    assert "Planned again" in app.message and app.window.planner.path.q is None
+    app.type(obstacles.rows[0].place, "5, 5, 0")
+    assert len(app.window.planner.path.q) == 3
+    app.choose(app.sidebar.setup.free, "x")
+    assert app.window.planner.path is None and "follow its file again" in app.message
+
+
+def test_the_cross_check_speaks_only_of_the_scene_on_show(app):
+    app.open("rrr-loop")
+    setup = app.sidebar.setup
+    app.click(setup.check)
+    assert "✓" in setup.report.text() and "✗" not in setup.report.text()
+    app.choose(setup.method, "fixed")
+    assert setup.report.text() == ""
+    app.type(setup.step, "0.8")
+    app.click(setup.check)
+    assert "✗  Tool drift in this scene" in setup.report.text()
+
+
+def test_the_first_wait_names_no_robot_and_says_that_it_compiles(app):
+    gate = threading.Event()
+    with relaying_logs(app.session):
+        app.session.open(lambda: numba.njit(lambda: 1)() and gate.wait() and load_scene("rrr"))
+        wait_for(lambda: "Compiling" in app.message)
+        assert app.sidebar.robot.currentText() == ""
+        gate.set()
+        app.settle()
+    assert app.sidebar.robot.currentText() == "rrr" and not app.message
+
+
+def test_messages_and_choices_are_the_windows_own(app):
+    app.open("xarm7")
+    assert "toggle" not in offered(app.sidebar.setup.seeding)
+    app.menu("Degrees")
+    app.type(app.sidebar.limits.fields[0][0], "400")
+    assert "J1" in app.message and "400°" in app.message and "joint1" not in app.message
+    app.open("rrr-loop")
+    assert "toggle" in offered(app.sidebar.setup.seeding)
+    assert "pose" not in offered(app.sidebar.setup.space)
+    assert "elbow up" not in offered(app.sidebar.plan.objective)
+    app.choose(app.sidebar.setup.space, "pose")
+    assert "Hold" in app.message and "--" not in app.message
+
+
+def test_only_angles_become_degrees_and_file_names_stay():
+    robot = sm.load_robot("xarm7", rail="y")
+    text = "joint2 passes its upper limit of 1.5708; or rail passes its upper limit of 0.7."
+    assert in_app_words(text, robot, True) == text.replace("joint2", "J2").replace("1.5708", "90°")
+    assert in_app_words("Cannot read a/joint2.stl.", robot, True) == "Cannot read a/joint2.stl."
+
+
+def test_a_tool_offset_keeps_a_typed_target(app):
+    app.open("xarm7")
+    app.type(app.sidebar.pose.target[2].number, "0.3")
+    target = app.manifold.target
+    app.window.files.change_arm()
+    app.settle()
+    dialog = app.window.findChild(RobotDialog)
+    dialog.tcp.setText("0, 0, 0.15")
+    app.settle()
+    app.click(dialog.ok)
+    assert app.session.scene.robot.tcp == (0, 0, 0.15) and app.window.isWindowModified()
+    assert app.tool == pytest.approx(target, abs=1e-6)
+
+
+def test_a_figure_has_the_windows_units_camera_and_obstacles(app, tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setattr(saving.SpatialView, "superpose", lambda view, _: seen.append(view))
+    monkeypatch.setattr(saving.canvas, "write_figure", lambda figure, _: seen.append(figure))
+    app.open("xarm7-obstacles")
+    app.menu("Degrees")
+    app.drag(app.stage, (20, 200), (40, 15))
+    app.menu("Export figure…", tmp_path / "figure.png")
+    view, figure = seen
+    assert view.shapes and view.camera.axes == pytest.approx(app.stage.camera.axes)
+    assert "joint1 (°)" in [axes.get_xlabel() for axes in figure.axes]
+
+
+def test_new_obstacles_stand_apart_and_collisions_have_no_components_hue(app):
+    app.open("rrr-loop")
+    for _ in range(3):
+        app.click(app.sidebar.plan.obstacles.add["sphere"])
+    for a, b in combinations(app.session.scene.obstacles, 2):
+        assert np.linalg.norm(np.subtract(a.position, b.position)) > a.size[0] + b.size[0]
+    assert blocked_colour().saturationF() < 0.25
+
+
+def test_the_theme_and_the_units_are_remembered(app, tmp_path):
+    settings = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+    remember(app.session, settings)
+    app.menu("Degrees")
+    app.menu("Dark theme")
+    remember(later := Session(), settings)
+    assert later.options == replace(Session().options, theme="dark", degrees=True)

@@ -1,0 +1,74 @@
+"""Getting about among solutions, slices, elbow angles, pairs and views."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from app_driver import gap
+
+Key = Qt.Key
+
+
+def test_a_click_on_a_ghost_goes_to_that_solution(app):
+    app.open("ur5e")
+    robot, others = app.manifold.robot, app.session.other_solutions()
+    assert len(others) == 7 and "ghosts" in app.message
+
+    def elbow(q):
+        return app.stage.camera.pixels(robot.frames(q)[2, :3, 3])
+
+    here = elbow(app.player.posture)
+    elbows = [elbow(app.manifold.components[i].q[0]) for i in others]
+    farthest = max(elbows, key=lambda pixel: np.linalg.norm(pixel - here))
+    app.click(app.stage, farthest)
+    assert app.player.head.component in others
+    assert elbow(app.player.posture) == pytest.approx(farthest, abs=10)
+
+
+def test_a_surface_is_shown_a_slice_at_a_time(app):
+    app.open("xarm7-rail")
+    slices, components = app.window.components.slices, app.manifold.components
+    for key, level in ((Key.Key_Home, min), (Key.Key_End, max)):
+        QTest.keyClick(slices.slider, key)
+        wanted = level(each.level for each in components)
+        listed = [int(row[0].split()[0]) for row in app.rows()]
+        assert listed == [i for i, each in enumerate(components) if each.level == wanted]
+        assert app.player.posture[0] == pytest.approx(wanted)
+        assert float(slices.reading.text().split()[2]) == pytest.approx(wanted, abs=1e-3)
+    app.open("rrr-loop")
+    assert not slices.isVisible()
+
+
+def test_the_elbow_slider_turns_the_elbow_and_holds_the_tool(app):
+    app.open("xarm7")
+    app.sidebar.tabs.setCurrentIndex(3)
+    robot, field = app.manifold.robot, app.sidebar.plan.elbow.number
+    app.type(field, "0.3")
+    assert robot.elbow_angle(app.player.posture) == pytest.approx(0.3, abs=1e-5)
+    assert app.tool == pytest.approx(app.manifold.target, abs=1e-6)
+    before = app.player.posture
+    app.type(field, "3.1")
+    assert "no such elbow angle" in app.message and gap(robot, app.player.posture, before) == 0
+
+
+def test_the_nearest_pair_is_named_and_can_be_ignored(app):
+    app.open("rrr-loop")
+    app.sidebar.tabs.setCurrentIndex(3)
+    controls = app.sidebar.plan.obstacles
+    app.click(controls.add["sphere"])
+    middle = app.manifold.robot.frames(app.player.posture)[:2, :3, 3].mean(axis=0)
+    app.type(controls.rows[0].place, ",".join(map(str, middle)))
+    assert controls.nearest.reading.text() == "Touching:\nlink1 and sphere"
+    app.click(controls.nearest.ignore)
+    assert app.session.scene.ignore == (("link1", "sphere"),)
+    assert "Nearest, at" in controls.nearest.reading.text()
+    app.click(controls.nearest.restore)
+    assert app.session.scene.ignore == ()
+
+
+def test_front_side_and_top_views_look_along_the_axes(app):
+    app.open("xarm7")
+    for view, towards_viewer in {"Front": (1, 0, 0), "Side": (0, -1, 0), "Top": (0, 0, 1)}.items():
+        app.menu(f"{view} view")
+        assert app.stage.camera.axes[2] == pytest.approx(towards_viewer, abs=1e-12)
