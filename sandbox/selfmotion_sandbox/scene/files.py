@@ -6,14 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from selfmotion import SelfMotionError, Task
+from selfmotion import Robot, SelfMotionError, Task
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.robots.load import BUILT_IN
 from selfmotion.support.errors import unknown_name
 from selfmotion.support.reading import FilePath, read_json
 from selfmotion.support.writing import checked_suffix, real_path, write_text
 from selfmotion_assets.examples import EXAMPLES, STARTERS, example_path
-from selfmotion_sandbox.scene.defaults import default_posture, opening_task
+from selfmotion_sandbox.scene.defaults import default_posture, fitting_task, opening_task
 from selfmotion_sandbox.scene.format import FORMAT, from_dict, to_dict
 from selfmotion_sandbox.scene.robot_spec import RobotSpec
 from selfmotion_sandbox.scene.scene import Scene
@@ -26,7 +26,7 @@ def examples() -> dict[str, Scene]:
 
 def load_scene(source: FilePath) -> Scene:
     """An example by name, a scene file, or a first scene for a built-in robot or a robot file."""
-    return find_scene(source) or starter_scene(RobotSpec(os.fspath(source)))
+    return find_scene(source) or starter_scene(RobotSpec(os.fspath(source)), fitting_task)
 
 
 def find_scene(source: FilePath) -> Scene | None:
@@ -43,16 +43,16 @@ def find_scene(source: FilePath) -> Scene | None:
     raise unknown_name("robot or example", name, dict.fromkeys([*BUILT_IN, *EXAMPLES]))
 
 
-def starter_scene(spec: RobotSpec) -> Scene:
+def starter_scene(spec: RobotSpec, fit: Callable[[Robot, Task], Task] = opening_task) -> Scene:
     """A scene that shows the robot at an ordinary posture, with a task that suits it."""
     robot = spec.load()
     if spec.source not in STARTERS:
-        return Scene(spec, opening_task(robot, Task()), q=default_posture(robot))
+        return Scene(spec, fit(robot, Task()), q=default_posture(robot))
     example = read_scene(example_path(STARTERS[spec.source]))
     if example.robot == spec:
         return example
     q = default_posture(robot, like=(example.robot.load(), example.q or ()))
-    return Scene(spec, opening_task(robot, example.task), q=q)
+    return Scene(spec, fit(robot, example.task), q=q)
 
 
 def read_scene(path: FilePath) -> Scene:

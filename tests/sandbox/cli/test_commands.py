@@ -81,10 +81,12 @@ def test_check_exits_1_when_pybullet_disagrees(monkeypatch):
     assert "FAILED" in result.stdout
 
 
-@pytest.mark.parametrize(("line", "scene"), [("", "xarm7"), ("gui xarm6", "xarm6-free-ry")])
+@pytest.mark.parametrize(
+    ("line", "scene"), [("", "xarm7"), ("gui xarm6", "xarm6-free-ry"), ("gui ur5e", "ur5e")]
+)
 def test_the_app_is_launched_on_a_scene_that_solves(line, scene, monkeypatch):
     launched = []
-    recorder = SimpleNamespace(launch=lambda scene, screenshot: launched.append(scene) or 3)
+    recorder = SimpleNamespace(launch=lambda scene, screenshot, file: launched.append(scene) or 3)
     monkeypatch.setitem(sys.modules, "selfmotion_sandbox.app", recorder)
     assert selfmotion(line).exit_code == 3
     assert launched == [load_scene(scene)]
