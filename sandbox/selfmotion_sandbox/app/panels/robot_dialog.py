@@ -17,6 +17,7 @@ from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import CheckBox, Choice, Text, parse_numbers
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, scrolling, set_tone
 from selfmotion_sandbox.app.state.edits import carried_over
+from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.wording import listed, task_phrase
 from selfmotion_sandbox.scene import RobotSpec, Scene
@@ -208,7 +209,7 @@ class RobotDialog(QDialog):
 
     def _show(self, trial: Trial) -> None:
         self._scene = trial.scene
-        self.verdict.setText(trial.verdict)
+        self.verdict.setText(in_app_words(trial.verdict))
         set_tone(self.verdict, "plain" if trial.scene else "danger")
         self.ok.setEnabled(trial.scene is not None)
         if trial.chain is not None:
