@@ -39,7 +39,7 @@ class Window(QMainWindow):
         session.restyled.connect(lambda: theme.apply(session.options.theme))  # before any panel
         self.session = session
         self.planner, self.mapper = Planner(session), Mapper(session)
-        self.stage, self.components = Stage(session), ComponentList(session)
+        self.stage, self.components = Stage(session, self.planner), ComponentList(session)
         self.files = Files(self, session, self.planner, self.stage)
         self._discarding = False
         self.sidebar = Sidebar(session, self.planner, self.files)
@@ -73,7 +73,7 @@ class Window(QMainWindow):
             self.session.tell(Notice("Closing as soon as the file is written…"))
             saving.busy_changed.connect(self.close, Qt.ConnectionType.SingleShotConnection)
             event.ignore()
-        elif self.session.document.modified and not self._discarding:
+        elif (self.session.document.modified or self.planner.waypoints) and not self._discarding:
             self._ask_to_save()
             event.ignore()
         else:
@@ -117,7 +117,9 @@ class Window(QMainWindow):
 
     def _ask_to_save(self) -> None:
         answers = Answer.Save | Answer.Discard | Answer.Cancel
-        text = "The scene has changed. Save it before closing?"
+        text = "Save the scene before closing?"
+        if self.planner.waypoints:
+            text += "\nA scene does not hold waypoints. To keep the path, cancel and export it."
         question = QMessageBox(QMessageBox.Icon.NoIcon, "selfmotion", text, answers, self)
         question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         question.finished.connect(self._answer)
@@ -125,11 +127,14 @@ class Window(QMainWindow):
 
     def _answer(self, answer: int) -> None:
         """If the save is cancelled or fails, the window stays."""
-        self._discarding = answer == Answer.Discard
-        if answer == Answer.Save:
-            self.files.save_scene()
-        if self._discarding or (answer == Answer.Save and self.session.saving.busy):
-            self.close()
+        if answer == Answer.Discard:
+            self._close_unasked()
+        elif answer == Answer.Save:
+            self.files.save_scene(then=self._close_unasked)
+
+    def _close_unasked(self) -> None:
+        self._discarding = True
+        self.close()
 
 
 def _split(orientation: Qt.Orientation, parts: dict[QWidget, tuple[int, int]]) -> QSplitter:

@@ -108,7 +108,8 @@ class SurfaceMaps:
         if unit == "°":
             span = np.degrees(axis.get_view_interval())
             ticks = np.array(MaxNLocator(4, steps=[1, 3, 4.5, 9, 10]).tick_values(*span))
-            ticks = ticks[(span[0] <= ticks) & (ticks <= span[1])]
+            # One at the very edge would run into the next map's.
+            ticks = ticks[np.abs(ticks - span.mean()) < 0.48 * np.ptp(span)]
             axis.set_ticks(np.radians(ticks), [f"{tick:g}".replace("-", "−") for tick in ticks])
 
     def _draw(self, axes: Axes, number: int, curves: list[Component]) -> None:

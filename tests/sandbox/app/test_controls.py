@@ -155,7 +155,8 @@ def test_the_dark_theme_reaches_every_part(app):
 @pytest.mark.parametrize("free", ["rz", {"rz": None, "rx": 0.1, "ry": 0.1}])
 def test_a_scene_with_more_joints_to_spare_shows_its_slices(app, free):
     app.open(replace(load_scene("panda"), task=sm.Task(free=free)))
-    assert app.manifold.dimension > 1 and len(app.rows()) == len(app.manifold.components)
+    slice_ = [c for c in app.manifold.components if c.level == app.player.component.level]
+    assert app.manifold.dimension > 1 and len(app.rows()) == len(slice_)
     app.player.advance(0.7)
     for page in ("Along the component", "Joint pairs"):
         app.menu(page)

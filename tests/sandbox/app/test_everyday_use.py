@@ -114,7 +114,7 @@ def test_a_path_is_planned_again_among_new_obstacles(app, tmp_path):
     app.type(obstacles.rows[0].place, "5, 5, 0")
     assert len(app.window.planner.path.q) == 3
     app.choose(app.sidebar.setup.free, "x")
-    assert app.window.planner.path is None and "follow its file again" in app.message
+    assert app.window.planner.path is None and "dropped" in app.message
 
 
 def test_the_cross_check_speaks_only_of_the_scene_on_show(app):

@@ -107,7 +107,7 @@ def test_a_self_motion_is_played_or_its_absence_explained(app):
 def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
     app.open("rrr-loop")
     points = np.linspace((2, -0.5), (1.5, 1), 20)
-    app.choose(app.sidebar.plan.length_unit, "mm")
+    app.choose(app.sidebar.plan.path.length_unit, "mm")
     app.window.files.open_any(write_path(tmp_path, 1000 * points))
     app.settle()
     assert "20 targets" in app.message
@@ -132,3 +132,38 @@ def test_a_blocked_path_plays_up_to_the_block_and_names_it(app, tmp_path):
     app.window.files.open_any(write_path(tmp_path, [(2, 0)], header="a,b"))
     app.settle()
     assert "header" in app.message
+
+
+def test_waypoints_make_a_path_that_is_timed_played_and_exported(app, tmp_path):
+    app.open("rrr-loop")
+    path, planner, (x, y) = app.sidebar.plan.path, app.window.planner, app.sidebar.pose.target[:2]
+    app.type(y.number, "0.5")
+    for place in ("1.5", "1.8", "1"):
+        app.type(x.number, place)
+        app.click(path.add)
+    app.click(path.remove)
+    robot = app.manifold.robot
+    tool = np.array([robot.fk(q)[:2, 3] for q in planner.path.q])
+    assert tool == pytest.approx(np.linspace((1.5, 0.5), (1.8, 0.5), len(tool)), abs=1e-9)
+
+    assert not path.play_timed.isEnabled()
+    app.type(path.acceleration, "50")
+    app.click(path.play_timed)
+    assert "a joint speed under Plan" in app.message
+    app.type(path.velocity, "5")
+    app.type(path.tool_speed, "0.1")
+    app.click(path.play_timed)
+    seconds = app.player.progress[1]
+    assert seconds == pytest.approx(0.3 / 0.1, abs=0.1)
+    app.player.seek(seconds / 2)
+    assert app.tool[:2, 3] == pytest.approx((1.65, 0.5), abs=5e-3)
+    app.answer(tmp_path / "timed.csv")
+    app.click(path.export)
+    assert np.loadtxt(tmp_path / "timed.csv", delimiter=",", skiprows=1)[-1, 0] == pytest.approx(
+        seconds
+    )
+
+    app.type(path.joint_step, "0.002")
+    assert planner.path.cause == "step" and app.player.tour is None
+    app.open("rrr-winding")
+    assert not planner.waypoints and "dropped" in app.message

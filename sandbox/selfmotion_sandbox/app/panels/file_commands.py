@@ -27,6 +27,7 @@ ROBOTS = "Robots (*.urdf *.xacro *.xml);;All files (*)"
 MESHES = "Meshes (*.stl *.obj *.dae *.ply *.glb *.gltf)"
 PATHS = "Targets (*.csv *.tsv *.txt);;All files (*)"
 RESULTS = "JSON (*.json);;CSV (*.csv)"
+TRAJECTORIES = "CSV (*.csv);;ROS 2 YAML (*.yaml);;ROS 2 JSON (*.json)"
 FIGURES = "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)"
 
 
@@ -69,7 +70,11 @@ class Files(QObject):
         if path := self._ask_to_open("Follow a path of targets", PATHS):
             self._planner.follow(path)
 
-    def save_scene(self) -> None:
+    def save_scene(self, then: Callable[[], None] = lambda: None) -> None:
+        def done(solution: Solution, path: Path) -> None:
+            self._session.note_saved(solution.scene, path)
+            then()
+
         file = self._session.document.file
         self._folder = file.parent if file else self._folder
         self._write(
@@ -77,7 +82,7 @@ class Files(QObject):
             SCENES,
             file.stem if file else "scene",
             lambda now, path: save_scene(now.scene, path),
-            lambda now, path: self._session.note_saved(now.scene, path),
+            done,
         )
 
     def export_result(self) -> None:
@@ -100,6 +105,16 @@ class Files(QObject):
         if planned := self._planner.path:
             self._write(
                 "Export the joint path", RESULTS, "path", lambda _, path: planned.save(path)
+            )
+
+    def export_trajectory(self) -> None:
+        if planned := self._planner.path:
+            settings = self._planner.settings
+            self._write(
+                "Export the trajectory",
+                TRAJECTORIES,
+                "trajectory",
+                lambda _, path: settings.timed(planned).save(path),
             )
 
     def copy_posture(self) -> None:

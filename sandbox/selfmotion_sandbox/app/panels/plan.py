@@ -1,18 +1,18 @@
 """Putting the manifold to work: obstacles, the best posture, self-motions and paths."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
 from selfmotion_sandbox.app.panels.elbow import ElbowDial
-from selfmotion_sandbox.app.panels.fields import Choice, Number, button
-from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
+from selfmotion_sandbox.app.panels.fields import Choice, button
+from selfmotion_sandbox.app.panels.file_commands import Files
+from selfmotion_sandbox.app.panels.layouts import Form, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
+from selfmotion_sandbox.app.panels.path import PathControls
 from selfmotion_sandbox.app.state.choices import has_elbow
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.app.state.units import angle_scale
 from selfmotion_sandbox.presentation.wording import listed
 from selfmotion_sandbox.scene.scene import NEAREST
 
@@ -24,26 +24,18 @@ OBJECTIVES = {
     "elbow up": "elbow",
     "nearest the present posture": NEAREST,
 }
-BY_HEADER = "the file's unit"
 
 
 class PlanPanel(QWidget):
-    def __init__(
-        self,
-        session: Session,
-        planner: Planner,
-        choose_mesh: Callable[[], None],
-        choose_path: Callable[[], None],
-    ) -> None:
+    def __init__(self, session: Session, planner: Planner, files: Files) -> None:
         super().__init__()
         self._session, self._planner, self._form = session, planner, Form(self)
-        self.obstacles = ObstacleControls(session, self._form, choose_mesh)
+        self.obstacles = ObstacleControls(session, self._form, files.add_mesh)
         self._add_best()
         self._add_motion()
-        self._add_path(choose_path)
+        self.path = PathControls(session, planner, self._form, files)
         session.watch(self._show)
         planner.changed.connect(self._show_plans)
-        session.restyled.connect(self._show_plans)
         self._show_plans()
 
     def _add_best(self) -> None:
@@ -63,36 +55,6 @@ class PlanPanel(QWidget):
         tip = "Play the self-motion from the marked posture to this one, or say why there is none"
         self.travel = button("Move to here", tip, self._planner.move_from_start)
         self._form.addRow(row(self.mark, self.travel))
-
-    def _add_path(self, choose_path: Callable[[], None]) -> None:
-        planner = self._planner
-        self._form.heading("PATH OF TARGETS")
-        self.joint_step = Number(
-            "The most that a joint may move from one target to the next. For a slide, 1 rad is 1 m."
-        )
-        self.length_unit = Choice(
-            "The unit of length, if the file's header names none",
-            (BY_HEADER, "m", "cm", "mm", "in"),
-        )
-        self.angle_unit = Choice(
-            "The unit of angle, if the file's header names none", (BY_HEADER, "rad", "deg")
-        )
-        self.joint_step.edited.connect(lambda step: planner.configure(max_joint_step=step))
-        self.length_unit.textActivated.connect(
-            lambda unit: planner.configure(length_unit=_unit(unit))
-        )
-        self.angle_unit.textActivated.connect(
-            lambda unit: planner.configure(angle_unit=_unit(unit))
-        )
-        self.replay = button("Play it", "Play the planned path again", planner.play_path)
-        follow = button(
-            "Follow a CSV…", "Plan the shortest joint path through a file's targets", choose_path
-        )
-        self._form.addRow(row(follow, self.replay))
-        self._step_name = plain_label()
-        self._form.addRow(self._step_name, self.joint_step)
-        self._form.addRow("Lengths in", self.length_unit)
-        self._form.addRow("Angles in", self.angle_unit)
 
     def _seek_best(self, name: str) -> None:
         session, best = self._session, OBJECTIVES[name]
@@ -114,11 +76,3 @@ class PlanPanel(QWidget):
 
     def _show_plans(self) -> None:
         self.travel.setEnabled(self._planner.start is not None)
-        self.replay.setEnabled(self._planner.path is not None)
-        degrees = self._session.options.degrees
-        self.joint_step.show_number(self._planner.settings.max_joint_step, angle_scale(degrees))
-        self._step_name.setText(f"Largest step ({'°' if degrees else 'rad'})")
-
-
-def _unit(choice: str) -> str | None:
-    return None if choice == BY_HEADER else choice

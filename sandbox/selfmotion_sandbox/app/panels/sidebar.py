@@ -28,7 +28,7 @@ class Sidebar(Card):
         self.robot.textActivated.connect(self._choose)
         self.pose, self.limits = PosePanel(session), LimitsPanel(session)
         self.setup = SetupPanel(session, files.change_arm)
-        self.plan = PlanPanel(session, planner, files.add_mesh, files.follow_path)
+        self.plan = PlanPanel(session, planner, files)
         self.tabs = QTabWidget(usesScrollButtons=False)
         self.tabs.setEnabled(False)
         pages = {"Pose": self.pose, "Limits": self.limits, "Set-up": self.setup, "Plan": self.plan}

@@ -15,7 +15,8 @@ class SliceSlider(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.slider, self.reading = QSlider(Qt.Orientation.Horizontal, pageStep=1), plain_label()
+        self.slider, self.reading = QSlider(Qt.Orientation.Horizontal), plain_label()
+        self.slider.setPageStep(1)
         explain(self.slider, "The swept value. The plots and the list show the slice at it.")
         self.reading.setMinimumWidth(110)
         self.setLayout(layout := row(plain_label("Slice"), self.slider, self.reading))

@@ -83,8 +83,14 @@ class Scrubber(QWidget):
                 )
             draw_markers(painter, (self.x_of(s), y), tint, 7)
             painter.setPen(QColor(look.muted))
+            unit = " s" if player.tour and player.tour.times is not None else ""
             reading = QRectF(self.width() - READING, 0, READING, self.height())
-            label(painter, reading, f"{length_text(s)} / {length_text(length)}", Align.AlignHCenter)
+            label(
+                painter,
+                reading,
+                f"{length_text(s)} / {length_text(length)}{unit}",
+                Align.AlignHCenter,
+            )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._session.player.set_playing(False)

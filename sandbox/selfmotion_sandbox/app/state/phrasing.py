@@ -18,13 +18,15 @@ CONTROLS = {
     r"Choose another --tip or --task, --free a direction, or add a joint with --rail": (
         "Under Set-up, choose another tip or task, free a direction, or add a rail"
     ),
+    r"velocity= or --velocity, in .*?each joint": "a joint speed under Plan",
     r"leave out --free": "set Free to nothing",
     r"Leave out --links": "Leave them out",
     r"use --task (\w+) --free (\w+)": r"set Hold to \1 and Free to \2",
     r"use --task (\w+)": r"set Hold to \1",
     r"([Gg])ive --length-unit (\w+)": r"\1ive \2 as “Lengths in” under Plan,",
     r"([Gg])ive --angle-unit (\w+)": r"\1ive \2 as “Angles in” under Plan",
-    r"--free (\w+)": r"Free: \1",
+    r"[Ff]ree \d+ directions with --free \w+(?: --free \w+)+": "Hold less, under Set-up",
+    r"--free (\w+)": r"Free set to \1",
     rf"--lock ({VALUE})": r"a lock of \1",
     r"--(tip|base) (\w+)": r"\2 as the \1",
     r"with --(tip|base|rail)\b": CHAIN,

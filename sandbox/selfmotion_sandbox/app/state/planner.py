@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,12 @@ from selfmotion.support.reading import FilePath
 from selfmotion_sandbox.app.state.player import Tour
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session
+from selfmotion_sandbox.app.state.waypoints import targets_through
 from selfmotion_sandbox.scene import Scene
 
-PATH_DROPPED = "The path was for another scene or task. To plan it here, follow its file again."
+PATH_DROPPED = "The path was for another scene or task, so it was dropped."
+NEXT_WAYPOINT = "Move the target, and add the next waypoint."
+MOST_PLAYED = 2000  # samples of a trajectory
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,18 @@ class PathSettings:
     max_joint_step: float = 0.2
     length_unit: str | None = None
     angle_unit: str | None = None
+    # The limits of a trajectory. Zero stands for one that is not given.
+    acceleration: float = 0.0
+    velocity: float = 0.0
+    tool_speed: float = 0.0
+
+    def timed(self, path: sm.JointPath) -> sm.Trajectory:
+        trajectory = path.timed(
+            self.acceleration or None, self.velocity or None, self.tool_speed or None
+        )
+        if not trajectory:
+            raise sm.SelfMotionError(str(trajectory.reason))
+        return trajectory
 
 
 class Superseded(Exception):
@@ -38,6 +54,7 @@ class Planner(QObject):
         self._session = session
         self.start: Array | None = None  # the marked posture
         self.settings = PathSettings()
+        self.waypoints: list[Array] = []
         self.path: sm.JointPath | None = None
         self._request: object = None  # stands for the path being planned, if one is
         self._targets: Array | None = None  # they outlive a path that the scene has left behind
@@ -50,6 +67,10 @@ class Planner(QObject):
 
     def configure(self, **changes: Any) -> None:
         self.settings = replace(self.settings, **changes)
+        if "max_joint_step" in changes and self._targets is not None:
+            self._session.player.end_tour()
+            self.path, self._stale = None, True
+            self._replan()
         self.changed.emit()
 
     def go_to_best(self) -> None:
@@ -94,7 +115,47 @@ class Planner(QObject):
                 angle_unit=settings.angle_unit,
             )
 
-        self._plan(read, self.play_path)
+        self._plan(read, self.play_path, waypoints=[])
+
+    def add_waypoint(self) -> None:
+        if solution := self._session.solution:
+            self._set_waypoints([*self.waypoints, solution.manifold.target])
+
+    def remove_waypoint(self) -> None:
+        self._set_waypoints(self.waypoints[:-1])
+
+    def play_timed(self) -> None:
+        """Play the fastest trajectory along the path, by the clock."""
+        path, settings = self.path, self.settings
+        if path is None:
+            return
+
+        def tour() -> Tour:
+            trajectory = settings.timed(path)
+            rows = np.unique(np.linspace(0, len(trajectory.t) - 1, MOST_PLAYED).round().astype(int))
+            q, summary = trajectory.q[rows], f"A trajectory of {trajectory.duration:.2f} s."
+            targets = np.array([path.robot.fk(each) for each in q])
+            return Tour(" ".join([summary, *path.doubts]), q, targets, trajectory.t[rows])
+
+        self._session.background.submit(
+            "timing",
+            tour,
+            lambda made: self._play(made) if self.path is path else None,
+            self._session.complain,
+        )
+
+    def _set_waypoints(self, waypoints: list[Array]) -> None:
+        session = self._session
+        session.player.end_tour()
+        self._drop_path()
+        self.waypoints, self._planned_for = waypoints, session.scene
+        self.changed.emit()
+        session.tell(Notice(NEXT_WAYPOINT) if len(waypoints) == 1 else None)
+        if len(waypoints) > 1:
+            size = session.scene.robot.load().size
+            self._plan(
+                lambda: targets_through(waypoints, size), partial(self._announce, ""), waypoints
+            )
 
     def play_path(self) -> None:
         path = self.path
@@ -105,7 +166,9 @@ class Planner(QObject):
         else:
             self._session.tell(Notice(_summary(path), "warning"))
 
-    def _plan(self, targets: Callable[[], Array], then: Callable[[], None]) -> None:
+    def _plan(
+        self, targets: Callable[[], Array], then: Callable[[], None], waypoints: list[Array]
+    ) -> None:
         scene, step = self._session.scene, self.settings.max_joint_step
         self._request = request = object()
 
@@ -115,7 +178,7 @@ class Planner(QObject):
             self.progressed.emit(done, total)
 
         def show(path: sm.JointPath) -> None:
-            self._targets, self._planned_for = path.targets, scene
+            self._targets, self._planned_for, self.waypoints = path.targets, scene, waypoints
             self._stale = _setting(scene) != _setting(self._session.scene)
             if not self._stale:
                 self.path = path
@@ -140,11 +203,11 @@ class Planner(QObject):
             self._forget()
         else:
             self._planned_for = session.scene
-            self._plan(lambda: targets, self._announce)
+            self._plan(lambda: targets, partial(self._announce, "Planned again. "), self.waypoints)
 
-    def _announce(self) -> None:
+    def _announce(self, opening: str) -> None:
         assert self.path is not None
-        text = f"Planned again. {_summary(self.path)}"
+        text = opening + _summary(self.path)
         self._session.tell(Notice(text, "plain" if self.path else "warning"))
 
     def _play(self, tour: Tour) -> None:
@@ -165,17 +228,23 @@ class Planner(QObject):
         if self.start is not None and manifold.locate(self.start) is None:
             self.start = None
             self.changed.emit()
+        if self.waypoints and self._planned_for and self._planned_for.task != scene.task:
+            self._forget()
         if self._planned_for and _setting(scene) != _setting(self._planned_for):
             self.path, self._stale = None, True
             self.changed.emit()
 
     def _forget(self) -> None:
-        had_path = self._targets is not None
-        self.start = self.path = self._request = self._targets = self._planned_for = None
+        had_path = self._targets is not None or bool(self.waypoints)
+        self._drop_path()
+        self.start, self.waypoints = None, []
+        self.changed.emit()
         if had_path:
             self._session.tell(Notice(PATH_DROPPED))
+
+    def _drop_path(self) -> None:
+        self.path = self._request = self._targets = self._planned_for = None
         self._session.background.cancel("path")
-        self.changed.emit()
 
 
 def _summary(path: sm.JointPath) -> str:

@@ -33,6 +33,7 @@ class Tour:
     summary: str
     q: Array
     targets: Array | None = None  # of a path: one for each posture, and any that were not reached
+    times: Array | None = None  # of a trajectory, which is then played by the clock
 
     @property
     def blocked(self) -> bool:
@@ -40,6 +41,8 @@ class Tour:
 
     @cached_property
     def s(self) -> Array:
+        if self.times is not None:
+            return self.times
         return np.concatenate([[0], np.linalg.norm(np.diff(self.q, axis=0), axis=1).cumsum()])
 
     def at(self, s: float) -> Array:
@@ -170,8 +173,10 @@ class Player(QObject):
 
     def _tick(self) -> None:
         seconds = min(self._clock.restart() / 1000, LONGEST_FRAME_SECONDS)
+        timed = self.tour is not None and self.tour.times is not None
+        pace = 1 if timed else min(1, self.progress[1] / SHORTEST_LAP_SECONDS)
         if not (self.held or self.waiting):
-            self.advance(self.speed * seconds * min(1, self.progress[1] / SHORTEST_LAP_SECONDS))
+            self.advance(self.speed * seconds * pace)
 
 
 def _nearest(manifold: Manifold, q: Array) -> Playhead:

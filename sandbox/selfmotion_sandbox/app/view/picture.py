@@ -149,6 +149,14 @@ def _draw_tool(painter: QPainter, camera: Camera, tool: Array, tcp: Sequence[flo
         painter.drawPolyline(rod)
 
 
+def draw_waypoints(painter: QPainter, pixels: Array) -> None:
+    look = theme.current()
+    painter.setPen(pen(look.accent, 1.2, dashed=True))
+    painter.drawPolyline(polygon(pixels))
+    for pixel in pixels:
+        dot(painter, point(pixel), 4, look.card, pen(look.accent, 2))
+
+
 def _draw_path(painter: QPainter, pixels: Array, reached: int) -> None:
     """The targets of a path. Those past a block are red."""
     painter.setBrush(NO_BRUSH)
