@@ -34,6 +34,7 @@ def test_a_surface_is_shown_a_slice_at_a_time(app):
         wanted = level(each.level for each in components)
         listed = [int(row[0].split()[0]) for row in app.rows()]
         assert listed == [i for i, each in enumerate(components) if each.level == wanted]
+        assert [app.session.solution.tags[i] for i in listed] == list(range(len(listed)))
         assert app.player.posture[0] == pytest.approx(wanted)
         assert float(slices.reading.text().split()[2]) == pytest.approx(wanted, abs=1e-3)
     app.open("rrr-loop")

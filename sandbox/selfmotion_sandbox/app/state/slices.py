@@ -1,5 +1,8 @@
 """Stepping through the slices of a surface. The slice on show is the one that the arm is on."""
 
+from collections import defaultdict
+from itertools import count
+
 import numpy as np
 
 from selfmotion import Manifold
@@ -16,6 +19,13 @@ def levels(manifold: Manifold) -> list[float]:
     """The swept value of each slice, in order."""
     found = {each.level for each in manifold.components if each.level is not None}
     return sorted(found) if is_sliced(manifold) else []
+
+
+def places_in_slices(manifold: Manifold) -> list[int]:
+    """Each component's number among those that are on show with it, which gives its colour."""
+    counters: defaultdict[float | None, count[int]] = defaultdict(count)
+    sliced = is_sliced(manifold)
+    return [next(counters[each.level if sliced else None]) for each in manifold.components]
 
 
 def nearest_on_slice(manifold: Manifold, level: float, q: Array) -> Playhead:

@@ -8,7 +8,7 @@ from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.continuity import matched_tags, reordered, restarted
 from selfmotion_sandbox.app.state.shown_robot import ShownRobot
-from selfmotion_sandbox.app.state.slices import is_sliced
+from selfmotion_sandbox.app.state.slices import is_sliced, places_in_slices
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.presentation.polylines import Stretch, stretches
 from selfmotion_sandbox.running import Outcome, run
@@ -80,11 +80,7 @@ class Solver:
         outcome = run(_hurried(scene) if live else scene, self._world)
         seconds = time.perf_counter() - started
         components = outcome.manifold.components
-        # A surface has one colour in every slice.
-        sliced = is_sliced(outcome.manifold)
-        tags = [
-            c.surface if sliced and c.surface is not None else i for i, c in enumerate(components)
-        ]
+        tags = places_in_slices(outcome.manifold)
         return Solution(
             scene, outcome, tags, list(map(stretches, components)), shown_robot, seconds
         )
