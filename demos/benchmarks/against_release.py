@@ -31,7 +31,7 @@ def own_problems(count: int) -> list[Problem]:
     targets = np.tile(np.diag([1.0, -1, -1, 1]), (count, 1, 1))
     targets[:, :3, 3] = 0.1 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
     targets[:, :3, 3] += (0.45, 0, 0.25)
-    shared = {"tip": None, "lock": {}, "obstacles": ["floor", "sphere:0.1,0.15,0.7,0.1"]}
+    shared: Problem = {"tip": None, "lock": {}, "obstacles": ["floor", "sphere:0.1,0.15,0.7,0.1"]}
     return [{"name": arm, "robot": arm, "targets": targets.tolist(), **shared} for arm in ARMS[:2]]
 
 

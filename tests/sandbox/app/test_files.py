@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 import selfmotion as sm
 from app_driver import gap
 from command_line import as_json
-from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog, described
+from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from urdf_text import limb, save, urdf
 
@@ -125,9 +125,8 @@ def test_a_urdf_opens_with_a_base_tip_tool_lock_and_rail(app):
 def test_a_xacro_opens_with_arguments_and_a_mount(app, tmp_path):
     text = urdf(limb("a", "base", 7))
     path = save(tmp_path, text.replace("0 0 0.2", "0 0.1 $(arg z)"), "arm.xacro")
-    first = RobotDialog(app.window, app.session, RobotSpec(path), described(RobotSpec(path)))
-    first.open()
-    app.settle()
+    app.menu("Open robot…", path)
+    [first] = app.window.findChildren(RobotDialog)
     assert "z:=VALUE" in first.verdict.text()
     first.mount.setText("0, 0, 1")
     first.args.setText("z:=0.3")

@@ -124,6 +124,18 @@ def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
     assert robot.fk(last)[:2, 3] == pytest.approx(points[-1], abs=1e-9)
 
 
+def test_a_maker_s_angles_are_read_once_their_convention_is_chosen(app, tmp_path):
+    app.open("xarm7")
+    file = write_path(tmp_path, [(0.4, 0, 0.3, 90, 0, 180)] * 2, header="X,Y,Z,A,B,C")
+    app.window.files.open_any(file)
+    app.settle()
+    assert "“Convention” under Plan: kuka" in app.message
+    app.choose(app.sidebar.plan.path.convention, "kuka")
+    app.window.files.open_any(file)
+    app.settle()
+    assert app.tool[:3, :3] == pytest.approx(np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), abs=1e-9)
+
+
 def test_a_blocked_path_plays_up_to_the_block_and_names_it(app, tmp_path):
     app.open("rrr-loop")
     app.window.files.open_any(write_path(tmp_path, [(2, 0), (2.02, 0), (2.04, 0), (3.5, 0)]))

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from selfmotion import SelfMotionError
 from selfmotion.geometry.obstacles import Obstacle
-from selfmotion.robots.load import Description, describe
+from selfmotion.robots.load import Description
 from selfmotion.support.reading import plain_text
-from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
+from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog, described
 from selfmotion_sandbox.app.state import exports
 from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.planner import Planner
@@ -23,7 +23,7 @@ from selfmotion_sandbox.scene import RobotSpec
 from selfmotion_sandbox.scene.files import read_scene, save_scene
 
 SCENES = "Scenes (*.json)"
-ROBOTS = "Robots (*.urdf *.xacro *.xml);;All files (*)"
+ROBOTS = "Robots (*.urdf *.xacro *.xml *.mjcf *.csv *.dh);;All files (*)"
 MESHES = "Meshes (*.stl *.obj *.dae *.ply *.glb *.gltf)"
 PATHS = "Targets (*.csv *.tsv *.txt);;All files (*)"
 RESULTS = "JSON (*.json);;CSV (*.csv)"
@@ -147,7 +147,7 @@ class Files(QObject):
             dialog.open()
 
         self._session.worker.submit(
-            "describe", lambda: describe(spec.source), ask, self._session.complain
+            "describe", lambda: described(spec), ask, self._session.complain
         )
 
     def _ask_to_open(self, title: str, kinds: str) -> Path | None:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from selfmotion.poses.orientations import CONVENTIONS
 from selfmotion_sandbox.app.panels.fields import Choice, Number, button
 from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
@@ -34,6 +35,9 @@ class PathControls:
         tip = "The unit of {}, if the file's header names none"
         self.length_unit = Choice(tip.format("length"), (BY_HEADER, "m", "cm", "mm", "in"))
         self.angle_unit = Choice(tip.format("angle"), (BY_HEADER, "rad", "deg"))
+        maker = "Whose angles they are, such as KUKA's A, B and C"
+        self.convention = Choice(maker, (BY_HEADER, *CONVENTIONS))
+        self.convention.textActivated.connect(partial(self._set, "convention"))
         self.joint_step.edited.connect(partial(self._set, "max_joint_step"))
         self.length_unit.textActivated.connect(partial(self._set, "length_unit"))
         self.angle_unit.textActivated.connect(partial(self._set, "angle_unit"))
@@ -44,6 +48,7 @@ class PathControls:
         form.addRow(self._step_name, self.joint_step)
         form.addRow("Lengths in", self.length_unit)
         form.addRow("Angles in", self.angle_unit)
+        form.addRow("Convention", self.convention)
 
     def _add_timing(self, files: Files) -> None:
         form = self._form

@@ -27,6 +27,7 @@ class PathSettings:
     max_joint_step: float = 0.2
     length_unit: str | None = None
     angle_unit: str | None = None
+    convention: str | None = None
     # The limits of a trajectory. Zero stands for one that is not given.
     acceleration: float = 0.0
     velocity: float = 0.0
@@ -113,6 +114,7 @@ class Planner(QObject):
                 task=scene.task,
                 length_unit=settings.length_unit,
                 angle_unit=settings.angle_unit,
+                convention=settings.convention,
             )
 
         self._plan(read, self.play_path, waypoints=[])
