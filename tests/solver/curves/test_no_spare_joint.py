@@ -84,6 +84,18 @@ def test_a_wrist_singularity_is_the_curve_on_which_two_joints_trade():
     assert max(np.abs(theirs.fk(each) - theirs.fk(q)).max() for each in curve.q[::10]) < 1e-9
 
 
+@pytest.mark.parametrize("bend", [1e-4, 1e-7, 1e-8, 1e-10])
+def test_near_a_wrist_singularity_nothing_is_repeated_and_a_near_curve_says_so(bend):
+    _, robot = prebuilt("puma560")
+    for q in np.random.default_rng(0).uniform(-1, 1, (3, 6)):
+        q[4] = bend
+        manifold = sm.solve(robot, robot.fk(q))
+        kinds = sorted(each.kind for each in manifold.components)
+        assert kinds == (["point"] * 8 if bend > 1e-5 else ["loop", *["point"] * 6])
+        assert manifold.locate(q, 1e-3) is not None
+        assert bool(manifold.doubts) == (max(each.error for each in manifold.components) > 2e-9)
+
+
 def test_best_keeps_to_limits_and_obstacles():
     robot = built_in("ur5e")
     manifold = sm.solve(robot, q=UR_POSTURE)

@@ -14,20 +14,18 @@ from selfmotion.curves.problem import SEARCH, Problem
 from selfmotion.curves.search.curve import Curve, unclaimed
 from selfmotion.curves.search.found_curves import FoundCurves
 from selfmotion.curves.search.singular import flat_surface, ways_out
-from selfmotion.curves.search.singular_curve import trace_singular_curve
+from selfmotion.curves.search.singular_curve import trace_flat
 from selfmotion.curves.search.slices import Slices
 from selfmotion.curves.sweeps import sweep_of
 from selfmotion.kernels.curves import NOWHERE
-from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import FLAT, ROUNDING, SOLVED, WEAK
+from selfmotion.support.tolerances import FLAT, ROUNDING, WEAK
 
 # A pose that is only nearly degenerate has a thick layer of near-solutions, which count as one.
 _THICKNESS = 0.05
 _MOST_TRACES, _MOST_FRAGMENTS, _MOST_SURFACES, _MOST_SEEDS = 128, 4, 8, 48
 # Past two dimensions there are fewer levels, or their combinations would run into thousands.
 _DEEPER_LEVELS = 5
-_CORRECTING = Effort(stride=0.1, iterations=40)
 _UNSLICED = "Some of the solutions lead to none of the slices."
 
 
@@ -119,13 +117,7 @@ class _Slicer:
         if not len(exits):
             return Curve(sliced, samples.single(sliced, seed), "point", _THICKNESS)
 
-        def corrected(guess: Array, reach: float) -> Array | None:
-            [q], [miss] = sliced.settle(
-                guess, _CORRECTING._replace(enough=max(self.enough, SOLVED))
-            )
-            return q if miss <= FLAT and np.linalg.norm(q - guess) <= reach else None
-
-        traced, closed = trace_singular_curve(sliced, seed, exits[0] - seed, corrected)
+        traced, closed = trace_flat(sliced, seed, exits[0] - seed, self.enough, FLAT)
         filled = samples.filled(sliced, traced, self.step)
         return Curve(sliced, filled, "loop" if closed else "open", _THICKNESS)
 

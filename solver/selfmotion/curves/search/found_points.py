@@ -1,8 +1,8 @@
 """With no joint to spare, the solutions are points. Seeds land on them, and only need counting.
 
-Near a singular posture that is not enough. There the arm is given one more joint, the curve that
-this leaves is traced, and the solutions are where the extra joint is back at zero: twice, close
-together; once, where two have merged; or all along, as at a wrist singularity.
+Near a singular posture that is not enough. At a wrist singularity they are a curve, which is
+followed. Elsewhere the arm is given one more joint, the curve that this leaves is traced, and the
+solutions are where the extra joint is back at zero: twice, close together, or once where two merge.
 """
 
 from dataclasses import dataclass, field, replace
@@ -14,19 +14,24 @@ import numpy as np
 from selfmotion.curves import samples
 from selfmotion.curves.problem import SEARCH, Problem
 from selfmotion.curves.roots import roots_of
-from selfmotion.curves.search.curve import Curve
+from selfmotion.curves.search.curve import Curve, unclaimed
 from selfmotion.curves.search.found_curves import MOST_CURVES, FoundCurves
+from selfmotion.curves.search.singular import ways_out
+from selfmotion.curves.search.singular_curve import trace_flat
 from selfmotion.kernels.curves import NOWHERE, Samples
+from selfmotion.kernels.geometry import TINY
 from selfmotion.robots.chain import Joint
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import TURN, Array
-from selfmotion.support.tolerances import ARRIVED, GRAZING, SINGULAR_BLUR, SOLVED, TOUCHING
+from selfmotion.support.tolerances import ARRIVED, FLAT, GRAZING, SOLVED, TOUCHING
 
 # With a volume above this, a miss of SOLVED fixes a solution to well within ARRIVED.
 _FIRM = 2e-5
 # Two solutions have keys this close only by a chance of about one in a billion.
 _SAME_KEY = 1e-9
 _MOST_RELEASES = 24
+_THICKNESS = 0.01  # how far from a singular solution another may be, and still be the same
+_NEARLY_SINGULAR = "The pose is only nearly singular, so a curve misses it by up to 1e-6."
 
 
 @dataclass(eq=False)
@@ -37,6 +42,7 @@ class FoundPoints(FoundCurves):
     counts: Array = field(init=False)
     _released: dict[int, FoundCurves] = field(default_factory=dict)
     _releases: int = 0
+    _flat_tries: int = 0
 
     def __post_init__(self) -> None:
         self.points, self.counts = np.empty((0, len(self.problem.robot.joints))), np.empty(0)
@@ -88,14 +94,18 @@ class FoundPoints(FoundCurves):
 
     def _absorb_weak(self, seeds: Array, misses: Array) -> np.ndarray:
         """Returns which of them are solutions."""
-        extended = np.pad(seeds, ((0, 0), (0, 1)))
-        s = np.full(len(seeds), NOWHERE)
+        extended, s = np.pad(seeds, ((0, 0), (0, 1))), unclaimed(len(seeds))
+        for index in np.argsort(misses):
+            tries = self._flat_tries < _MOST_RELEASES and not self.on_a_curve(seeds[index])
+            if tries and not self._follow_flat(seeds[index]):
+                self._flat_tries += 1
+        s[[self.on_a_curve(seed) for seed in seeds]] = 0.0
         traced = [curve for each in self._released.values() for curve in each.curves]
         for index in np.argsort(misses):
             for curve in traced:
                 replace(curve, width=max(curve.width, 10 * ARRIVED)).claim(extended, s)
             traced = [] if s[index] != NOWHERE else self._release(extended[index])
-        own = np.full(len(seeds), NOWHERE)
+        own = unclaimed(len(seeds))
         for curve in self.curves:
             curve.claim(seeds, own)
         return (misses <= SOLVED) | (own != NOWHERE)
@@ -121,18 +131,26 @@ class FoundPoints(FoundCurves):
             self._take(curve)
         return traced
 
+    def _follow_flat(self, seed: Array) -> bool:
+        """Trace the curve of solutions through a seed, if there is one, or very nearly."""
+        problem = self.problem
+        for enough in (SOLVED, TOUCHING, FLAT / 2) if problem.weakest(seed) <= 10 * FLAT else ():
+            exits = ways_out(problem, seed, enough)
+            if not len(exits.postures) or exits.fill_a_surface:
+                continue
+            traced, closed = trace_flat(problem, seed, exits.postures[0] - seed, enough, enough)
+            if closed or all(map(problem.has_escaped, traced.q[[0, -1]])):
+                whole = samples.filled(problem, traced, self.step)
+                self.curves.append(Curve(problem, whole, "loop" if closed else "open", _THICKNESS))
+                self.singular.append(seed)
+                if enough > TOUCHING:
+                    self.doubt(_NEARLY_SINGULAR)
+                return True
+        return False
+
     def _take(self, curve: Curve) -> None:
         """The solutions on a curve of the arm with an extra joint."""
-        problem, (q, heading, s, _) = self.problem, curve.samples
-        if len(s) > 1 and np.abs(q[:, -1]).max() <= TOUCHING * problem.robot.size:
-            if not self.on_a_curve(q[len(q) // 3, :-1]):
-                whole = samples.through(problem, q[:, :-1], heading[:, :-1])
-                found = Curve(problem, whole, curve.kind, SINGULAR_BLUR, curve.doubt)
-                self.curves = [c for c in self.curves if found.find(c.samples.q[0]) is None]
-                self.singular = [each for each in self.singular if found.find(each) is None]
-                self.curves.append(found)
-                self.singular.append(whole.q[0])
-            return
+        problem, s = self.problem, curve.samples.s
 
         def slack(at: Array) -> Array:
             values = samples.postures_at(curve.problem, curve.samples, at)[:, -1]
@@ -147,10 +165,10 @@ class FoundPoints(FoundCurves):
             if miss <= SOLVED and volume > _FIRM:
                 self._count(posture[None], np.zeros(1, dtype=int))
             elif miss <= TOUCHING and not self.on_a_curve(posture):
-                self.curves.append(
-                    Curve(problem, samples.single(problem, posture), "point", 10 * ARRIVED)
-                )
-                if problem.weakest(posture) < TOUCHING**0.5 / 10:
+                weakest = problem.weakest(posture)
+                blur = float(np.clip(10 * SOLVED / (weakest + TINY), 10 * ARRIVED, _THICKNESS))
+                self.curves.append(Curve(problem, samples.single(problem, posture), "point", blur))
+                if weakest < TOUCHING**0.5 / 10:
                     self.singular.append(posture)
 
 

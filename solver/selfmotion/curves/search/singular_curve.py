@@ -8,8 +8,9 @@ from selfmotion.curves.problem import Problem
 from selfmotion.curves.samples import backwards, joined, through, unit, whole_turns
 from selfmotion.kernels.adaptive import MOST_TURN
 from selfmotion.kernels.curves import Samples
+from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import SINGULAR_BLUR
+from selfmotion.support.tolerances import SINGULAR_BLUR, SOLVED
 
 _STRIDE = 0.05  # far longer than the blur of each posture, which would otherwise swing the chords
 _MOST_TRIES = 4000
@@ -29,6 +30,19 @@ def trace_singular_curve(
     return joined(
         problem, [backwards(_march(problem, start, -direction, corrected)[0]), ahead]
     ), False
+
+
+def trace_flat(
+    problem: Problem, start: Array, direction: Array, enough: float, allowed: float
+) -> tuple[Samples, bool]:
+    """The same by IK, which stops at a miss of `enough`, and must get within `allowed`."""
+    effort = Effort(stride=0.1, iterations=40, enough=max(enough, SOLVED))
+
+    def corrected(guess: Array, reach: float) -> Array | None:
+        [q], [miss] = problem.settle(guess, effort)
+        return q if miss <= allowed and np.linalg.norm(q - guess) <= reach else None
+
+    return trace_singular_curve(problem, start, direction, corrected)
 
 
 def _march(
