@@ -14,6 +14,7 @@ from selfmotion.kernels.curves import (
 from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import TURN, Array, divided
 from selfmotion.support.tolerances import ARRIVED, SOLVED
+from selfmotion.support.transforms import unit_rows
 
 
 def starting_from(q: Array, heading: Array, room: int) -> Samples:
@@ -102,7 +103,7 @@ def resampled(problem: Problem, samples: Samples, s: Array) -> Samples:
     laps = s > samples.s[-1]
     q, heading = _interpolated(problem, samples, s - laps * samples.s[-1])
     q[laps] += whole_turns(problem, samples.q[-1] - samples.q[0])
-    return Samples(q, unit(heading), s - s[0], problem.errors(q))
+    return Samples(q, unit_rows(heading), s - s[0], problem.errors(q))
 
 
 def filled(problem: Problem, samples: Samples, step: float) -> Samples:
@@ -130,10 +131,6 @@ def arc_length_of(problem: Problem, samples: Samples, q: Array, tolerance: float
 def distances(problem: Problem, postures: Array, q: Array) -> Array:
     """How far each posture is from `q`, whole turns aside."""
     return np.linalg.norm(problem.robot.difference(postures, q), axis=-1)
-
-
-def unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def closest_approach(problem: Problem, samples: Samples, q: Array) -> tuple[float, float]:

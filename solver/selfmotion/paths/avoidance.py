@@ -57,7 +57,7 @@ def avoid(
 def check_curves(
     waypoints: list[Waypoint], route: Route, found: list[Violation], conditions: Conditions
 ) -> int | None:
-    """Check a route's curves for the margins that it fails. Returns the first target not yet so."""
+    """Check a route's curves for the margins that it fails. Returns the first that was not."""
     min_margins = _min_margins(waypoints, route)
     changed = _unchecked(found, min_margins)
     # Few margins ever fail, so only those are checked at first. A second surprise checks them all.

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import unit_rows
 
 # Below this sine, the line is upright or the elbow is on it, and rounding decides the angle.
 _IN_LINE = 1e-9
@@ -37,7 +38,7 @@ def elbow_vectors(elbow: Elbow, frames: Array) -> Array:
         for joint, point in elbow[:3]
     )
     up = np.array(elbow[3].point if elbow[3:] else (0.0, 0.0, 1.0))
-    line, upper = (_unit(each - shoulder) for each in (wrist, middle))
+    line, upper = (unit_rows(each - shoulder) for each in (wrist, middle))
     across = upper - line * np.vecdot(upper, line)[:, None]
     return np.column_stack([across @ up, np.cross(across, line) @ up])
 
@@ -45,7 +46,3 @@ def elbow_vectors(elbow: Elbow, frames: Array) -> Array:
 def elbow_angles(elbow: Elbow, frames: Array) -> Array:
     x, y = elbow_vectors(elbow, frames).T
     return np.where(np.hypot(x, y) > _IN_LINE, np.arctan2(y, x), np.nan)
-
-
-def _unit(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)

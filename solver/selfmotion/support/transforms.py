@@ -66,3 +66,8 @@ def unit(vector: Array) -> Array:
     """A non-zero vector at length 1, however tiny it was."""
     scaled = vector / np.abs(vector).max()
     return scaled / np.linalg.norm(scaled)
+
+
+def unit_rows(vectors: Array) -> Array:
+    """Each vector at length 1, or still zero if it was."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)

@@ -5,12 +5,13 @@ from itertools import combinations
 import numpy as np
 
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.samples import distances, through, unit
+from selfmotion.curves.samples import distances, through
 from selfmotion.curves.search.singular import Singularity
 from selfmotion.kernels.adaptive import MOST_TURN
 from selfmotion.kernels.curves import Samples
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED
+from selfmotion.support.transforms import unit_rows
 
 _MARGIN = 1.1
 _CUSP = 10 * ARRIVED
@@ -41,7 +42,10 @@ class Crossing:
         wrong one leaves the mean heading.
         """
         inward = -self.outward[entrance]
-        chord, mean = self.problem.robot.difference(q, self.exits[entrance]), unit(inward + heading)
+        chord, mean = (
+            self.problem.robot.difference(q, self.exits[entrance]),
+            unit_rows(inward + heading),
+        )
         aside = np.linalg.norm(chord - (chord @ mean) * mean) / self.radius
         return float(np.sum((heading - inward) ** 2) + 10 * aside)
 
@@ -69,9 +73,9 @@ class Crossing:
         start, end = self.exits[entrance], self.exits[way_out]
         inward, outward = -self.outward[entrance], self.outward[way_out]
         # The headings at the centre, if each half is an arc of a circle.
-        arriving = unit(2 * unit(self.q - start) - inward)
-        leaving = unit(2 * unit(end - self.q) - outward)
-        q, heading = [start, self.q, end], [inward, unit(arriving + leaving), outward]
+        arriving = unit_rows(2 * unit_rows(self.q - start) - inward)
+        leaving = unit_rows(2 * unit_rows(end - self.q) - outward)
+        q, heading = [start, self.q, end], [inward, unit_rows(arriving + leaving), outward]
         if (
             np.linalg.norm(leaving - arriving) > MOST_TURN
         ):  # a cusp: keep the turn to a tiny stretch

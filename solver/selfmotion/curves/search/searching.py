@@ -107,7 +107,7 @@ def _sliced(
 def _sampled_levels(
     problem: Problem, sweeps: list[Sweep], witnesses: Array, rng: np.random.Generator
 ) -> list[dict[str, float]]:
-    """Levels spread over the ranges, the middle first. Where they miss, the nearest that do not."""
+    """Levels spread over the ranges, the middle first. Where they miss, those of a witness."""
     lower, upper = np.array([(each.lower, each.upper) for each in sweeps]).T
     shares = rng.permuted(
         np.tile(np.linspace(0, 1, SAMPLED_SLICES - 1), (len(sweeps), 1)), axis=1

@@ -13,11 +13,11 @@ from typing import Literal, NamedTuple, SupportsIndex, TypeAlias
 import numpy as np
 
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.samples import unit
 from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import listed
 from selfmotion.support.tolerances import FLAT, GRAZING, ROUNDING, SOLVED, TOUCHING
+from selfmotion.support.transforms import unit_rows
 
 # The first is enough for an ordinary crossing. Curves that part slowly need the later ones.
 RADII = (0.002, 0.01, 0.05, 0.2)
@@ -65,7 +65,7 @@ def nearest_singular(problem: Problem, start: Array, reach: float) -> Array | No
         matrix[-1, joints:] = w
         # The cut-off keeps noise from driving it along a singular curve or a surface.
         step = np.linalg.lstsq(matrix, wanted, rcond=1e-5 * np.sqrt(max(miss, 1e-12)))[0]
-        q, w = q + step[:joints], unit(w + step[joints:])
+        q, w = q + step[:joints], unit_rows(w + step[joints:])
     return best if least <= TOUCHING else None
 
 
@@ -131,7 +131,7 @@ def _probe(
     offsets = np.random.default_rng(0).normal(size=(count, len(centre))) * weights @ axes
     effort = Effort(stride=radius / 2, iterations=30, enough=enough)
     for _ in range(rounds):
-        probes, misses = problem.settle(centre + radius * unit(offsets), effort)
+        probes, misses = problem.settle(centre + radius * unit_rows(offsets), effort)
         offsets = probes - centre
     order = np.argsort(misses)
     return probes[order], misses[order]
@@ -143,14 +143,16 @@ def _distinct(probes: Array, centre: Array, radius: float, spacing: float) -> Ar
     rest, kept = probes[off_sphere < spacing * radius / 2], []
     while len(rest):
         kept.append(rest[0])
-        rest = rest[np.linalg.norm(unit(rest - centre) - unit(rest[0] - centre), axis=1) > spacing]
+        rest = rest[
+            np.linalg.norm(unit_rows(rest - centre) - unit_rows(rest[0] - centre), axis=1) > spacing
+        ]
     return np.reshape(kept, (-1, len(centre)))
 
 
 def describe_surface(problem: Problem, surface: Singularity) -> str:
     """Which joints make the solutions more than a curve."""
     robot = problem.robot
-    twists = unit(robot.jacobian(surface.q).T)
+    twists = unit_rows(robot.jacobian(surface.q).T)
     in_line = np.abs(twists @ twists.T) > 1 - 10 * FLAT
     groups = sorted({tuple(np.flatnonzero(row)) for row in in_line if row.sum() > 1})
     jacobian = problem.evaluate(surface.q).equations[0, :, :-1]

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.samples import backwards, joined, through, unit, whole_turns
+from selfmotion.curves.samples import backwards, joined, through, whole_turns
 from selfmotion.kernels.adaptive import MOST_TURN
 from selfmotion.kernels.curves import Samples
 from selfmotion.kernels.postures import Effort
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import SINGULAR_BLUR, SOLVED
+from selfmotion.support.transforms import unit_rows
 
 _STRIDE = 0.05  # far longer than the blur of each posture, which would otherwise swing the chords
 _MOST_TRIES = 4000
@@ -49,7 +50,7 @@ def _march(
     problem: Problem, start: Array, direction: Array, corrected: Corrector
 ) -> tuple[Samples, bool]:
     """One way from `start`, by stepping along the last chord."""
-    postures, direction, stride, closed = [start], unit(direction), _STRIDE / 4, False
+    postures, direction, stride, closed = [start], unit_rows(direction), _STRIDE / 4, False
     for _ in range(_MOST_TRIES):
         last = postures[-1]
         home = problem.robot.difference(start, last)
@@ -60,17 +61,17 @@ def _march(
         if closed or stride < 0.1 * SINGULAR_BLUR or problem.has_escaped(last):
             break
         q = corrected(last + stride * direction, stride)
-        turn = np.inf if q is None else np.linalg.norm(unit(q - last) - direction)
+        turn = np.inf if q is None else np.linalg.norm(unit_rows(q - last) - direction)
         if q is None or (turn > MOST_TURN / 2 and len(postures) > 1):
             stride /= 2
         else:
             postures.append(q)
-            direction, stride = unit(q - last), min(1.5 * stride, _STRIDE)
+            direction, stride = unit_rows(q - last), min(1.5 * stride, _STRIDE)
     return _with_headings(problem, np.array(postures)), closed
 
 
 def _with_headings(problem: Problem, q: Array) -> Samples:
     if len(q) < 3:
-        return through(problem, q, np.broadcast_to(unit(q[-1] - q[0]), q.shape))
+        return through(problem, q, np.broadcast_to(unit_rows(q[-1] - q[0]), q.shape))
     chords = np.cumsum(np.linalg.norm(np.diff(q, axis=0, prepend=q[:1]), axis=1))
-    return through(problem, q, unit(np.gradient(q, chords, axis=0, edge_order=2)))
+    return through(problem, q, unit_rows(np.gradient(q, chords, axis=0, edge_order=2)))
