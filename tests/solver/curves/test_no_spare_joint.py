@@ -45,6 +45,13 @@ def test_an_rr_has_two_elbows_however_close(bend):
     assert sorted(solutions(manifold)[:, 1]) == pytest.approx([-bend, bend], abs=1e-8)
 
 
+def test_weak_solutions_that_go_unexamined_leave_a_doubt(monkeypatch):
+    monkeypatch.setattr("selfmotion.curves.search.found_points._MOST_RELEASES", 0)
+    _, robot = prebuilt("puma560")
+    manifold = sm.solve(robot, robot.fk([0.3, -0.5, 0.4, 0.7, 1e-5, -0.2]))
+    assert len(manifold.components) == 6 and "may be missing" in manifold.doubts[0]
+
+
 def test_a_stretched_rr_has_one_singular_solution_and_none_beyond():
     robot = arm(("revolute", (0, 0, 0), Z), ("revolute", X, Z), tool=0.7 * X)
     stretched = sm.solve(robot, (1.7, 0))

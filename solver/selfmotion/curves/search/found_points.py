@@ -31,6 +31,7 @@ _FIRM = 2e-5
 _SAME_KEY = 1e-9
 _MOST_RELEASES = 24
 _THICKNESS = 0.01  # how far from a singular solution another may be, and still be the same
+_UNEXAMINED = "A solution may be missing: there were too many nearly singular ones to examine."
 _NEARLY_SINGULAR = "The pose is only nearly singular, so a curve misses it by up to 1e-6."
 
 
@@ -114,6 +115,8 @@ class FoundPoints(FoundCurves):
         """Trace from a seed with an extra joint, and return the new curves."""
         if self.surfaces or self._releases >= _MOST_RELEASES or len(self.curves) >= MOST_CURVES:
             self.flat_seeds.append(seed[:-1])
+            if not self.surfaces:  # so no slicing will look at it either
+                self.doubt(_UNEXAMINED)
             return []
         self._releases += 1
         problems = [
