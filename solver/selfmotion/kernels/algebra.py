@@ -6,6 +6,12 @@ from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, scratch, spread, sq
 
 
 @inline
+def _is_usual(equations: LaneArray, step: LaneArray) -> bool:
+    """A pose and seven joints. Given the sizes as constants, the compiler unrolls the loops."""
+    return len(equations) == 6 and len(step) == 7
+
+
+@inline
 def _reflect(vector: LaneArray, mirror: LaneArray, weight: Lanes, start: int, stop: int) -> None:
     """Apply the Householder reflection I - weight mirror mirrorᵀ."""
     amount = weight * inner(vector, mirror, start, stop)
@@ -21,7 +27,15 @@ def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> La
     J has one row fewer than columns, or else the heading means nothing. It must not have more.
     Returns J's volume, the product of its singular values. Overwrites `equations`.
     """
-    rows, joints = len(equations), len(step)
+    if _is_usual(equations, step):
+        return _newton_step(equations, 6, 7, step, heading)
+    return _newton_step(equations, len(equations), len(step), step, heading)
+
+
+@inline
+def _newton_step(
+    equations: LaneArray, rows: int, joints: int, step: LaneArray, heading: LaneArray
+) -> Lanes:
     weights = scratch((rows,))
     determinant = spread(1.0)
     for row in range(joints):
@@ -47,7 +61,16 @@ def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> La
 @routine
 def damped_step(equations: LaneArray, damping: Lanes, step: LaneArray) -> None:
     """Fill `step` with Jᵀ (J Jᵀ + damping)⁻¹ r, which exists at singular postures too."""
-    rows, joints = len(equations), len(step)
+    if _is_usual(equations, step):
+        _damped_step(equations, 6, 7, damping, step)
+    else:
+        _damped_step(equations, len(equations), len(step), damping, step)
+
+
+@inline
+def _damped_step(
+    equations: LaneArray, rows: int, joints: int, damping: Lanes, step: LaneArray
+) -> None:
     factor, solution = scratch((rows, rows)), scratch((rows,))
     for row in range(rows):  # Cholesky, keeping the diagonal's reciprocals
         for column in range(row + 1):

@@ -11,12 +11,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
 from numba.core import event
+
+from selfmotion.kernels.linking import LinkingLate
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkingLate,
+}
 _PACKAGES = Path(__file__).parents[2]
 _IMPORT = re.compile(r"^ *from (selfmotion[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _FIRST_WAIT = "Compiling the solver for this machine. This happens once: allow half a minute."
@@ -71,12 +78,20 @@ def _module_files() -> dict[str, Path]:
 
 def routine(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _internal(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function into each of its callers."""
-    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: Function, forceinline: bool) -> Function:
+    compiled = njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    # numba would compile one more copy for each constant that is passed, such as a first index.
+    compile_for = compiled.compile
+    compiled.compile = lambda arguments: compile_for(tuple(map(types.unliteral, arguments)))
+    return cast(Function, compiled)
 
 
 class _Announcer(event.Listener):
