@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 import selfmotion as sm
-from benchmarks.released import CHECKOUT, RELEASE, released_source, timings
+from benchmarks.released import RELEASE, Worker, workers
 
 Row = tuple[str, str, str]
 Problem = dict[str, Any]
 
 ARMS = ("xarm7", "panda", "iiwa")
+POSES = 1000
 
 
 def public_problems(folder: Path) -> list[Problem]:
@@ -39,22 +40,22 @@ def spare_joints(problem: Problem) -> int:
     return len(sm.load_robot(problem["robot"], tip=problem["tip"], lock=problem["lock"]).joints) - 6
 
 
-def paths(problems: list[Problem], collisions: bool, release: Path | None) -> list[Row]:
+def paths(problems: list[Problem], collisions: bool, ours: Worker, theirs: Worker | None) -> list[Row]:
     """The release refuses two spare joints, so those paths are timed here alone."""
-    ours = timings(CHECKOUT, "paths", problems=problems, collisions=collisions)
-    rows = [
-        (name, f"{seconds:.1f} s, length {length:.3f}", "")
-        for name, (seconds, length) in ours.items()
-        if collisions
-    ]
-    if release:
-        shared = [each for each in problems if spare_joints(each) == 1]
-        theirs = timings(release, "paths", problems=shared, collisions=collisions)
-        now, then = (sum(each[name][0] for name in theirs) for each in (ours, theirs))
-        longest = max(ours[name][1] / theirs[name][1] for name in theirs)
+    rows, pairs = [], []
+    for problem in problems:
+        is_shared = spare_joints(problem) == 1
+        if collisions or is_shared:
+            seconds, length = ours("path", problem=problem, collisions=collisions)
+            rows += [(problem["name"], f"{seconds:.2f} s, length {length:.3f}", "")] * collisions
+        if theirs and is_shared:
+            pairs.append([(seconds, length), theirs("path", problem=problem, collisions=collisions)])
+    if pairs:
+        seconds, lengths = np.transpose(pairs)
+        (now, then), longest = seconds.sum(axis=1), (lengths[0] / lengths[1]).max()
         rows.append(
             (
-                f"{len(shared)} paths with{'' if collisions else 'out'} collisions",
+                f"{len(pairs)} paths with{'' if collisions else 'out'} collisions",
                 f"{now:.1f} s against {then:.1f} s: {then / now:.1f} times as fast, "
                 f"and at most {longest:.4f} times as long",
                 "10 times" if collisions else "3 times",
@@ -63,24 +64,21 @@ def paths(problems: list[Problem], collisions: bool, release: Path | None) -> li
     return rows
 
 
-def poses(release: Path) -> list[Row]:
-    ours, theirs = (
-        timings(source, "poses", arms=ARMS, count=200) for source in (CHECKOUT, release)
-    )
-    return [
-        (
-            f"{arm}: sm.solve against {RELEASE}",
-            f"{1e3 * ours[arm]:.2f} ms a pose: {theirs[arm] / ours[arm]:.2f} times as fast",
-            "2 times",
-        )
-        for arm in ARMS
+def poses(arm: str, ours: Worker, theirs: Worker) -> Row:
+    """Each pose is solved once. The two take turns, so that a busy spell slows both."""
+    postures = sm.load_robot(arm).random_postures(POSES, np.random.default_rng(0))
+    turns = [
+        [each("poses", arm=arm, postures=turn.tolist()) for each in (ours, theirs)]
+        for turn in np.split(postures, POSES // 50)
     ]
+    now, then = np.sum(turns, axis=0) / POSES
+    measured = f"{1e3 * now:.2f} ms a pose: {then / now:.2f} times as fast"
+    return f"{arm}: sm.solve against {RELEASE}", measured, "2 times"
 
 
 def measure(quick: bool, folder: Path | None = None) -> list[Row]:
     problems = public_problems(folder) if folder else own_problems(30 if quick else 300)
-    if quick:
-        return paths(problems, True, None)
-    with released_source() as release:
-        rows = poses(release) if release else []
-        return [*rows, *paths(problems, True, release), *paths(problems, False, release)]
+    with workers(with_release=not quick) as (ours, theirs):
+        rows = [poses(arm, ours, theirs) for arm in ARMS] if theirs else []
+        rows += paths(problems, True, ours, theirs)
+        return rows + (paths(problems, False, ours, theirs) if theirs else [])

@@ -1,14 +1,15 @@
 """Work to time in any version, so it uses only what the first release's manual shows.
 
-The function named on the command line takes its arguments from stdin, and its answer goes to
-stdout, both as JSON. Times are CPU seconds.
+Each line of stdin names a function and its arguments, and a line of stdout has its answer, both as
+JSON. Times are CPU seconds on one core.
 """
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -36,35 +37,39 @@ def free_arcs(obstacles: list[str], postures: list[list[float]]) -> dict[str, An
     return {"making": making, "moving": again, "arcs": arcs, "best": best}
 
 
-def poses(arms: list[str], count: int) -> dict[str, float]:
-    """The mean time of a solve with its usable arcs, in the best of five turns."""
+def poses(arm: str, postures: list[list[float]]) -> float:
+    """The time to solve them all, with their samples and usable arcs."""
+    robot = loaded(arm)
+    targets = list(map(robot.fk, postures))
 
-    def solve_all(robot: sm.Robot, postures: Any) -> list[float]:
-        manifolds = (sm.solve(robot, robot.fk(q)) for q in postures)
-        return [curve.usable_length for each in manifolds for curve in each.components]
+    def solve_all() -> list[tuple[int, float]]:
+        manifolds = (sm.solve(robot, target) for target in targets)
+        return [(len(c.q), c.usable_length) for each in manifolds for c in each.components]
 
-    seconds = {}
-    for robot in map(sm.load_robot, arms):
-        postures = robot.random_postures(count, np.random.default_rng(0))
-        turns = (timed(partial(solve_all, robot, postures))[0] for _ in range(5))
-        seconds[robot.name] = min(turns) / count
-    return seconds
+    return timed(solve_all)[0]
 
 
-def paths(problems: list[dict[str, Any]], collisions: bool) -> dict[str, tuple[float, float]]:
-    """The time and the length of each, within 7 degrees and 2 cm a step."""
-    results = {}
-    for each in problems:
-        robot = sm.load_robot(each["robot"], tip=each["tip"], lock=each["lock"])
-        cell = Collisions(World(robot), each["obstacles"]) if collisions else None
-        step = np.radians(7)
-        step = step if robot.revolute.all() else np.where(robot.revolute, step, 0.02)
-        follow = partial(sm.follow, robot, max_joint_step=step, constraint=cell)
-        follow(each["targets"][:2])  # so that no compiling is timed
-        seconds, path = timed(partial(follow, each["targets"]))
-        results[each["name"]] = seconds, path.cost if path else np.inf
-    return results
+@cache
+def loaded(arm: str) -> sm.Robot:
+    robot = sm.load_robot(arm)
+    sm.solve(robot, q=np.ones(len(robot.joints)))  # so that no compiling is timed
+    return robot
+
+
+def path(problem: dict[str, Any], collisions: bool) -> tuple[float, float]:
+    """Its time and its length, within 7 degrees and 2 cm a step."""
+    robot = sm.load_robot(problem["robot"], tip=problem["tip"], lock=problem["lock"])
+    cell = Collisions(World(robot), problem["obstacles"]) if collisions else None
+    step = np.radians(7)
+    step = step if robot.revolute.all() else np.where(robot.revolute, step, 0.02)
+    follow = partial(sm.follow, robot, max_joint_step=step, constraint=cell)
+    follow(problem["targets"][:2])  # so that no compiling is timed
+    seconds, found = timed(partial(follow, problem["targets"]))
+    return seconds, found.cost if found else np.inf
 
 
 if __name__ == "__main__":
-    print(json.dumps(globals()[sys.argv[1]](**json.load(sys.stdin))))
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    for job, arguments in map(json.loads, sys.stdin):
+        print(json.dumps(globals()[job](**arguments)), flush=True)

@@ -1,13 +1,12 @@
 """How long free arcs, the best posture and whole paths take, on one thread."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import selfmotion as sm
 from benchmarks.jobs import timed
-from benchmarks.released import CHECKOUT, RELEASE, released_source, timings
+from benchmarks.released import RELEASE, Worker, workers
 from selfmotion.support.arrays import Array
 
 Row = tuple[str, str, str]
@@ -19,7 +18,7 @@ def spread(seconds: list[float]) -> str:
     return f"median {1e3 * np.median(seconds):,.1f} ms, worst {1e3 * max(seconds):,.1f} ms"
 
 
-def free_arcs(count: int, release: Path | None) -> list[Row]:
+def free_arcs(count: int, checkout: Worker, release: Worker | None) -> list[Row]:
     """Only poses with a free posture are timed, since the others are over at once."""
     robot = sm.load_robot("xarm7")
     cell, drawn = (
@@ -28,7 +27,7 @@ def free_arcs(count: int, release: Path | None) -> list[Row]:
     )
     postures = [q.tolist() for q in drawn if cell.margin(q) > 0][:count]
     sm.solve(robot, q=postures[0]).constrained(cell)  # so that no compiling is timed
-    ours = timings(CHECKOUT, "free_arcs", obstacles=OBSTACLES, postures=postures)
+    ours = checkout("free_arcs", obstacles=OBSTACLES, postures=postures)
     rows = [
         (f"A cell for the xArm7, with {cell.geometry}", f"{ours['making']:.2f} s", "under 1 s"),
         ("The same with an obstacle moved", f"{1e3 * ours['moving']:.2g} ms", "none set"),
@@ -36,7 +35,7 @@ def free_arcs(count: int, release: Path | None) -> list[Row]:
         ("Best manipulability on those arcs", spread(ours["best"]), "none set"),
     ]
     if release:
-        theirs = timings(release, "free_arcs", obstacles=OBSTACLES, postures=postures)["arcs"]
+        theirs = release("free_arcs", obstacles=OBSTACLES, postures=postures)["arcs"]
         median, total = (of(theirs) / of(ours["arcs"]) for of in (np.median, np.sum))
         measured = f"{spread(theirs)}: {median:.1f} times the median, {total:.1f} times in all"
         rows.append((f"The free arcs in release {RELEASE}", measured, "5 times, aim 20"))
@@ -79,6 +78,6 @@ def paths(name: str, count: int, long: int) -> list[Row]:
 def measure(quick: bool) -> list[Row]:
     """Rows of what, measured and goal."""
     poses, lines, long = (3, 1, 150) if quick else (50, 20, 1000)
-    with released_source() as release:
-        arcs = free_arcs(poses, None if quick else release)
+    with workers(with_release=not quick) as (checkout, release):
+        arcs = free_arcs(poses, checkout, release)
     return [*arcs, *paths("xarm7", lines, long), *paths("panda", lines, long)]

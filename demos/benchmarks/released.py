@@ -6,8 +6,8 @@ import os
 import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,6 +15,8 @@ from typing import Any
 RELEASE = "6e65e1a"
 CHECKOUT = Path(__file__).parents[2]
 _PACKAGES = ("solver", "sandbox", "assets")
+
+Worker = Callable[..., Any]
 
 
 @contextmanager
@@ -31,16 +33,30 @@ def released_source() -> Iterator[Path | None]:
         yield Path(folder)
 
 
-def timings(source: Path, job: str, **arguments: object) -> Any:
-    """What a function of `jobs.py` gives, with the packages in `source`."""
+@contextmanager
+def worker(source: Path) -> Iterator[Worker]:
+    """Runs the functions of `jobs.py` with the packages in `source`, all in one process."""
     path = os.pathsep.join(str(source / package) for package in _PACKAGES)
-    finished = subprocess.run(
-        [sys.executable, str(Path(__file__).with_name("jobs.py")), job],
-        input=json.dumps(arguments),
+    with subprocess.Popen(
+        [sys.executable, str(Path(__file__).with_name("jobs.py"))],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
         env=os.environ | {"PYTHONPATH": path},
-        capture_output=True,
         text=True,
-    )
-    if finished.returncode:
-        raise RuntimeError(finished.stderr)
-    return json.loads(finished.stdout)
+    ) as process:
+
+        def run(job: str, **arguments: object) -> Any:
+            assert process.stdin and process.stdout
+            print(json.dumps([job, arguments]), file=process.stdin, flush=True)
+            return json.loads(process.stdout.readline())
+
+        yield run
+
+
+@contextmanager
+def workers(with_release: bool) -> Iterator[tuple[Worker, Worker | None]]:
+    """One for this checkout, and one for the release if it is wanted and to be had."""
+    with ExitStack() as stack:
+        release = stack.enter_context(released_source()) if with_release else None
+        ours = stack.enter_context(worker(CHECKOUT))
+        yield ours, stack.enter_context(worker(release)) if release else None

@@ -17,10 +17,15 @@ from selfmotion.support.tolerances import ARRIVED, SOLVED
 from selfmotion.support.transforms import unit_rows
 
 
-def starting_from(q: Array, heading: Array, room: int) -> Samples:
+def room(count: int, joints: int) -> Samples:
+    """Samples for a kernel to fill."""
+    shape = (count, joints)
+    return Samples(np.empty(shape), np.empty(shape), np.empty(count), np.empty(count))
+
+
+def starting_from(q: Array, heading: Array, count: int) -> Samples:
     """Room for a tracer to fill, with the first sample in place but for its error."""
-    shape = (room, len(q))
-    samples = Samples(np.empty(shape), np.empty(shape), np.empty(room), np.empty(room))
+    samples = room(count, len(q))
     samples.q[0], samples.heading[0], samples.s[0] = q, heading, 0.0
     return samples
 
@@ -45,10 +50,14 @@ def bridge(problem: Problem, samples: Samples, q: Array, heading: Array) -> Samp
     return through(problem, ends, np.array([samples.heading[-1], heading]))
 
 
+def part(samples: Samples, start: int, end: int) -> Samples:
+    """A copy of some samples, so that the rest can go."""
+    (q, heading, s, error), rows = samples, slice(start, end)
+    return Samples(q[rows].copy(), heading[rows].copy(), s[rows].copy(), error[rows].copy())
+
+
 def head(samples: Samples, count: int) -> Samples:
-    """The first `count` samples."""
-    q, heading, s, error = samples
-    return Samples(q[:count].copy(), heading[:count].copy(), s[:count].copy(), error[:count].copy())
+    return part(samples, 0, count)
 
 
 def backwards(samples: Samples) -> Samples:

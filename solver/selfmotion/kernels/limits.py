@@ -18,6 +18,9 @@ from selfmotion.kernels.lanes import lane, scratch
 from selfmotion.support.arrays import TURN, Array
 from selfmotion.support.tolerances import ON_LIMIT, SINGULAR_BLUR, SOLVED
 
+# The interpolant's slope is off by 1e-6 or less, so a Newton step this short needs no check.
+_LAST_MOVE = 1e-5
+
 
 @routine
 def _value(system: System, curve: Samples, index: int, joint: int, t: float) -> float:
@@ -66,6 +69,8 @@ def _root(
             below, above = (t, above) if excess < 0.0 else (below, t)
         following = t - excess / (slope + TINY)
         bracketed = min(below, above) < following < max(below, above)
+        if exact and bracketed and abs(following - t) < _LAST_MOVE:
+            return following
         exact = exact or not bracketed or abs(following - t) < 1e-6
         t = following if bracketed else 0.5 * (below + above)
     return t
@@ -73,13 +78,19 @@ def _root(
 
 @routine
 def _cut_at(
-    system: System, curve: Samples, joint: int, limit: float, slack: float, cuts: Array
+    system: System,
+    curve: Samples,
+    longest: float,
+    joint: int,
+    limit: float,
+    slack: float,
+    cuts: Array,
 ) -> int:
     """Fill `cuts` with the arc lengths at which a joint passes `limit`, and count them.
 
     It has to get `slack` further to count as passing, but the cut is at the limit where it can be.
     """
-    longest, count, index = longest_segment(curve), 0, 0
+    count = index = 0
     while index < len(curve.s) - 1:
         distance = offset(limit, curve.q[index, joint], system.chain.revolute[joint])
         length = curve.s[index + 1] - curve.s[index]
@@ -134,11 +145,12 @@ def split_by_limits(
     out of range on it. Both arrays need room for 6 n items a sample.
     """
     cuts[0], cuts[1], count = 0.0, curve.s[-1], 2
+    longest = longest_segment(curve)
     for joint in range(len(limits)):
         if not system.chain.revolute[joint] or limits[joint, 1] - limits[joint, 0] < TURN:
             for limit, slack in ((limits[joint, 0], -ON_LIMIT), (limits[joint, 1], ON_LIMIT)):
                 if np.isfinite(limit):
-                    count += _cut_at(system, curve, joint, limit, slack, cuts[count:])
+                    count += _cut_at(system, curve, longest, joint, limit, slack, cuts[count:])
     _sort(cuts[:count])
 
     index = 0

@@ -18,7 +18,8 @@ from selfmotion.curves.search.singular import (
 )
 from selfmotion.curves.search.singular_curve import trace_singular_curve
 from selfmotion.curves.search.tracing import Ending, Route, follow
-from selfmotion.kernels.curves import NOWHERE
+from selfmotion.kernels.curves import NOWHERE, Samples
+from selfmotion.kernels.loops import Seeds, trace_loops
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
 
@@ -26,6 +27,7 @@ from selfmotion.support.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SO
 MOST_CURVES = 64
 _MOST_CROSSINGS = 128
 _MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
+_ROOM = 4096  # samples: twice what all the loops of a real arm need, at the usual step
 _LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
 _MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
 _CUT_SHORT = _MAY_GO_ON.format(Ending.TOO_LONG.value)
@@ -63,21 +65,44 @@ class FoundCurves:
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
         """Account for every seed. Returns the solutions, and how many followed the last news."""
         close = misses <= GRAZING
-        seeds, misses = seeds[close], misses[close]
-        s, news = unclaimed(len(seeds)), -1
+        batch = Seeds(seeds[close], misses[close], unclaimed(np.count_nonzero(close)))
         for curve in self.curves:
-            curve.claim(seeds, s)
-        index = _next_unclaimed(s, 0)
-        while index is not None and not self.full:
-            known = set(self.curves)
-            self._explore(seeds[index], misses[index] <= SOLVED)
-            for curve in self.curves:
-                if curve not in known:
-                    curve.claim(seeds, s)
-                    news = index
-            index = _next_unclaimed(s, index + 1)
-        solved = (s != NOWHERE) | (misses <= SOLVED)
-        return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
+            curve.claim(batch.q, batch.s)
+        index, news = _next_unclaimed(batch.s, 0), -1
+        while index < len(batch.s) and not self.full:
+            if not self.crossings:
+                news, index = self._trace_regular(batch, index, news)
+            if index < len(batch.s) and not self.full:
+                news = index if self._explore_irregular(batch, index) else news
+                index = _next_unclaimed(batch.s, index + 1)
+        solved = (batch.s != NOWHERE) | (batch.miss <= SOLVED)
+        return batch.q[solved], int(np.count_nonzero(solved[news + 1 :]))
+
+    def _trace_regular(self, batch: Seeds, first: int, news: int) -> tuple[int, int]:
+        """Returns the seed of the last news, and the next seed that needs more care than this."""
+        problem, start = self.problem, 0
+        room = samples.room(_ROOM, batch.q.shape[1])
+        loops = np.empty((MOST_CURVES - len(self.curves), 3), dtype=np.int64)
+        count, left = trace_loops(
+            problem.system, batch, first, self.step, problem.escape, room, loops
+        )
+        for seed, end, hits in loops[:count].tolist():
+            self._add_loop(samples.part(room, start, end), hits)
+            news, start = seed, end
+        return news, left
+
+    def _explore_irregular(self, batch: Seeds, index: int) -> bool:
+        """Returns whether that seed led to any new curve."""
+        known = set(self.curves)
+        self._explore(batch.q[index], batch.miss[index] <= SOLVED)
+        new = [curve for curve in self.curves if curve not in known]
+        for curve in new:
+            curve.claim(batch.q, batch.s)
+        return bool(new)
+
+    def _add_loop(self, loop: Samples, hits: int = 0) -> None:
+        loop.heading[-1], loop.error[-1] = loop.heading[0], loop.error[0]
+        self.curves.append(Curve(self.problem, loop, "loop", hits=hits))
 
     def _explore(self, seed: Array, exact: bool) -> None:
         if self._in_a_crossing(seed) or (not exact and self._grazes >= _MOST_GRAZES):
@@ -139,8 +164,7 @@ class FoundCurves:
         if ending is Ending.CROSSING or (not from_crossing and self._in_a_crossing(start)):
             return  # the crossing's exits are better places to start from
         if ending is Ending.CLOSED:
-            curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
-            self.curves.append(Curve(self.problem, curve, "loop"))
+            self._add_loop(curve)
             return
         if ending is not Ending.ESCAPED and self.note_if_flat(curve.q[-1]):
             if self._set_aside(start):
@@ -228,6 +252,9 @@ class FoundCurves:
             self.doubts.append(sentence)
 
 
-def _next_unclaimed(s: Array, start: int) -> int | None:
-    index = start + int(s[start:].argmin()) if start < len(s) else None  # NOWHERE is negative
-    return index if index is not None and s[index] == NOWHERE else None
+def _next_unclaimed(s: Array, start: int) -> int:
+    """The end, if there is none."""
+    if start >= len(s):
+        return len(s)
+    index = start + int(s[start:].argmin())  # NOWHERE is negative
+    return index if s[index] == NOWHERE else len(s)
