@@ -40,7 +40,9 @@ def spare_joints(problem: Problem) -> int:
     return len(sm.load_robot(problem["robot"], tip=problem["tip"], lock=problem["lock"]).joints) - 6
 
 
-def paths(problems: list[Problem], collisions: bool, ours: Worker, theirs: Worker | None) -> list[Row]:
+def paths(
+    problems: list[Problem], collisions: bool, ours: Worker, theirs: Worker | None
+) -> list[Row]:
     """The release refuses two spare joints, so those paths are timed here alone."""
     rows, pairs = [], []
     for problem in problems:
@@ -49,7 +51,9 @@ def paths(problems: list[Problem], collisions: bool, ours: Worker, theirs: Worke
             seconds, length = ours("path", problem=problem, collisions=collisions)
             rows += [(problem["name"], f"{seconds:.2f} s, length {length:.3f}", "")] * collisions
         if theirs and is_shared:
-            pairs.append([(seconds, length), theirs("path", problem=problem, collisions=collisions)])
+            pairs.append(
+                [(seconds, length), theirs("path", problem=problem, collisions=collisions)]
+            )
     if pairs:
         seconds, lengths = np.transpose(pairs)
         (now, then), longest = seconds.sum(axis=1), (lengths[0] / lengths[1]).max()

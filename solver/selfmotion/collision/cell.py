@@ -122,7 +122,9 @@ class Cell:
 
     def check_robot(self, robot: Robot) -> None:
         """The limits and the tool may differ, since they move no link."""
-        ours, theirs = (each.chain.offsets[:-1] for each in (self.robot, robot))
+        ours, theirs = (
+            np.append(each.chain.offsets[:-1], each.chain.phases) for each in (self.robot, robot)
+        )
         if robot is not self.robot and (
             ours.shape != theirs.shape or not np.allclose(ours, theirs)
         ):

@@ -9,7 +9,6 @@ from selfmotion.curves.freedom import offsets
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.task import AXES, Task
 from selfmotion.kernels.equations import System
-from selfmotion.kernels.kinematics import Chain
 from selfmotion.kernels.postures import Effort, Evaluation, evaluate, settle_all
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array, wrapped
@@ -85,7 +84,7 @@ class Problem:
     @cached_property
     def escape(self) -> float:
         """How far out a slide may go before its curve counts as never closing."""
-        if self.robot.revolute.all():
+        if not self.robot.has_slides:
             return np.inf
         distance = float(np.linalg.norm(self.system.target[:3, 3]))
         return 4 * (self.robot.size + distance + self.robot.travel)
@@ -170,7 +169,7 @@ def _system_without_target(robot: Robot, task: Task, held: tuple[str, ...]) -> S
     if by_offsets:
         rows = rows @ np.kron(np.eye(2), _offset_axes(task))
     return System(
-        chain=Chain(offsets, robot.chain.revolute),
+        chain=robot.chain._replace(offsets=offsets),
         target=np.eye(4),
         rows=np.ascontiguousarray(rows / units[:, None]),
         units=np.concatenate([units, np.ones(len(held) - len(directions))]),

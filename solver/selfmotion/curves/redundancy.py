@@ -11,6 +11,7 @@ from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError, counted
 
 _MOST_LOCKS_TRIED = 200
+_DEFAULT_TASK = Task()
 
 
 def checked_robot(robot: Robot) -> Robot:
@@ -30,7 +31,7 @@ def checked_task(
     checked_robot(robot)
     if not isinstance(task, Task | None):
         raise SelfMotionError(f'{task!r:.80} is not a task. Make one like sm.Task("position").')
-    task = (task or Task()).resolved(robot)
+    task = (task or _DEFAULT_TASK).resolved(robot)
     spare = len(robot.joints) - task.held
     if spare >= 0 and (not needing or spare == 1 or (most > 1 and spare <= most)):
         return task

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -68,7 +68,7 @@ class Task:
         """This task with its defaults filled in for `robot`."""
         if self.space is not None:
             return self
-        return Task("xy" if robot.planar else "pose", self.given_free, self.frame)
+        return _in_space(self, "xy" if robot.planar else "pose")
 
     @property
     def size(self) -> int:
@@ -163,6 +163,11 @@ class Task:
         pose = np.eye(4)
         pose[: len(numbers), 3] = numbers
         return pose
+
+
+@lru_cache(maxsize=32)
+def _in_space(task: Task, space: str) -> Task:
+    return Task(space, task.given_free, task.frame)
 
 
 def _checked_ranges(free: Any, space: str | None) -> tuple[tuple[str, float, float], ...]:

@@ -1,8 +1,9 @@
 """The default tracer: predict eight samples at once, correct them, and keep those that hold up."""
 
+import math
 from typing import NamedTuple
 
-from selfmotion.kernels.algebra import newton_step
+from selfmotion.kernels.algebra import LEAST_DAMPING, damped_step, newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import NOWHERE, Samples, Segments, arrive, offset, segments
 from selfmotion.kernels.equations import System, equations_shape, linearize
@@ -13,14 +14,13 @@ from selfmotion.kernels.lanes import (
     Lanes,
     lane,
     leading,
-    ordinals,
     preceded,
-    scatter,
     scratch,
     spread,
     where,
 )
-from selfmotion.kernels.postures import store
+from selfmotion.kernels.postures import is_weak
+from selfmotion.kernels.predictor import predict
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
 
@@ -32,7 +32,7 @@ MOST_TURN = 0.2
 _MOST_DEFECT = 0.004
 _LONGEST_STEP = 0.1  # however long a step the caller allows
 _SHORTEST_STEP = 1e-8  # below this, rounding blurs a chord's direction
-_AIM = 0.93  # of the step allowed, since a predicted spacing is not exact
+_AIM = 0.97  # of the step allowed, since a predicted spacing is not exact
 _CORRECTIONS = 5
 _SETTLED = 1e-8  # a Newton step this short means that the posture is known, not just the residual
 _ALARM_DROP = 4.0  # once the volume is low, stop each time it has fallen by this factor
@@ -56,17 +56,13 @@ class Block(NamedTuple):
 
 
 @routine
-def _predict(curve: Samples, last: int, spacing: float, q: LaneArray) -> None:
-    """Integrate the parabola through the last three headings: an Adams-Bashforth step a lane."""
-    ahead = spacing * ordinals()
-    near = curve.s[last] - curve.s[last - 1] if last >= 1 else 0.0
-    far = curve.s[last - 1] - curve.s[last - 2] if last >= 2 else 0.0
+def _approach(system: System, q: LaneArray) -> None:
+    """A prediction always needs one step, and that needs neither headings nor the last digits."""
+    equations, step = scratch(equations_shape(system)), scratch((len(q),))
+    linearize(system, q, equations)
+    damped_step(equations[: len(system.units)], spread(LEAST_DAMPING), step)
     for joint in range(len(q)):
-        heading = curve.heading[:, joint]
-        bend = (heading[last] - heading[last - 1]) / near if near else 0.0
-        jerk = (bend - (heading[last - 1] - heading[last - 2]) / far) / (near + far) if far else 0.0
-        mean = heading[last] + ahead * (0.5 * (bend + near * jerk) + ahead * (jerk / 3.0))
-        q[joint] = curve.q[last, joint] + ahead * mean
+        q[joint] += step[joint]
 
 
 @routine
@@ -152,7 +148,7 @@ def _next_spacing(spacing: float, kept: int, shape: Segments) -> float:
     if kept < WIDTH // 2:
         return spacing * (0.6 if kept else 0.25)
     by_turn = MOST_TURN / lane(shape.turn, kept - 1)
-    by_defect = (_MOST_DEFECT / lane(shape.defect, kept - 1)) ** 0.5
+    by_defect = math.sqrt(_MOST_DEFECT / lane(shape.defect, kept - 1))
     return spacing * min(0.7 * by_turn, 0.7 * by_defect, 4.0)
 
 
@@ -174,7 +170,9 @@ def advance(system: System, curve: Samples, course: Course) -> tuple[int, int]:
         if spacing < _SHORTEST_STEP:
             return last + 1, STALLED
         spacing = min(spacing, _AIM * longest)
-        _predict(curve, last, spacing, block.q)
+        predict(curve, last, spacing, block.q)
+        if last_volume > LOW_VOLUME:  # or else J Jᵀ has too few digits
+            _approach(system, block.q)
         converged, error, volume = _correct(system, block, sense, spacing)
         shape = _link(curve, last, block)
         growth = volume / preceded(last_volume, volume)
@@ -182,19 +180,22 @@ def advance(system: System, curve: Samples, course: Course) -> tuple[int, int]:
         steady = (growth > 0.5) & (growth < 2.0) & (shape.length <= longest)
         kept = min(converged, leading(smooth & steady))
 
-        store(curve.q, last + 1, block.q)
-        store(curve.heading, last + 1, block.heading)
-        scatter(curve.error, last + 1, error)
         passing = _passing(system, block, course.home, shape.length)
         for index in range(kept):
             last += 1
             curve.s[last] = curve.s[last - 1] + lane(shape.length, index)
+            curve.error[last] = lane(error, index)
+            for joint in range(len(block.q)):
+                curve.q[last, joint] = lane(block.q[joint], index)
+                curve.heading[last, joint] = lane(block.heading[joint], index)
             if lane(passing, index) and _close(system, curve, last, course.home):
                 return last + 1, CLOSED
             alarm = min(max(alarm, last_volume / _ALARM_DROP), LOW_VOLUME)
             last_volume = lane(volume, index)
             if last_volume < alarm:
-                return last + 1, WEAKENED
+                if is_weak(system, curve.q[last]):
+                    return last + 1, WEAKENED
+                alarm = 0.0
         if escaped(system, curve.q[last], course.escape):
             return last + 1, ESCAPED
         spacing = _next_spacing(spacing, kept, shape)

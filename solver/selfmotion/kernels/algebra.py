@@ -2,13 +2,12 @@
 
 from selfmotion.kernels.compiling import inline, routine
 from selfmotion.kernels.geometry import TINY, inner
-from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, scratch, spread, sqrt, where
+from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, lane, scratch, spread, sqrt, where
 
 
-@inline
-def _is_usual(equations: LaneArray, step: LaneArray) -> bool:
-    """A pose and seven joints. Given the sizes as constants, the compiler unrolls the loops."""
-    return len(equations) == 6 and len(step) == 7
+LEAST_DAMPING = 1e-15  # the rounding error of J Jᵀ
+# A pose and seven joints get code of their own: with these as constants, the loops are unrolled.
+_ROWS, _JOINTS = 6, 7
 
 
 @inline
@@ -19,6 +18,37 @@ def _reflect(vector: LaneArray, mirror: LaneArray, weight: Lanes, start: int, st
         vector[index] -= amount * mirror[index]
 
 
+@inline
+def _eliminate(
+    equations: LaneArray, row: int, rows: int, joints: int, weights: LaneArray, y: LaneArray
+) -> Lanes:
+    """One row of factoring J = L Q, and of solving L y = r. Returns its pivot."""
+    mirror = equations[row]
+    length = sqrt(inner(mirror, mirror, row, joints) + TINY)
+    pivot = where(mirror[row] < 0.0, -1.0, 1.0) * length
+    mirror[row] += pivot
+    weights[row] = 1.0 / (pivot * mirror[row])
+    for below in range(row + 1, rows):
+        _reflect(equations[below], mirror, weights[row], row, joints)
+    y[row] = (inner(mirror, y, 0, row) - mirror[joints]) / pivot
+    return pivot
+
+
+@inline
+def _reflect_back(
+    equations: LaneArray,
+    rows: int,
+    joints: int,
+    weights: LaneArray,
+    step: LaneArray,
+    heading: LaneArray,
+) -> None:
+    """Multiply both by Qᵀ."""
+    for row in range(rows - 1, -1, -1):
+        _reflect(step, equations[row], weights[row], row, joints)
+        _reflect(heading, equations[row], weights[row], row, joints)
+
+
 @routine
 def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> Lanes:
     """Fill `step` with the shortest solution and `heading` with J's unit kernel.
@@ -27,67 +57,76 @@ def newton_step(equations: LaneArray, step: LaneArray, heading: LaneArray) -> La
     J has one row fewer than columns, or else the heading means nothing. It must not have more.
     Returns J's volume, the product of its singular values. Overwrites `equations`.
     """
-    if _is_usual(equations, step):
-        return _newton_step(equations, 6, 7, step, heading)
-    return _newton_step(equations, len(equations), len(step), step, heading)
+    rows, joints = len(equations), len(step)
+    weights, determinant = scratch((rows,)), spread(1.0)
+    for row in range(joints):
+        step[row] = heading[row] = spread(0.0)
+    if rows == _ROWS and joints == _JOINTS:
+        for row in range(_ROWS):
+            determinant *= _eliminate(equations, row, _ROWS, _JOINTS, weights, step)
+        heading[_ROWS] = where(determinant < 0.0, -1.0, 1.0)
+        _reflect_back(equations, _ROWS, _JOINTS, weights, step, heading)
+    else:
+        for row in range(rows):
+            determinant *= _eliminate(equations, row, rows, joints, weights, step)
+        heading[joints - 1] = where(determinant < 0.0, -1.0, 1.0)
+        _reflect_back(equations, rows, joints, weights, step, heading)
+    return fabs(determinant)
 
 
 @inline
-def _newton_step(
-    equations: LaneArray, rows: int, joints: int, step: LaneArray, heading: LaneArray
+def _decompose(
+    equations: LaneArray, row: int, joints: int, shift: Lanes, factor: LaneArray
 ) -> Lanes:
-    weights = scratch((rows,))
-    determinant = spread(1.0)
-    for row in range(joints):
-        step[row] = heading[row] = spread(0.0)
-    for row in range(rows):  # factor J = L Q, and solve L y = r on the way
-        mirror = equations[row]
-        length = sqrt(inner(mirror, mirror, row, joints) + TINY)
-        pivot = where(mirror[row] < 0.0, -1.0, 1.0) * length
-        mirror[row] += pivot
-        weights[row] = 1.0 / (pivot * mirror[row])
-        for below in range(row + 1, rows):
-            _reflect(equations[below], mirror, weights[row], row, joints)
-        step[row] = (inner(mirror, step, 0, row) - mirror[joints]) / pivot
-        determinant *= pivot
+    """One row of factoring J Jᵀ + shift = L D Lᵀ, and of solving L y = r. Returns its pivot.
 
-    heading[joints - 1] = where(determinant < 0.0, -1.0, 1.0)
-    for row in range(rows - 1, -1, -1):  # multiply both by Qᵀ
-        _reflect(step, equations[row], weights[row], row, joints)
-        _reflect(heading, equations[row], weights[row], row, joints)
-    return fabs(determinant)
+    `factor` gets L below its diagonal, D⁻¹ on it, L D above it, and y in its last column.
+    """
+    for column in range(row):
+        rest = inner(equations[row], equations[column], 0, joints)
+        rest -= inner(factor[:, row], factor[column], 0, column)
+        factor[column, row], factor[row, column] = rest, rest * factor[column, column]
+    rest = inner(equations[row], equations[row], 0, joints)
+    rest -= inner(factor[:, row], factor[row], 0, row)
+    factor[row, row] = 1.0 / (fabs(rest) + shift)
+    factor[row, -1] = equations[row, joints] - inner(factor[row], factor[:, -1], 0, row)
+    return rest + shift
+
+
+@inline
+def _substitute(
+    equations: LaneArray, rows: int, joints: int, factor: LaneArray, step: LaneArray
+) -> None:
+    """Fill `step` with Jᵀ L⁻ᵀ D⁻¹ y."""
+    solution = factor[:, -1]
+    for row in range(rows - 1, -1, -1):
+        later = inner(factor[:, row], solution, row + 1, rows)
+        solution[row] = solution[row] * factor[row, row] - later
+    for joint in range(joints):
+        step[joint] = inner(equations[:, joint], solution, 0, rows)
 
 
 @routine
 def damped_step(equations: LaneArray, damping: Lanes, step: LaneArray) -> None:
     """Fill `step` with Jᵀ (J Jᵀ + damping)⁻¹ r, which exists at singular postures too."""
-    if _is_usual(equations, step):
-        _damped_step(equations, 6, 7, damping, step)
+    rows, joints = len(equations), len(step)
+    usual, factor = scratch((_ROWS, _ROWS + 1)), scratch((rows, rows + 1))
+    if rows == _ROWS and joints == _JOINTS:
+        for row in range(_ROWS):
+            _decompose(equations, row, _JOINTS, damping, usual)
+        _substitute(equations, _ROWS, _JOINTS, usual, step)
     else:
-        _damped_step(equations, len(equations), len(step), damping, step)
+        for row in range(rows):
+            _decompose(equations, row, joints, damping, factor)
+        _substitute(equations, rows, joints, factor, step)
 
 
-@inline
-def _damped_step(
-    equations: LaneArray, rows: int, joints: int, damping: Lanes, step: LaneArray
-) -> None:
-    factor, solution = scratch((rows, rows)), scratch((rows,))
-    for row in range(rows):  # Cholesky, keeping the diagonal's reciprocals
-        for column in range(row + 1):
-            rest = inner(equations[row], equations[column], 0, joints)
-            rest -= inner(factor[row], factor[column], 0, column)
-            if column < row:
-                factor[row, column] = rest * factor[column, column]
-            else:
-                factor[row, row] = 1.0 / sqrt(fabs(rest) + damping)
-        rest = equations[row, joints] - inner(factor[row], solution, 0, row)
-        solution[row] = rest * factor[row, row]
-
-    for joint in range(joints):
-        step[joint] = spread(0.0)
-    for row in range(rows - 1, -1, -1):
-        value = solution[row] * factor[row, row]
-        for above in range(row):
-            solution[above] -= factor[row, above] * value
-        for joint in range(joints):
-            step[joint] += equations[row, joint] * value
+@routine
+def is_stronger(equations: LaneArray, least: float) -> bool:
+    """Whether all of J's singular values are above `least`, in the first lane."""
+    rows, joints = equations.shape[0], equations.shape[1] - 1
+    factor = scratch((rows, rows + 1))
+    for row in range(rows):
+        if not lane(_decompose(equations, row, joints, spread(-least * least), factor), 0) > 0.0:
+            return False
+    return True

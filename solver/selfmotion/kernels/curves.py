@@ -14,6 +14,7 @@ from selfmotion.kernels.lanes import (
     Lanes,
     gather,
     lane,
+    preceded,
     scatter,
     scratch,
     spread,
@@ -25,7 +26,8 @@ from selfmotion.support.tolerances import SINGULAR_BLUR
 
 # Interpolation is off by far less than the blur, so projecting never strays to another curve.
 PROJECTION = Effort(stride=SINGULAR_BLUR, iterations=10)
-NOWHERE = -1.0
+NOWHERE, _RULED_OUT = -1.0, -2.0
+_STRIDE = 4  # samples, for what a rough look at a curve will tell
 
 
 class Samples(NamedTuple):
@@ -78,19 +80,22 @@ def measure(curve: Samples) -> None:
 
 @kernel
 def signature(curve: Samples) -> float:
-    """A mean along the curve, which tells it from its mirror images wherever its samples start."""
-    total = spread(0.0)
-    for first in range(0, len(curve.s), WIDTH):
-        weight = (
-            gather(curve.s, first + 1) - gather(curve.s, first) if len(curve.s) > 1 else spread(1.0)
-        )
+    """An integral along the curve, which tells it from its mirror images wherever it starts."""
+    total = last_s = last_value = last_slope = 0.0
+    for first in range(0, len(curve.s) + _STRIDE - 1, WIDTH * _STRIDE):
+        s, value, slope = gather(curve.s, first, _STRIDE), spread(0.0), spread(0.0)
         for joint in range(curve.q.shape[1]):
-            middle = 0.5 * (gather(curve.q[:, joint], first) + gather(curve.q[:, joint], first + 1))
-            total += weight * sine_cosine(middle + joint + 0.5)[0] / (joint + 1.0)
-    mean = 0.0
-    for index in range(WIDTH):
-        mean += lane(total, index)
-    return mean
+            sine, cosine = sine_cosine(gather(curve.q[:, joint], first, _STRIDE) + (joint + 0.5))
+            value += sine * (1 / (joint + 1))
+            slope += cosine * gather(curve.heading[:, joint], first, _STRIDE) * (1 / (joint + 1))
+        length = s - preceded(last_s, s)
+        bulge = length * (preceded(last_slope, slope) - slope) * (1 / 12)
+        areas = length * (0.5 * (preceded(last_value, value) + value) + bulge)
+        for index in range(WIDTH):
+            total += lane(areas, index)
+        last_s, last_value = lane(s, WIDTH - 1), lane(value, WIDTH - 1)
+        last_slope = lane(slope, WIDTH - 1)
+    return total if len(curve.s) > 1 else last_value
 
 
 @inline
@@ -117,16 +122,22 @@ def project(system: System, curve: Samples, index: int, t: float, q: LaneArray) 
     settle(system, q, PROJECTION)
 
 
+@inline
+def locate(curve: Samples, s: float) -> tuple[int, float, float]:
+    """The segment that holds an arc length, the fraction along it, and its length."""
+    low, high = 0, len(curve.s) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if curve.s[middle] <= s else (low, middle)
+    length = curve.s[high] - curve.s[low] + TINY
+    return low, (s - curve.s[low]) / length, length
+
+
 @kernel
 def interpolate_all(curve: Samples, s: Array, out: Array) -> None:
     """The interpolant of two samples or more, and two derivatives, into `out` (3 x k x n)."""
     for row in range(len(s)):
-        low, high = 0, len(curve.s) - 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if curve.s[middle] <= s[row] else (low, middle)
-        length = curve.s[high] - curve.s[low] + TINY
-        t = (s[row] - curve.s[low]) / length
+        low, t, length = locate(curve, s[row])
         for joint in range(out.shape[2]):
             value, slope = interpolate(curve, low, joint, t)
             _, square, cube = cubic(curve, low, joint)
@@ -192,10 +203,31 @@ def longest_segment(curve: Samples) -> float:
     return longest
 
 
+@inline
+def span(curve: Samples, joint: int, longest: float) -> tuple[float, float]:
+    """The middle and the half-width of a range that a joint keeps within."""
+    low = high = curve.q[-1, joint]
+    for index in range(0, len(curve.s), _STRIDE):
+        low, high = min(low, curve.q[index, joint]), max(high, curve.q[index, joint])
+    return 0.5 * (low + high), 0.5 * (high - low) + 0.51 * _STRIDE * longest
+
+
+@routine
+def _rule_out(system: System, curve: Samples, points: Array, reach: float, s: Array) -> None:
+    """Mark the unclaimed points that some joint of the curve never gets to."""
+    for joint in range(points.shape[1]):
+        middle, half = span(curve, joint, reach)
+        revolute = system.chain.revolute[joint]
+        for row in range(len(points) * (half < np.pi or not revolute)):
+            is_out = abs(offset(points[row, joint], middle, revolute)) > half
+            s[row] = _RULED_OUT if is_out & (s[row] == NOWHERE) else s[row]
+
+
 @kernel
 def find_all(system: System, curve: Samples, points: Array, tolerance: float, s: Array) -> int:
     """For each point whose `s` is NOWHERE, look for its arc length. Returns how many it found."""
     longest, found = longest_segment(curve), 0
+    _rule_out(system, curve, points, longest + tolerance, s)
     for row in range(len(points)):
         index = 0
         while s[row] == NOWHERE and index < len(curve.s):
@@ -206,6 +238,7 @@ def find_all(system: System, curve: Samples, points: Array, tolerance: float, s:
                 s[row] = arrive(system, curve, index, points[row], tolerance)
             found += s[row] != NOWHERE
             index += max(1, int(clear / longest))  # the curve cannot get there any sooner
+        s[row] = max(s[row], NOWHERE)
     return found
 
 

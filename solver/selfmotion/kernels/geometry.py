@@ -114,8 +114,14 @@ def into(frame: Frame, direction: Vector) -> Vector:
 
 
 @inline
+def carried(frame: Frame, local: Vector) -> Vector:
+    """A point given in `frame`, in the base frame."""
+    return plus(plus(plus(frame.origin, local[0], frame.x), local[1], frame.y), local[2], frame.z)
+
+
+@inline
 def compose(frame: Frame, local: Frame) -> Frame:
-    origin = plus(frame.origin, 1.0, out_of(frame, local.origin))
+    origin = carried(frame, local.origin)
     return Frame(out_of(frame, local.x), out_of(frame, local.y), out_of(frame, local.z), origin)
 
 

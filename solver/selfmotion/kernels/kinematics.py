@@ -1,5 +1,7 @@
 """Forward kinematics and the Jacobian of a serial chain."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.geometry import (
     Frame,
     Vector,
+    carried,
     compose,
     cross,
     frame_of,
@@ -16,16 +19,39 @@ from selfmotion.kernels.geometry import (
     plus,
     scaled,
     sine_cosine,
+    vector_of,
+    wrap,
 )
-from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread
+from selfmotion.kernels.lanes import LaneArray, Lanes, lane, scratch, spread
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import Z, rotation
+
+_PARALLEL = 1e-15  # the sine between two axes that is only rounding
 
 
 class Chain(NamedTuple):
-    """A robot with its frames turned so that every joint moves about or along z."""
+    """A robot with its frames turned so that every joint moves about or along z.
+
+    From one joint to the next, the frame turns only about x. Any other turn is in the `phases`.
+    """
 
     offsets: Array  # (n + 1, 4, 4): to each joint from the one before, and last to the tool
+    phases: Array  # each joint's turn about z when its value is zero
     revolute: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, offsets: Array, revolute: NDArray[np.bool_]) -> "Chain":
+        """From offsets that may turn about any axis. Phases are as small as can be, for rounding."""
+        offsets, phases = offsets.copy(), np.zeros(len(revolute))
+        for joint, (offset, following) in enumerate(pairwise(offsets[1:])):
+            x, y = offset[:2, 2]  # of the next axis
+            if math.hypot(x, y) > _PARALLEL:
+                phases[joint] = math.atan2(x, -y) if y < 0 else math.atan2(-x, y)
+            offset[:] = rotation(Z, -phases[joint]) @ offset
+            # What is left turns about the next axis, so it may as well come after that joint.
+            rest = rotation(Z, math.atan2(-offset[0, 1], offset[0, 0]))
+            offset[:], following[:] = offset @ rest.T, rest @ following
+        return cls(offsets, phases, revolute)
 
 
 @inline
@@ -42,19 +68,29 @@ def put_twist(matrix: LaneArray, column: int, linear: Vector, angular: Vector) -
     values[3], values[4], values[5] = angular
 
 
+@inline
+def _turned(a: Vector, b: Vector, sine: Lanes, cosine: Lanes) -> tuple[Vector, Vector]:
+    """Two axes of a frame, after a turn about the third."""
+    return plus(scaled(cosine, a), sine, b), minus(scaled(cosine, b), scaled(sine, a))
+
+
 @routine
 def forward(chain: Chain, q: LaneArray, jacobian: LaneArray) -> Frame:
     """The tool's frame. The first n columns of `jacobian` get the world Jacobian."""
-    frame = frame_of(chain.offsets[0])
+    for joint in range(len(q)):  # in a loop of their own, the sines do not wait for each other
+        angle = (wrap(q[joint]) if chain.revolute[joint] else spread(0.0)) + chain.phases[joint]
+        jacobian[0, joint], jacobian[1, joint] = sine_cosine(angle)
+    x, y, z, origin = frame_of(chain.offsets[0])
     for joint in range(len(q)):
-        x, y, z, origin = frame
+        if joint:
+            offset = chain.offsets[joint]
+            origin = carried(Frame(x, y, z, origin), vector_of(offset[:, 3]))
+            y, z = _turned(y, z, spread(offset[2, 1]), spread(offset[1, 1]))
+        x, y = _turned(x, y, jacobian[0, joint], jacobian[1, joint])
         put_twist(jacobian, joint, origin, z)  # the axis, until the tool's position is known
-        if chain.revolute[joint]:
-            sine, cosine = sine_cosine(q[joint])
-            x, y = plus(scaled(cosine, x), sine, y), minus(scaled(cosine, y), scaled(sine, x))
-        else:
+        if not chain.revolute[joint]:
             origin = plus(origin, q[joint], z)
-        frame = compose(Frame(x, y, z, origin), frame_of(chain.offsets[joint + 1]))
+    frame = compose(Frame(x, y, z, origin), frame_of(chain.offsets[-1]))
 
     for joint in range(len(q)):
         origin, axis = twist_at(jacobian, joint)

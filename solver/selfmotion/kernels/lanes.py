@@ -159,21 +159,31 @@ def lane(_: _Code, values: _Code, index: _Code) -> _Code:
     return types.float64(values, types.intp), lower
 
 
+@intrinsic
+def replaced(_: _Code, values: _Code, index: _Code, number: _Code) -> _Code:
+    """The lanes, with another number in one of them."""
+
+    def lower(context: _Code, builder: _Code, signature: _Code, arguments: _Code) -> _Code:
+        return builder.insert_element(arguments[0], arguments[2], arguments[1])
+
+    return _lanes(values, types.intp, types.float64), lower
+
+
 def _slots(
-    context: _Code, builder: _Code, kind: _Code, array: _Code, first: _Code
+    context: _Code, builder: _Code, kind: _Code, array: _Code, first: _Code, stride: _Code
 ) -> Iterator[_Code]:
     """Each lane's index and its address in a 1-D array. Lanes past the end share the last item."""
     view = context.make_array(kind)(context, builder, array)
     last = builder.sub(builder.extract_value(view.shape, 0), cgutils.intp_t(1))
     for index in range(WIDTH):
-        item = builder.add(first, cgutils.intp_t(index))
+        item = builder.add(first, builder.mul(stride, cgutils.intp_t(index)))
         item = builder.select(builder.icmp_signed("<", item, last), item, last)
         yield cgutils.int32_t(index), cgutils.get_item_pointer(context, builder, kind, view, [item])
 
 
 @intrinsic
-def gather(_: _Code, array: _Code, first: _Code) -> _Code:
-    """`array[first:first + WIDTH]` as lanes."""
+def gather(_: _Code, array: _Code, first: _Code, stride: _Code) -> _Code:
+    """The start of `array[first::stride]` as lanes."""
 
     def lower(context: _Code, builder: _Code, signature: _Code, arguments: _Code) -> _Code:
         values = _DOUBLES(None)
@@ -181,7 +191,7 @@ def gather(_: _Code, array: _Code, first: _Code) -> _Code:
             values = builder.insert_element(values, builder.load(address), index)
         return values
 
-    return _lanes(array, types.intp), lower
+    return _lanes(array, types.intp, types.intp), lower
 
 
 @intrinsic
@@ -190,7 +200,8 @@ def scatter(_: _Code, array: _Code, first: _Code, values: _Code) -> _Code:
 
     def lower(context: _Code, builder: _Code, signature: _Code, arguments: _Code) -> _Code:
         # Backwards, so that the last item ends up with its own lane.
-        for index, address in reversed(list(_slots(context, builder, array, *arguments[:2]))):
+        slots = _slots(context, builder, array, *arguments[:2], cgutils.intp_t(1))
+        for index, address in reversed(list(slots)):
             builder.store(builder.extract_element(arguments[2], index), address)
         return context.get_dummy_value()
 

@@ -1,25 +1,40 @@
 """Where a curve crosses joint limits, and which joints are out of range in between."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.curves import (
+    PROJECTION,
     Samples,
     cubic,
     interpolate,
+    locate,
     longest_segment,
     offset,
     project,
+    span,
 )
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.geometry import TINY
-from selfmotion.kernels.lanes import lane, scratch
+from selfmotion.kernels.lanes import WIDTH, lane, replaced, scratch, spread
+from selfmotion.kernels.postures import settle
 from selfmotion.support.arrays import TURN, Array
 from selfmotion.support.tolerances import ON_LIMIT, SINGULAR_BLUR, SOLVED
 
-# The interpolant's slope is off by 1e-6 or less, so a Newton step this short needs no check.
-_LAST_MOVE = 1e-5
+_STEEP = 0.05  # a joint's share of the heading
+# The interpolant's slope is off by 1e-4 or less, so a Newton step this short needs no check.
+_LAST_MOVE = 3e-7
+_MOST_POLISHES = 4
+_EXACT = -1
+
+
+class _Cuts(NamedTuple):
+    s: Array
+    joint: NDArray[np.int64]  # the one at its limit, or _EXACT if the cut needs no polish
+    density: float  # the fewest samples in a unit of arc length
 
 
 @routine
@@ -57,9 +72,13 @@ def _turning_points(curve: Samples, index: int, joint: int) -> tuple[float, floa
 @routine
 def _root(
     system: System, curve: Samples, index: int, joint: int, level: float, below: float, above: float
-) -> float:
-    """The fraction between `below` and `above` at which a joint has the value `level`."""
+) -> tuple[float, bool]:
+    """The fraction between `below` and `above` at which a joint has the value `level`.
+
+    Also whether that is on the true curve. Where the joint passes steeply, `_polish` can do that.
+    """
     t, exact = 0.5 * (below + above), False
+    steep = _STEEP * (curve.s[index + 1] - curve.s[index])
     for _ in range(60):  # Newton's method: first on the interpolant, which costs nothing
         value, slope = interpolate(curve, index, joint, t)
         excess = (_value(system, curve, index, joint, t) if exact else value) - level
@@ -69,28 +88,47 @@ def _root(
             below, above = (t, above) if excess < 0.0 else (below, t)
         following = t - excess / (slope + TINY)
         bracketed = min(below, above) < following < max(below, above)
-        if exact and bracketed and abs(following - t) < _LAST_MOVE:
-            return following
+        if not exact and bracketed and abs(following - t) < 1e-6 and abs(slope) > steep:
+            return following, False
         exact = exact or not bracketed or abs(following - t) < 1e-6
         t = following if bracketed else 0.5 * (below + above)
-    return t
+    return t, True
+
+
+@routine
+def _polish(system: System, curve: Samples, cuts: Array, joints: NDArray[np.int64]) -> None:
+    """Move up to eight cuts to where the true curve has the value that the interpolant has now."""
+    q, levels, slopes = scratch((curve.q.shape[1],)), spread(0.0), spread(0.0)
+    for turn in range(_MOST_POLISHES):
+        for slot in range(WIDTH):
+            row = min(slot, len(cuts) - 1)
+            index, t, length = locate(curve, cuts[row])
+            for joint in range(len(q)):
+                value, slope = interpolate(curve, index, joint, t)
+                q[joint] = replaced(q[joint], slot, value)
+                if joint == joints[row]:
+                    levels = levels if turn else replaced(levels, slot, value)
+                    slopes = replaced(slopes, slot, slope / length)
+        settle(system, q, PROJECTION)
+        longest = 0.0
+        for row in range(len(cuts)):
+            if joints[row] != _EXACT:
+                move = lane((levels - q[joints[row]]) / slopes, row)
+                cuts[row] = min(max(cuts[row] + move, 0.0), curve.s[-1])
+                longest = max(longest, abs(move))
+        if longest < _LAST_MOVE:
+            break
 
 
 @routine
 def _cut_at(
-    system: System,
-    curve: Samples,
-    longest: float,
-    joint: int,
-    limit: float,
-    slack: float,
-    cuts: Array,
+    system: System, curve: Samples, joint: int, limit: float, slack: float, cuts: _Cuts, count: int
 ) -> int:
-    """Fill `cuts` with the arc lengths at which a joint passes `limit`, and count them.
+    """Add the arc lengths at which a joint passes `limit` to `count` cuts. Returns the new count.
 
     It has to get `slack` further to count as passing, but the cut is at the limit where it can be.
     """
-    count = index = 0
+    index = 0
     while index < len(curve.s) - 1:
         distance = offset(limit, curve.q[index, joint], system.chain.revolute[joint])
         length = curve.s[index + 1] - curve.s[index]
@@ -102,11 +140,12 @@ def _cut_at(
                 if (before < slack) != (after < slack):
                     below, above = (start, end) if before < after else (end, start)
                     aim = level if before * after <= 0.0 else level + slack
-                    t = _root(system, curve, index, joint, aim, below, above)
-                    cuts[count] = curve.s[index] + t * length
+                    t, exact = _root(system, curve, index, joint, aim, below, above)
+                    cuts.s[count] = curve.s[index] + t * length
+                    cuts.joint[count] = _EXACT if exact else joint
                     count += 1
                 start, before = end, after
-        index += max(1, int(abs(distance) / longest))  # the joint cannot get there any sooner
+        index += max(1, int(abs(distance) * cuts.density))  # the joint cannot get there any sooner
     return count
 
 
@@ -146,11 +185,16 @@ def split_by_limits(
     """
     cuts[0], cuts[1], count = 0.0, curve.s[-1], 2
     longest = longest_segment(curve)
+    found = _Cuts(cuts, blocked, 1.0 / longest)
     for joint in range(len(limits)):
         if not system.chain.revolute[joint] or limits[joint, 1] - limits[joint, 0] < TURN:
+            middle, half = span(curve, joint, longest + ON_LIMIT)
             for limit, slack in ((limits[joint, 0], -ON_LIMIT), (limits[joint, 1], ON_LIMIT)):
-                if np.isfinite(limit):
-                    count += _cut_at(system, curve, longest, joint, limit, slack, cuts[count:])
+                if abs(offset(limit, middle, system.chain.revolute[joint])) <= half:
+                    count = _cut_at(system, curve, joint, limit, slack, found, count)
+    for first in range(2, count, WIDTH):
+        rows = slice(first, min(first + WIDTH, count))
+        _polish(system, curve, cuts[rows], found.joint[rows])
     _sort(cuts[:count])
 
     index = 0

@@ -21,7 +21,9 @@ class _Part(JITCodeLibrary):
 
     def add_linking_library(self, library: Any) -> None:
         if isinstance(library, _Part):
-            self.callees += [each for each in (*library.callees, library) if each not in self.callees]
+            self.callees += [
+                each for each in (*library.callees, library) if each not in self.callees
+            ]
         else:
             super().add_linking_library(library)
 

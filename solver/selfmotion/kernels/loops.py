@@ -11,6 +11,7 @@ from selfmotion.kernels.compiling import kernel, routine
 from selfmotion.kernels.curves import NOWHERE, Samples, find_all
 from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.lanes import lane, scratch, spread
+from selfmotion.kernels.postures import is_weak
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
 
@@ -64,11 +65,14 @@ def trace_loops(
             continue
         seed, rest = seeds.q[row], _part(room, start, len(room.s))
         is_possible = count < len(loops) and len(rest.s) > 0 and seeds.miss[row] <= SOLVED
-        if not is_possible or _begin(system, seed, rest) < LOW_VOLUME:
+        if not is_possible or (_begin(system, seed, rest) < LOW_VOLUME and is_weak(system, seed)):
             return count, row
         size, ending = advance(system, rest, Course(seed, step, escape))
         if ending != CLOSED:
             return count, row
+        for joint in range(len(seed)):
+            rest.heading[size - 1, joint] = rest.heading[0, joint]
+        rest.error[size - 1] = rest.error[0]
         start += size
         loops[count, 0], loops[count, 1] = row, start
         loops[count, 2] = find_all(system, _part(rest, 0, size), seeds.q, ARRIVED, seeds.s)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selfmotion.kernels.algebra import damped_step, newton_step
+from selfmotion.kernels.algebra import LEAST_DAMPING, damped_step, is_stronger, newton_step
 from selfmotion.kernels.compiling import inline, kernel, routine
 from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.lanes import (
@@ -22,9 +22,7 @@ from selfmotion.kernels.lanes import (
     where,
 )
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import ROUNDING
-
-_LEAST_DAMPING = 1e-15  # the rounding error of J Jᵀ
+from selfmotion.support.tolerances import ROUNDING, WEAK
 
 
 class Effort(NamedTuple):
@@ -48,7 +46,7 @@ class Evaluation(NamedTuple):
 @inline
 def load(postures: Array, first: int, q: LaneArray) -> None:
     for joint in range(len(q)):
-        q[joint] = gather(postures[:, joint], first)
+        q[joint] = gather(postures[:, joint], first, 1)
 
 
 @inline
@@ -71,7 +69,7 @@ def _iterate(system: System, q: LaneArray, best: LaneArray, least: Lanes, effort
         # This bounds the step by the stride, and fades fast enough to keep quadratic convergence.
         damped_step(
             equations[: len(system.units)],
-            miss * miss * (0.5 / effort.stride) ** 2 + _LEAST_DAMPING,
+            miss * miss * (0.5 / effort.stride) ** 2 + LEAST_DAMPING,
             step,
         )
         for joint in range(len(q)):
@@ -118,6 +116,16 @@ def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -
                 rows, age = where(here, following, rows), where(here, 0.0, age)
                 least = where(here, np.inf, least)
                 following, finished = following + 1, finished + 1
+
+
+@routine
+def is_weak(system: System, posture: Array) -> bool:
+    """Whether J's least singular value is low enough for a singular posture to be near."""
+    equations, q = scratch(equations_shape(system)), scratch((len(posture),))
+    for joint in range(len(q)):
+        q[joint] = spread(posture[joint])
+    linearize(system, q, equations)
+    return not is_stronger(equations[: len(system.units)], WEAK)
 
 
 @kernel

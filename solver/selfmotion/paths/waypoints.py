@@ -11,6 +11,7 @@ from selfmotion.curves.component import Component
 from selfmotion.curves.problem import Problem
 from selfmotion.curves.samples import distances, single
 from selfmotion.curves.search.searching import Settings, search
+from selfmotion.curves.search.seeding import random_generator
 from selfmotion.curves.solutions import Solutions
 from selfmotion.curves.usable_arcs import Arc
 from selfmotion.paths.step_limits import USUAL_STEP
@@ -86,9 +87,7 @@ class Waypoint:
 
 
 def solve_target(problem: Problem, step: float = _STEP) -> Solutions:
-    return search(
-        problem, None, Settings("adaptive", step, "native", None, np.random.default_rng(0))
-    )
+    return search(problem, None, Settings("adaptive", step, "native", None, random_generator(0)))
 
 
 def solve_targets(

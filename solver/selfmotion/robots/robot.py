@@ -109,6 +109,10 @@ class Robot:
         return np.array([joint.kind == "revolute" for joint in self.joints])
 
     @cached_property
+    def has_slides(self) -> bool:
+        return not self.revolute.all()
+
+    @cached_property
     def reach(self) -> float:
         """A bound on the tool's distance from the first joint, with every slide at zero."""
         offsets = [joint.origin[:3, 3] for joint in self.joints[1:]] + [self.tool[:3, 3]]
@@ -131,7 +135,7 @@ class Robot:
         alignments = [joint.alignment for joint in self.joints]
         origins = [joint.origin for joint in self.joints] + [self.tool]
         steps = zip([_IDENTITY, *alignments], origins, [*alignments, _IDENTITY], strict=True)
-        return Chain(np.array([a.T @ origin @ b for a, origin, b in steps]), self.revolute)
+        return Chain.of(np.array([a.T @ origin @ b for a, origin, b in steps]), self.revolute)
 
     @cached_property
     def planar(self) -> bool:

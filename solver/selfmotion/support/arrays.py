@@ -24,18 +24,23 @@ ROTATION_ROUNDING = 2e-2
 def as_numbers(values: ArrayLike, what: str) -> Array:
     """A new array of finite floats."""
     try:
-        if np.iscomplexobj(values):
+        if np.asarray(values).dtype.kind == "c":
             raise TypeError
         numbers = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise SelfMotionError(f"{what} must be numbers, not {values!r:.80}.") from None
-    if not (np.abs(numbers) <= LARGEST_VALUE).all():
+    if not _is_short(numbers) and not (np.abs(numbers) <= LARGEST_VALUE).all():
         culprit = numbers[~(np.abs(numbers) <= LARGEST_VALUE)].flat[0]
         raise SelfMotionError(
             f"{what} holds {culprit}. Give finite numbers within ±{LARGEST_VALUE:,.0f}, "
             "in metres and radians."
         )
     return numbers
+
+
+def _is_short(numbers: Array) -> bool:
+    """A quick test that most input passes. For a few numbers, plain Python beats NumPy."""
+    return numbers.size <= 16 and math.hypot(*numbers.ravel().tolist()) <= LARGEST_VALUE
 
 
 def as_vector(values: ArrayLike, size: int, what: str) -> Array:
@@ -73,17 +78,20 @@ def as_pose(values: ArrayLike, what: str) -> Array:
     pose = as_numbers(values, what)
     if pose.shape != (4, 4):
         raise SelfMotionError(f"{what} must be a 4x4 matrix, but has shape {pose.shape}.")
-    if np.abs(pose[3] - (0, 0, 0, 1)).max() > 1e-9:
+    (a, b, c, _), (d, e, f, _), (g, h, i, _), last = pose.tolist()
+    if math.dist(last, (0, 0, 0, 1)) > 2e-9:
         raise SelfMotionError(f"{what} must have 0, 0, 0, 1 as its last row. Is it transposed?")
-    rotation = pose[:3, :3]
-    skew = np.abs(rotation @ rotation.T - np.eye(3)).max()
-    if skew > ROTATION_ROUNDING or np.linalg.det(rotation) < 0:
+    squares = a * a + b * b + c * c - 1, d * d + e * e + f * f - 1, g * g + h * h + i * i - 1
+    products = a * d + b * e + c * f, a * g + b * h + c * i, d * g + e * h + f * i
+    skew = max(map(abs, squares + products))
+    determinant = a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g)
+    if skew > ROTATION_ROUNDING or determinant < 0:
         raise SelfMotionError(
             f"{what} holds no rotation: the columns of its upper-left 3x3 must be perpendicular, "
             "of length 1 and right-handed."
         )
     if skew > 1e-14:
-        left, _, right = np.linalg.svd(rotation)
+        left, _, right = np.linalg.svd(pose[:3, :3])
         pose[:3, :3] = left @ right
     return pose
 

@@ -19,7 +19,7 @@ from selfmotion.curves.search.slices import Slices
 from selfmotion.curves.sweeps import sweep_of
 from selfmotion.kernels.curves import NOWHERE
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import FLAT, ROUNDING, WEAK
+from selfmotion.support.tolerances import FLAT, ROUNDING, TOUCHING, WEAK
 
 # A pose that is only nearly degenerate has a thick layer of near-solutions, which count as one.
 _THICKNESS = 0.05
@@ -35,13 +35,19 @@ def slice_degenerate(known: FoundCurves, q: Array | None) -> list[Component]:
     for enough in (ROUNDING, FLAT / 2):
         slicer = _Slicer(known.problem, known.step, q, enough)
         found, lost = slicer.all_surfaces(known)
-        if not slicer.is_spent:
+        if not slicer.is_spent and not _have_strayed(found):
             break
     if lost or slicer.is_spent or any(each.kind == "open" for each in found):
         known.doubt(_UNSLICED)
     if slicer.fragments > _MOST_FRAGMENTS:
         return [replace(each, surface=0) for each in found if each.kind == "loop"]
     return found
+
+
+def _have_strayed(slices: list[Component]) -> bool:
+    """Whether the surface is only nearly flat, and a slice of it has failed to close."""
+    is_inexact = any(each.error > TOUCHING for each in slices)
+    return is_inexact and any(each.kind == "open" for each in slices)
 
 
 class _Slicer:

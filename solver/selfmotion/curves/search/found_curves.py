@@ -18,10 +18,10 @@ from selfmotion.curves.search.singular import (
 )
 from selfmotion.curves.search.singular_curve import trace_singular_curve
 from selfmotion.curves.search.tracing import Ending, Route, follow
-from selfmotion.kernels.curves import NOWHERE, Samples
+from selfmotion.kernels.curves import NOWHERE
 from selfmotion.kernels.loops import Seeds, trace_loops
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import GRAZING, LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
+from selfmotion.support.tolerances import LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
 
 # Four times Burdick's bound for a spatial arm. Past these, the solutions are not what we think.
 MOST_CURVES = 64
@@ -63,9 +63,8 @@ class FoundCurves:
         return sorted(self.curves, key=Curve.rank)
 
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
-        """Account for every seed. Returns the solutions, and how many followed the last news."""
-        close = misses <= GRAZING
-        batch = Seeds(seeds[close], misses[close], unclaimed(np.count_nonzero(close)))
+        """Account for near-solutions. Returns the true ones, and how many followed the last news."""
+        batch = Seeds(seeds, misses, unclaimed(len(seeds)))
         for curve in self.curves:
             curve.claim(batch.q, batch.s)
         index, news = _next_unclaimed(batch.s, 0), -1
@@ -75,8 +74,10 @@ class FoundCurves:
             if index < len(batch.s) and not self.full:
                 news = index if self._explore_irregular(batch, index) else news
                 index = _next_unclaimed(batch.s, index + 1)
-        solved = (batch.s != NOWHERE) | (batch.miss <= SOLVED)
-        return batch.q[solved], int(np.count_nonzero(solved[news + 1 :]))
+        if _next_unclaimed(batch.s, 0) == len(seeds):
+            return seeds, len(seeds) - news - 1
+        solved = (batch.s != NOWHERE) | (misses <= SOLVED)
+        return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
 
     def _trace_regular(self, batch: Seeds, first: int, news: int) -> tuple[int, int]:
         """Returns the seed of the last news, and the next seed that needs more care than this."""
@@ -87,7 +88,7 @@ class FoundCurves:
             problem.system, batch, first, self.step, problem.escape, room, loops
         )
         for seed, end, hits in loops[:count].tolist():
-            self._add_loop(samples.part(room, start, end), hits)
+            self.curves.append(Curve(problem, samples.part(room, start, end), "loop", hits=hits))
             news, start = seed, end
         return news, left
 
@@ -99,10 +100,6 @@ class FoundCurves:
         for curve in new:
             curve.claim(batch.q, batch.s)
         return bool(new)
-
-    def _add_loop(self, loop: Samples, hits: int = 0) -> None:
-        loop.heading[-1], loop.error[-1] = loop.heading[0], loop.error[0]
-        self.curves.append(Curve(self.problem, loop, "loop", hits=hits))
 
     def _explore(self, seed: Array, exact: bool) -> None:
         if self._in_a_crossing(seed) or (not exact and self._grazes >= _MOST_GRAZES):
@@ -164,7 +161,8 @@ class FoundCurves:
         if ending is Ending.CROSSING or (not from_crossing and self._in_a_crossing(start)):
             return  # the crossing's exits are better places to start from
         if ending is Ending.CLOSED:
-            self._add_loop(curve)
+            curve.heading[-1], curve.error[-1] = curve.heading[0], curve.error[0]
+            self.curves.append(Curve(self.problem, curve, "loop"))
             return
         if ending is not Ending.ESCAPED and self.note_if_flat(curve.q[-1]):
             if self._set_aside(start):

@@ -54,7 +54,6 @@ class FoundPoints(FoundCurves):
         return self.counts.astype(int).tolist() or [np.iinfo(int).max] * len(self.curves)
 
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
-        seeds, misses = seeds[misses <= GRAZING], misses[misses <= GRAZING]
         firm, groups = misses <= SOLVED, _Groups.of(self.problem.robot, seeds)
         volumes = self.problem.evaluate(seeds[groups.firsts]).volume
         firm[groups.order] &= np.repeat(volumes > _FIRM, np.diff(groups.starts, append=len(seeds)))
@@ -126,7 +125,8 @@ class FoundPoints(FoundCurves):
         best = int(np.argmax([problem.evaluate(seed).volume[0] for problem in problems]))
         released = self._released.setdefault(best, FoundCurves(problems[best], self.step))
         before = set(released.curves)
-        released.absorb(*released.problem.settle(seed, SEARCH))
+        seeds, misses = released.problem.settle(seed, SEARCH)
+        released.absorb(seeds[misses <= GRAZING], misses[misses <= GRAZING])
         if released.surfaces and self.note_if_flat(seed[:-1]):
             return []
         traced = [curve for curve in released.curves if curve not in before]
@@ -163,6 +163,7 @@ class FoundPoints(FoundCurves):
             curve.problem, curve.samples, np.array(roots_of(slack, s, slack(s)))
         )
         postures, misses = problem.settle(guesses[:, :-1], SEARCH._replace(stride=1e-3))
+        postures = problem.robot.difference(postures, 0 * postures)
         state = problem.evaluate(postures)
         for posture, miss, volume in zip(postures, misses, state.volume, strict=True):
             if miss <= SOLVED and volume > _FIRM:

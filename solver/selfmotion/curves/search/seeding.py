@@ -1,15 +1,17 @@
 """Where seeds come from, and the rule that says when there have been enough."""
 
 from collections.abc import Callable
-from typing import TypeAlias
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 
 from selfmotion.curves.problem import SEARCH, Problem
 from selfmotion.curves.search.elbow_toggle import toggled
 from selfmotion.curves.search.found_curves import FoundCurves
 from selfmotion.kernels.postures import Effort
-from selfmotion.support.arrays import TURN, Array, wrapped
+from selfmotion.support.arrays import Array, wrapped
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.tolerances import FLAT, GRAZING, SOLVED
 
@@ -22,7 +24,7 @@ LEAST_HITS = 12  # solutions on each component: one seldom reached hints at othe
 POINT_HITS = 4  # the same for points, which are too many for each to be reached as often
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
-_FIRST_BATCH, _BATCH, _MORE_FOR_POINTS = 176, 32, 80
+_FIRST_BATCH, _BATCH, _MORE_FOR_POINTS = 192, 16, 64
 _PATIENCE = Effort(stride=0.5, iterations=100)  # for IK that is close but slow
 
 
@@ -76,15 +78,20 @@ class Sampler:
         while self.drawn < (MOST_STARTS if count is None else count):
             if self.known.full or (count is None and self.settled):
                 break
-            batch = _BATCH if self.drawn else _FIRST_BATCH
+            batch = self._shortfall() if self.drawn else _FIRST_BATCH
             batch += _MORE_FOR_POINTS * (self.problem.dimension == 0)
             self._offer(self.guesses(batch if count is None else min(count - self.drawn, 1024)))
+
+    def _shortfall(self) -> int:
+        """About how many more starts the quiet run needs, at the rate that they have succeeded."""
+        rate = max(sum(map(len, self.seeds)) / self.drawn, 1 / 3)
+        return _BATCH + int(max(QUIET_RUN - self._quiet, 0) / rate)
 
     def _toggle(self, q: Array | None) -> None:
         """Seed a planar RRR from one solution's reflections, which reach every component."""
         while q is None and self.drawn < FRUITLESS:
-            seeds, misses = self.polished(self.guesses(_BATCH))
-            q = seeds[np.argmin(misses)] if misses.min() <= GRAZING else None
+            seeds, misses = self.polished(self.guesses(2 * _BATCH))
+            q = seeds[np.argmin(misses)] if len(misses) else None
             if q is not None:
                 self._offer(q[None])
         if q is not None:
@@ -92,12 +99,15 @@ class Sampler:
         self._complete = True
 
     def polished(self, guesses: Array) -> tuple[Array, Array]:
-        seeds, misses = self.problem.settle(guesses, SEARCH)
-        slow = np.flatnonzero((misses > SOLVED) & (misses <= FLAT))
-        if slow.size:
+        """Those that IK takes to the target or nearly there, and their misses."""
+        seeds, misses = _within(FLAT, *self.problem.settle(guesses, SEARCH))
+        if len(misses) and misses[misses.argmax()] > SOLVED:
+            slow = misses > SOLVED
             seeds[slow], misses[slow] = self.problem.settle(seeds[slow], _PATIENCE)
+            seeds, misses = _within(GRAZING, seeds, misses)
         if self.drawn and self.problem.escape < np.inf:
-            misses[self.problem.has_escaped(seeds)] = np.inf
+            kept = ~self.problem.has_escaped(seeds)
+            seeds, misses = seeds[kept], misses[kept]
         return seeds, misses
 
     def guesses(self, count: int) -> Array:
@@ -112,14 +122,36 @@ class Sampler:
         return np.where(self.problem.robot.revolute, wrapped(guesses), guesses)
 
 
+def _within(most: float, seeds: Array, misses: Array) -> tuple[Array, Array]:
+    (rows,) = (misses <= most).nonzero()
+    return seeds.take(rows, axis=0), misses.take(rows)
+
+
 def random_starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:
     """Starts that ignore limits, as components do: any angle, and slides well past their ends."""
     robot = problem.robot
-    spans = np.where(robot.revolute, TURN, 2 * (robot.size + robot.travel))
-    return (rng.random((count, len(spans))) - 0.5) * spans
+    starts = rng.uniform(-np.pi, np.pi, (count, len(robot.joints)))
+    if robot.has_slides:
+        starts[:, ~robot.revolute] *= (robot.size + robot.travel) / np.pi
+    return starts
+
+
+class _Hashed(ISeedSequence):
+    """A seed that is hashed only once, since that takes as long as tracing a curve."""
+
+    def __init__(self, seed: int) -> None:
+        self._state = cache(np.random.SeedSequence(seed).generate_state)
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return self._state(n_words, dtype)
+
+
+_DEFAULT_SEED = _Hashed(0)
 
 
 def random_generator(rng: int | np.random.Generator | None) -> np.random.Generator:
+    if type(rng) is int and rng == 0:
+        return np.random.Generator(np.random.PCG64(_DEFAULT_SEED))
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
