@@ -89,7 +89,7 @@ def warm_up() -> None:
     """Compile what a solve needs or load it from the cache, so that there is only one wait."""
     problem, _ = _question(load_robot("prr"), None, (1.0, 0.5), None)
     for component in _search(problem, None, "adaptive", 0.05, seeds=8).components:
-        component.at(component.usable_length)
+        problem.evaluate(component.at(component.usable_length))
 
 
 def check_settings(

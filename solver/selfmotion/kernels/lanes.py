@@ -97,6 +97,7 @@ _define([operator.lt], _comparison("<"), result=_mask)
 _define([operator.le], _comparison("<="), result=_mask)
 _define([operator.gt], _comparison(">"), result=_mask)
 _define([operator.and_], lambda builder, a, b: builder.and_(a, b), operand=_mask, result=_mask)
+_define([operator.or_], lambda builder, a, b: builder.or_(a, b), operand=_mask, result=_mask)
 
 
 def _elementwise(name: str) -> Callable[[Lanes], Lanes]:
@@ -147,6 +148,20 @@ def leading(_: _Code, mask: _Code) -> _Code:
         return builder.zext(builder.cttz(failures, cgutils.false_bit), cgutils.intp_t)
 
     return types.intp(mask), _lowering(emit)
+
+
+@intrinsic
+def smallest(_: _Code, values: _Code) -> _Code:
+    """The least number of all the lanes."""
+
+    def emit(builder: _Code, least: _Code) -> _Code:
+        for apart in (4, 2, 1):
+            order = _INDICES([index ^ apart for index in range(WIDTH)])
+            other = builder.shuffle_vector(least, least, order)
+            least = builder.select(builder.fcmp_ordered("<", other, least), other, least)
+        return builder.extract_element(least, cgutils.int32_t(0))
+
+    return types.float64(values), _lowering(emit)
 
 
 @intrinsic

@@ -24,6 +24,8 @@ from selfmotion.kernels.lanes import (
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ROUNDING, WEAK
 
+_FAR_OFF = 1e-3
+
 
 class Effort(NamedTuple):
     """How hard `settle` tries."""
@@ -31,6 +33,7 @@ class Effort(NamedTuple):
     stride: float  # the longest move of one iteration
     iterations: int
     enough: float = ROUNDING  # the miss at which to stop
+    hope: int = 1000  # the iterations after which a posture that is still far off is given up
 
 
 class Evaluation(NamedTuple):
@@ -107,6 +110,7 @@ def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -
         for index in range(WIDTH):
             row = int(lane(rows, index))
             done = lane(least, index) <= effort.enough or lane(age, index) >= effort.iterations
+            done |= lane(age, index) >= effort.hope and lane(least, index) > _FAR_OFF
             if done and row < count:
                 here, misses[row] = fabs(ordinals() - (index + 1)) < 0.5, lane(least, index)
                 for joint in range(joints):

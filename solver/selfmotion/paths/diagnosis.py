@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selfmotion.collision.constraint import Conditions
-from selfmotion.kernels.reachability import Rules, arrive
+from selfmotion.kernels.arrivals import Rules
 from selfmotion.paths.layered_graph import Layer
 from selfmotion.paths.waypoints import Waypoint, solve_target
 from selfmotion.planning.sampled_arc import SampledArc
@@ -53,9 +53,7 @@ def diagnose(
     if not waypoint.components:
         joints = ", ".join(sorted({each.limiting_joint or "" for each in components}))
         return Diagnosis("limit", f"every posture that reaches it passes a limit of {joints}")
-    curves = [
-        SampledArc.of(each, (0, each.length)).accurate_to(rules.precision) for each in components
-    ]
+    curves = [SampledArc.of(each, (0, each.length), rules.precision) for each in components]
     endless = np.full(len(rules.wraps), np.inf)
     limitless = rules._replace(wraps=problem.robot.revolute, lower=-endless, upper=endless)
     if attempt := _attempt(reached, curves, limitless):
@@ -72,7 +70,7 @@ def _attempt(reached: Layer, branches: list[SampledArc], rules: Rules) -> _Attem
     branch, q = layer.branch_at(end), layer.at(end)[1]
     if reached.empty:
         return _Attempt(branch, q, q, None)
-    place = arrive(reached.nodes, q, rules)[1]
+    place = reached.origin_of(q, rules)
     origin = reached.at(place)[1]
     short_way = branch.component.problem.robot.difference(q, origin)
     return _Attempt(branch, origin, np.where(rules.wraps, origin + short_way, q), place)

@@ -1,13 +1,15 @@
 """What a path can reach at one target, and the way back from there to the first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from selfmotion.curves.samples import hermite
-from selfmotion.kernels.reachability import Nodes, Rules, advance, arrive
+from selfmotion.kernels.arrivals import Nodes, Rules
+from selfmotion.kernels.reachability import advance, restore, step_back
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.support.arrays import TURN, Array, wrapped
 
@@ -16,12 +18,29 @@ _RIVALRY = 0.02
 _MOST_RIVALS = 4
 
 
-class Layer(NamedTuple):
+class Layer:
     """The reachable parts of some branches, with the length of the shortest path to each."""
 
-    branches: list[SampledArc]
-    nodes: Nodes
-    rules: Rules | None = None  # by which it was reached
+    def __init__(
+        self, branches: list[SampledArc], nodes: Nodes, rules: Rules | None = None
+    ) -> None:
+        self.branches, self._nodes = branches, nodes
+        self.rules = rules  # by which it was reached
+
+    @property
+    def nodes(self) -> Nodes:
+        nodes = self._nodes
+        if len(nodes.q) < len(nodes.s):
+            q, heading = np.empty((2, len(nodes.s), nodes.q.shape[1]))
+            self._nodes = Nodes(q, heading, *nodes[2:])
+            restore(_packed(self.branches), self._nodes)
+        return self._nodes
+
+    def shrink(self) -> None:
+        """Drop the nodes' postures until they are needed again. The branches have them too."""
+        if self.branches:
+            nothing = np.empty((0, self._nodes.q.shape[1]))
+            self._nodes = Nodes(nothing, nothing, *self._nodes[2:])
 
     @classmethod
     def before_start(cls, joints: int, start: Array | None) -> "Layer":
@@ -33,20 +52,30 @@ class Layer(NamedTuple):
 
     @property
     def empty(self) -> bool:
-        return not len(self.nodes.s)
+        return not len(self._nodes.s)
 
     def onto(self, branches: Sequence[SampledArc], rules: Rules) -> "Layer":
         """The next layer."""
-        turned = [copy for branch in branches for copy in self._turned(branch, rules)]
+        turned = list(branches)
+        if (counted := np.isfinite(rules.lower) | np.isfinite(rules.upper)).any():
+            turned = [copy for each in branches for copy in self._turned(each, counted, rules)]
         joints = len(rules.wraps)
         if not turned:
             return Layer([], _blank(0, joints))
         # What a short piece reaches could lie between two samples that a longer way reaches.
-        if len((short := _short_pieces(self.nodes, rules.spacing)).s):
+        if short := _short_pieces(self.nodes, rules.spacing):
             marks = _advanced(short, turned, rules)
             for index in np.unique(marks.branch).tolist():
                 turned[index] = turned[index].with_samples(marks.s[marks.branch == index])
-        return Layer(turned, _advanced(self.nodes, turned, rules), rules)
+        following = Layer(turned, _advanced(self.nodes, turned, rules), rules)
+        self.shrink()
+        return following
+
+    def origin_of(self, q: Array, rules: Rules) -> float:
+        """The place from which the best way to `q` comes, or -1 if it begins there."""
+        places = np.empty(1)
+        step_back(self.nodes, np.array([q]), rules, places, _blank(1, len(q)))
+        return float(places[0])
 
     def at(self, place: float) -> tuple[float, Array]:
         """The arc length and the interpolated posture at a place."""
@@ -69,12 +98,10 @@ class Layer(NamedTuple):
         places = np.flatnonzero(lowest)
         return places[np.argsort(cost[places], kind="stable")][:_MOST_RIVALS].astype(float).tolist()
 
-    def _turned(self, branch: SampledArc, rules: Rules) -> Iterator[SampledArc]:
+    def _turned(
+        self, branch: SampledArc, counted: NDArray[np.bool_], rules: Rules
+    ) -> Iterator[SampledArc]:
         """A copy of the branch for each number of turns that its counted joints may have."""
-        counted = np.isfinite(rules.lower) | np.isfinite(rules.upper)
-        if not counted.any():
-            yield branch
-            return
         lower, upper = rules.lower, rules.upper
         if not self.empty and rules.restart == np.inf:
             lower = np.maximum(lower, self.nodes.q.min(axis=0) - rules.step - rules.spacing)
@@ -106,57 +133,79 @@ class DeadEnd(NamedTuple):
     s: float
 
 
-def trace_back(layers: Sequence[Layer], place: float) -> Route | DeadEnd:
-    """The route to a place in the last layer. The first layer is the one before the start."""
-    steps = []
-    for target in reversed(range(len(layers) - 1)):
-        branch, (s, q) = layers[target + 1].branch_at(place), layers[target + 1].at(place)
+def trace_back(layers: Sequence[Layer], places: list[float]) -> list[Route | DeadEnd]:
+    """The route to each of a few places in the last layer. The first is the one before the start."""
+    last, count = layers[-1], len(layers) - 1
+    arc_lengths, postures = map(np.array, zip(*map(last.at, places), strict=True))
+    here = _blank(*postures.shape)
+    here.q[:], here.s[:], here.branch[:] = (
+        postures,
+        arc_lengths,
+        last.nodes.branch[np.int64(places)],
+    )
+    q, s = np.empty((count, *postures.shape)), np.empty((count, len(places)))
+    branch, excess = np.empty(s.shape, dtype=np.int64), np.empty(s.shape)
+    for target in reversed(range(count)):
+        q[target], s[target], branch[target] = here.q, here.s, here.branch
         rules = layers[target + 1].rules
         assert rules
-        excess, place = arrive(layers[target].nodes, q, rules)
-        if excess > rules.precision:
-            return DeadEnd(target, branch, s)
-        steps.append((branch, s, q))
-    branches, arc_lengths, rows = zip(*reversed(steps), strict=True)
-    postures = np.array(rows)
+        step_back(layers[target].nodes, q[target], rules, np.empty(len(places)), here)
+        layers[target].shrink()
+        excess[target] = here.excess - rules.precision
+    routes: list[Route | DeadEnd] = []
+    for row in range(len(places)):
+        if len(faults := np.flatnonzero(excess[:, row] > 0)):
+            at = int(faults[-1])
+            routes.append(DeadEnd(at, layers[at + 1].branches[branch[at, row]], s[at, row]))
+        else:
+            routes.append(_route(layers, branch[:, row].tolist(), s[:, row], q[:, row]))
+    return routes
+
+
+def _route(layers: Sequence[Layer], indices: list[int], s: Array, q: Array) -> Route:
+    rules = layers[1].rules
     assert rules
-    moves = np.diff(
-        postures, axis=0, prepend=postures[:1] if layers[0].empty else layers[0].nodes.q
-    )
+    moves = np.diff(q, axis=0, prepend=q[:1] if layers[0].empty else layers[0].nodes.q)
     shifts = TURN * np.rint(np.cumsum((wrapped(moves) - moves) * rules.wraps, axis=0) / TURN)
-    return Route(
-        list(map(SampledArc.shifted, branches, shifts)), np.array(arc_lengths), postures + shifts
-    )
+    branches = (layer.branches[index] for layer, index in zip(layers[1:], indices, strict=True))
+    return Route(list(map(SampledArc.shifted, branches, shifts)), s.copy(), q + shifts)
 
 
 def _advanced(before: Nodes, branches: Sequence[SampledArc], rules: Rules) -> Nodes:
     curves = _packed(branches)
-    room = _blank(4 * len(curves.s) + 1, len(rules.wraps))
+    room = _blank(4 * len(curves.s) + 1, len(rules.wraps), np.empty)
     count = advance(before, curves, rules, room)
-    return Nodes._make(column[:count].copy() for column in room)
+    # The postures stay where they are, since they are soon dropped.
+    kept = (column[:count].copy() for column in room[2:-1])
+    return Nodes(room.q[:count], room.heading[:count], *kept, np.empty(0))
 
 
-def _short_pieces(nodes: Nodes, longest: float) -> Nodes:
-    firsts = np.searchsorted(nodes.last, nodes.last)
-    kept = nodes.s[nodes.last] - nodes.s[firsts] < longest
-    short = Nodes._make(column[kept] for column in nodes)
-    return short._replace(last=(np.cumsum(kept) - 1)[short.last])
+def _short_pieces(nodes: Nodes, longest: float) -> Nodes | None:
+    first, pieces = 0, []
+    while first < len(nodes.s):
+        last = int(nodes.last[first])
+        pieces += range(first, last + 1) if nodes.s[last] - nodes.s[first] < longest else ()
+        first = last + 1
+    if not pieces:
+        return None
+    short = Nodes(*(column[pieces] for column in nodes[:-1]), nodes.excess)
+    return short._replace(last=np.searchsorted(pieces, short.last))
 
 
-def _blank(count: int, joints: int) -> Nodes:
-    q, heading = np.zeros((2, count, joints))
-    branch, last = np.zeros((2, count), dtype=np.int64)
-    s, cost, sag, excess = np.zeros((4, count))
-    return Nodes(q, heading, s, branch, last, cost, sag, excess)
+def _blank(count: int, joints: int, make: Callable[..., Any] = np.zeros) -> Nodes:
+    q, heading = make((count, joints)), make((count, joints))
+    indices, numbers = make((2, count), dtype=np.int64), make((4, count))
+    return Nodes(q, heading, numbers[0], indices[0], indices[1], numbers[1], numbers[2], numbers[3])
 
 
 def _packed(branches: Sequence[SampledArc]) -> Nodes:
-    sizes = [len(branch.s) for branch in branches]
-    return Nodes(
-        np.concatenate([branch.q for branch in branches]),
-        np.concatenate([branch.heading for branch in branches]),
-        np.concatenate([branch.s for branch in branches]),
-        np.repeat(np.arange(len(branches)), sizes),
-        np.repeat(np.cumsum(sizes) - 1, sizes),
-        *np.zeros((3, sum(sizes))),
+    nodes, first = (
+        _blank(sum(len(each.s) for each in branches), len(branches[0].shift), np.empty),
+        0,
     )
+    for index, branch in enumerate(branches):
+        rows = slice(first, first + len(branch.s))
+        np.add(branch.unshifted, branch.shift, out=nodes.q[rows])
+        nodes.heading[rows], nodes.s[rows] = branch.heading, branch.s
+        nodes.branch[rows], nodes.last[rows], first = index, rows.stop - 1, rows.stop
+    return nodes

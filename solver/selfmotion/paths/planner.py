@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfmotion.collision.constraint import Conditions
-from selfmotion.kernels.reachability import Rules
+from selfmotion.kernels.arrivals import Rules
 from selfmotion.paths.avoidance import Violation, avoid, check_curves, violations
 from selfmotion.paths.diagnosis import Diagnosis, diagnose
 from selfmotion.paths.layered_graph import DeadEnd, Layer, Route, trace_back
@@ -71,7 +71,7 @@ class Planner:
             return Plan(self.farthest.q[:0], fault)
         held = fault is not None and fault.place is not None
         ends = [fault.place] if fault and fault.place is not None else self.layers[-1].cheapest()
-        best, *rivals = (trace_back(self.layers, end) for end in ends)
+        best, *rivals = trace_back(self.layers, ends)
         if isinstance(best, DeadEnd):
             self.waypoints[best.target].add_sample(best.branch.component, best.s)
             return best.target

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from selfmotion.collision.constraint import Conditions
-from selfmotion.kernels.reachability import arrive
 from selfmotion.paths.layered_graph import Layer
 from selfmotion.paths.planner import Plan, Planner
 from selfmotion.paths.waypoints import Waypoint
@@ -94,7 +93,7 @@ def _traced_breaks(layers: dict[tuple[int, int], Layer], last: int, count: int) 
             break
         layer, before = layers[target, count], layers.get((target - 1, count))
         q = layer.at(layer.cheapest()[0] if place < 0 else place)[1]
-        place = arrive(before.nodes, q, layer.rules)[1] if before and layer.rules else -1.0
+        place = before.origin_of(q, layer.rules) if before and layer.rules else -1.0
         if place < 0:
             breaks.insert(0, target)
             count -= 1

@@ -44,8 +44,7 @@ class _Chain:
         self.offsets = spans - self.arcs[:, 1]
         if hold_end:
             self.arcs[-1] = route.s[-1]
-        tables = list(map(_table, tracks, self.offsets))
-        self.knots, self.q, self.heading = map(np.concatenate, zip(*tables, strict=True))
+        self.knots, self.q, self.heading = _table(tracks, self.offsets)
 
     def postures(self, s: Array) -> Array:
         return hermite(self.knots, self.q, self.heading, s + self.offsets)
@@ -140,15 +139,19 @@ def _descent(gradient: Array, diagonal: Array, coupling: Array) -> Array:
             return -cho_solve_banded((factor, False), gradient)
 
 
-def _table(track: SampledArc, offset: float) -> tuple[Array, Array, Array]:
-    """A track's samples, carried on straight for one unit past each end."""
-    return (
-        np.concatenate([track.s[:1] - 1, track.s, track.s[-1:] + 1]) + offset,
-        np.concatenate(
-            [track.q[:1] - track.heading[:1], track.q, track.q[-1:] + track.heading[-1:]]
-        ),
-        np.concatenate([track.heading[:1], track.heading, track.heading[-1:]]),
-    )
+def _table(tracks: list[SampledArc], offsets: Array) -> tuple[Array, Array, Array]:
+    """The tracks' samples, with each carried on straight for one unit past both its ends."""
+    sizes = np.array([len(track.s) + 2 for track in tracks])
+    ends = np.cumsum(sizes)
+    knots, (q, heading) = np.empty(ends[-1]), np.empty((2, ends[-1], len(tracks[0].shift)))
+    for track, offset, end in zip(tracks, offsets.tolist(), ends.tolist(), strict=True):
+        rows = slice(end - len(track.s) - 1, end - 1)
+        knots[rows], q[rows], heading[rows] = track.s + offset, track.q, track.heading
+    for outer, way in ((ends - sizes, -1), (ends - 1, 1)):
+        inner = outer - way
+        knots[outer], heading[outer] = knots[inner] + way, heading[inner]
+        q[outer] = q[inner] + way * heading[inner]
+    return knots, q, heading
 
 
 def _lengths(moves: Array, rounding: float) -> Array:

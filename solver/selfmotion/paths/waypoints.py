@@ -83,7 +83,7 @@ class Waypoint:
         return [branch.q for branch in self.branches]
 
     def _branches(self, component: Component, arcs: list[Arc]) -> list[SampledArc]:
-        return [SampledArc.usable(component, arc).accurate_to(self.precision) for arc in arcs]
+        return [SampledArc.usable(component, arc, self.precision) for arc in arcs]
 
 
 def solve_target(problem: Problem, step: float = _STEP) -> Solutions:

@@ -65,8 +65,7 @@ def split_component(
     free: list[Arc] = []
     blocks: list[Block] = []
     for arc in component.usable_arcs:
-        sampled = SampledArc.usable(component, arc)
-        sampled = sampled.accurate_to(_INTERPOLATION / max(conditions.rate, 1.0))
+        sampled = SampledArc.usable(component, arc, _INTERPOLATION / max(conditions.rate, 1.0))
         found = conditions.blocks(along_curve(sampled.s, sampled.q, sampled.heading), least)
         free += merged(_without(sampled.arc, found), component.length if sampled.closed else None)
         blocks += found

@@ -1,23 +1,21 @@
 """A stretch of one component, unrolled past the seam into a curve of its own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from selfmotion.curves.component import Component
-from selfmotion.curves.samples import head, hermite, projection, whole_turns
+from selfmotion.curves.samples import hermite, projection, room
 from selfmotion.curves.usable_arcs import Arc
-from selfmotion.kernels.curves import Samples, halve_rough
-from selfmotion.planning.whole_turns import roomiest
-from selfmotion.support.arrays import TURN, Array, divided
+from selfmotion.kernels.arcs import NO_ROOM, refine, unroll
+from selfmotion.kernels.curves import Samples
+from selfmotion.kernels.geometry import TINY
+from selfmotion.planning.whole_turns import turns_to_middle
+from selfmotion.support.arrays import Array, divided
 from selfmotion.support.tolerances import ON_LIMIT
 
-# Samples closer than this add rounding error to an interpolant, and nothing else.
-_SAME_SAMPLE = 1e-7
 # A scan's widest spacing, whatever step the curves were traced with. Tight bends get less.
 _SCAN_SPACING = 0.02
-# Each halving gains a factor of 16. What is left after these is noise at a singular posture.
-_MOST_HALVINGS = 5
 # Where a curve only grazes a limit, each slide back to it gains a factor of 4, and they add up to
 # the square root of the excess.
 _MOST_SLIDES, _FARTHEST_BACK = 12, 0.05
@@ -29,32 +27,31 @@ class SampledArc:
 
     component: Component
     s: Array
-    q: Array  # includes `shift`
+    unshifted: Array
     heading: Array
     shift: Array  # whole turns, in radians
 
     @classmethod
-    def of(cls, component: Component, arc: Arc) -> "SampledArc":
-        """On a loop, `arc` may start before the seam and run past it any number of times."""
-        knots, q, heading = _unrolled(component, component, arc)
-        shift = np.zeros(q.shape[1])
-        if len(knots) == 1:
-            return cls(component, knots, q, np.zeros_like(q), shift)
-        ends = np.array(arc if arc[1] > arc[0] else arc[:1], dtype=float)
-        first = knots.searchsorted(arc[0] + _SAME_SAMPLE, side="right")
-        inner = slice(first, knots.searchsorted(arc[1] - _SAME_SAMPLE))
-        q_ends, heading_ends, _ = hermite(knots, q, heading, ends)
-        s = np.concatenate([ends[:1], knots[inner], ends[1:]])
-        q = np.concatenate([q_ends[:1], q[inner], q_ends[1:]])
-        heading = np.concatenate([heading_ends[:1], heading[inner], heading_ends[1:]])
-        return cls(component, s, q, heading, shift)
+    def of(cls, component: Component, arc: Arc, tolerance: float = np.inf) -> "SampledArc":
+        """On a loop, `arc` may start before the seam and run past it any number of times.
+
+        With a `tolerance`, it has enough samples for its interpolant to be that close to the curve.
+        """
+        curve, shift = component.samples, np.zeros(component.q.shape[1])
+        if len(curve.s) == 1:
+            return cls(component, curve.s, curve.q, np.zeros_like(curve.q), shift)
+        return cls(component, *_sampled(component, curve, arc, tolerance), shift)
 
     @classmethod
-    def usable(cls, component: Component, arc: Arc) -> "SampledArc":
+    def usable(cls, component: Component, arc: Arc, tolerance: float = np.inf) -> "SampledArc":
         """A usable arc, turned so that each joint with less than a turn of range is within it."""
-        sampled, problem = cls.of(component, arc), component.problem
-        middle = sampled.q[len(sampled.q) // 2]
-        return sampled.shifted(whole_turns(problem, roomiest(problem.robot, middle) - middle))
+        sampled = cls.of(component, arc, tolerance)
+        middle = sampled.unshifted[len(sampled.s) // 2]
+        return sampled.shifted(turns_to_middle(component.problem.robot, middle))
+
+    @property
+    def q(self) -> Array:
+        return self.unshifted + self.shift
 
     @property
     def arc(self) -> Arc:
@@ -92,49 +89,25 @@ class SampledArc:
         return q
 
     def shifted(self, shift: Array) -> "SampledArc":
-        return SampledArc(self.component, self.s, self.q + shift, self.heading, self.shift + shift)
+        return SampledArc(self.component, self.s, self.unshifted, self.heading, self.shift + shift)
 
     def around(self, s: float, reach: float) -> "SampledArc":
         """A closed stretch unrolled to either side of `s`, so that its seam is not in the way."""
         reach = min(reach, self.component.length)
-        knots, q, heading = _unrolled(self.component, self, (s - reach, s + reach))
-        near = np.abs(knots - s) <= reach
-        return replace(self, s=knots[near], q=q[near], heading=heading[near])
+        lap = Samples(self.unshifted, self.heading, self.s, self.s)
+        samples = _sampled(self.component, lap, (s - reach, s + reach), np.inf)
+        return SampledArc(self.component, *samples, self.shift)
 
     def with_samples(self, s: Array) -> "SampledArc":
         """This stretch with more samples, taken from the true curve."""
         s = np.setdiff1d(s, self.s)
         if not len(s):
             return self
-        return self._with(s, self.at(s), hermite(self.s, self.q, self.heading, s)[1])
-
-    def accurate_to(self, tolerance: float) -> "SampledArc":
-        """This stretch with enough samples that its interpolant is that close to the curve."""
-        problem, unused = self.component.problem, self.s[:0]
-        effort = projection(problem, self.component.samples)
-        curve = Samples(self.q, self.heading, self.s, unused)
-        finer, ends = (
-            Samples(self.q.copy(), self.heading, self.s, unused),
-            np.s_[:: len(self.s) - 1 or 1],
-        )
-        finer.q[ends] = problem.settle(self.q[ends], effort)[0]
-        for _ in range(_MOST_HALVINGS):
-            before = len(finer.s)
-            q, heading = np.empty((2, 2 * before, self.q.shape[1]))
-            room = Samples(q, heading, np.empty(2 * before), unused)
-            count = halve_rough(problem.system, curve, finer, tolerance, effort, room)
-            if count == before:
-                break
-            finer = head(room, count)
-        return SampledArc(self.component, finer.s, finer.q, finer.heading, self.shift)
-
-    def _with(self, s: Array, q: Array, heading: Array) -> "SampledArc":
         order = np.argsort(np.concatenate([self.s, s]))
-        s, q, heading = (
-            np.concatenate(both)[order]
-            for both in ((self.s, s), (self.q, q), (self.heading, heading))
-        )
-        return replace(self, s=s, q=q, heading=heading)
+        added = s, self.component.at(s), hermite(self.s, self.unshifted, self.heading, s)[1]
+        columns = zip((self.s, self.unshifted, self.heading), added, strict=True)
+        s, q, heading = (np.concatenate(both)[order] for both in columns)
+        return SampledArc(self.component, s, q, heading, self.shift)
 
 
 def open_arcs(component: Component) -> list[Arc]:
@@ -142,17 +115,19 @@ def open_arcs(component: Component) -> list[Arc]:
     return list(component.usable_arcs if component.free_arcs is None else component.free_arcs)
 
 
-def _unrolled(
-    component: Component, lap: Component | SampledArc, arc: Arc
+def _sampled(
+    component: Component, lap: Samples, arc: Arc, tolerance: float
 ) -> tuple[Array, Array, Array]:
-    """The samples of one whole `lap` of a component, repeated for each lap that `arc` touches."""
-    s, q, heading = lap.s, lap.q, lap.heading
-    if component.kind != "loop" or (arc[0] >= 0 and arc[1] <= component.length):
-        return s, q, heading
-    laps = np.arange(arc[0] // component.length, arc[1] // component.length + 2)
-    turns = TURN * np.asarray(component.winding)
-    return (
-        (s[:-1] + component.length * laps[:, None]).ravel(),
-        (q[:-1] + turns * laps[:, None, None]).reshape(-1, q.shape[1]),
-        np.tile(heading[:-1], (len(laps), 1)),
-    )
+    """The arc lengths, postures and headings of an arc, from the samples of one whole `lap`."""
+    system, is_loop = component.problem.system, component.kind == "loop"
+    start, end = map(float, arc)
+    size = len(lap.s) * (int((end - start) / (component.length + TINY)) + 2) + 2
+    while True:
+        out = room(size, lap.q.shape[1])
+        count = unroll(system, lap, is_loop, start, end, out)
+        if tolerance < np.inf:
+            effort, middles = projection(component.problem, lap), room(size, lap.q.shape[1])
+            count = refine(system, lap, is_loop, float(tolerance), effort, out, count, middles)
+        if count != NO_ROOM:
+            return out.s[:count].copy(), out.q[:count].copy(), out.heading[:count].copy()
+        size *= 4

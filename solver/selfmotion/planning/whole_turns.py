@@ -1,5 +1,6 @@
 """Whole turns: a curve knows a revolute joint only up to them, but its limits count them."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -43,6 +44,17 @@ def roomiest(robot: Robot, q: Array) -> Array:
     """The middle of each joint's range: a turn from its limit if it has one, and `q` if none."""
     middle = _middle(robot)
     return np.where(np.isnan(middle), q, middle)
+
+
+def turns_to_middle(robot: Robot, q: Array) -> Array:
+    """The whole turns, in radians, that bring one posture nearest to `roomiest`."""
+    rows = zip(_middle(robot).tolist(), q.tolist(), robot.revolute.tolist(), strict=True)
+    return np.array(
+        [
+            TURN * round((middle - value) / TURN) if turns and not math.isnan(middle) else 0.0
+            for middle, value, turns in rows
+        ]
+    )
 
 
 @lru_cache(maxsize=32)

@@ -25,6 +25,8 @@ POINT_HITS = 4  # the same for points, which are too many for each to be reached
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
 _FIRST_BATCH, _BATCH, _MORE_FOR_POINTS = 192, 16, 64
+# Most starts that are still far off by then never get there, so a new one is a better bet.
+_BRISK = SEARCH._replace(hope=18)
 _PATIENCE = Effort(stride=0.5, iterations=100)  # for IK that is close but slow
 
 
@@ -100,7 +102,7 @@ class Sampler:
 
     def polished(self, guesses: Array) -> tuple[Array, Array]:
         """Those that IK takes to the target or nearly there, and their misses."""
-        seeds, misses = _within(FLAT, *self.problem.settle(guesses, SEARCH))
+        seeds, misses = _within(FLAT, *self.problem.settle(guesses, _BRISK))
         if len(misses) and misses[misses.argmax()] > SOLVED:
             slow = misses > SOLVED
             seeds[slow], misses[slow] = self.problem.settle(seeds[slow], _PATIENCE)
