@@ -134,4 +134,5 @@ class Driver:
     def rows(self):
         table = self.window.components.table
         items = map(table.topLevelItem, range(table.topLevelItemCount()))
-        return [[item.text(place) for place in range(table.columnCount())] for item in items]
+        shown = [place for place in range(table.columnCount()) if not table.isColumnHidden(place)]
+        return [[item.text(place) for place in shown] for item in items]

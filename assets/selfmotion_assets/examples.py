@@ -37,9 +37,10 @@ GROUPS = {
         "iiwa-straight-wrist",
         "iiwa-upright",
     ),
-    "Obstacles": (
+    "Obstacles and paths": (
         "rrr-obstacle",
         "xarm7-obstacles",
+        "xarm6-weld",
     ),
 }
 EXAMPLES = tuple(name for names in GROUPS.values() for name in names)
@@ -56,6 +57,8 @@ STARTERS = {
     "iiwa": "iiwa",
     "panda": "panda",
 }
+# Where the app opens it otherwise: a six-joint arm shows its IK solutions there.
+APP_STARTERS = {"xarm6": "xarm6-solutions"}
 
 
 def example_path(name: str) -> Path:

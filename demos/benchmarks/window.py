@@ -1,4 +1,4 @@
-"""How fast the app's window redraws: the xArm7's eight components at 1600x1000.
+"""How fast the app's window redraws: the xArm7's eight components at 1600x1000, and then its cell.
 
 With no display it runs under Xvfb.
 """
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 
 from selfmotion_sandbox.app.display import has_display
 from selfmotion_sandbox.app.main import USUAL_SIZE, wait_until_idle
+from selfmotion_sandbox.app.state.items import TARGET, Item
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.window import Window
 from selfmotion_sandbox.scene.files import load_scene
@@ -61,35 +62,50 @@ def measure_here(quick: bool) -> list[Row]:
     window = Window(session := Session())
     window.resize(USUAL_SIZE)
     window.show()
-    session.open(lambda: load_scene("xarm7"))
-    wait_until_idle(session)
-    count = 10 if quick else 150
-    rate, delays = playback_rate(window, count), sorted(drag_delays(window, count))
-    window.close()
-    renderer = window.stage.picture.spatial_artist.name
-    median, slow = statistics.median(delays), delays[int(0.95 * (count - 1))]
-    return [
-        (f"App playback, whole window ({renderer})", f"{rate:.0f} frames a second", "at least 20"),
-        (
-            "App drag, from the mouse to new curves on screen",
-            f"{1000 * median:.0f} ms (95th percentile {1000 * slow:.0f} ms)",
-            "at most 100 ms",
-        ),
+    count, renderer = 10 if quick else 150, window.stage.picture.spatial_artist.name
+
+    def playback(what: str, goal: str) -> Row:
+        return f"App playback, {what}", f"{playback_rate(window, count):.0f} frames a second", goal
+
+    def drag(what: str, item: Item) -> Row:
+        delays = sorted(drag_delays(window, item, count))
+        median, slow = statistics.median(delays), delays[int(0.95 * (count - 1))]
+        measured = f"{1000 * median:.0f} ms (95th percentile {1000 * slow:.0f} ms)"
+        return f"App drag, {what}", measured, "at most 80 ms"
+
+    show(session, "xarm7")
+    rows = [
+        playback(f"whole window ({renderer})", "at least 35"),
+        drag("from the mouse to new curves on screen", TARGET),
     ]
+    show(session, "xarm7-obstacles")
+    rows += [
+        playback("among three obstacles", ""),
+        drag("of the target among three obstacles", TARGET),
+        drag("of one of three obstacles", Item("obstacle", 2)),
+    ]
+    session.close()
+    return rows
+
+
+def show(session: Session, example: str) -> None:
+    session.open(lambda: load_scene(example))
+    wait_until_idle(session)
 
 
 def playback_rate(window: Window, frames: int) -> float:
+    window.session.player.set_playing(True)
     paints, started = PaintCounter(window), time.perf_counter()
     run_until(lambda: paints.count() >= frames)
     return frames / (time.perf_counter() - started)
 
 
-def drag_delays(window: Window, moves: int) -> list[float]:
-    """Drag the target round a small circle, and time each move until its solution is painted."""
+def drag_delays(window: Window, item: Item, moves: int) -> list[float]:
+    """Drag `item` round a small circle, and time each move until its solution is painted."""
     stage, session, delays = window.stage, window.session, []
     paints = PaintCounter(window)
-    assert stage.gizmo
-    x, y = stage.camera.pixels(stage.gizmo.position)
+    assert stage.movables
+    x, y = stage.movables.gizmo(item).centre
     QTest.mousePress(stage, Qt.MouseButton.LeftButton, pos=QPoint(round(x), round(y)))
     for move in range(1, moves + 1):
         place = QPoint(round(x + 20 * math.sin(move / 5)), round(y + 20 * math.cos(move / 5) - 20))
@@ -97,9 +113,11 @@ def drag_delays(window: Window, moves: int) -> list[float]:
         QTest.mouseMove(stage, place)
         run_until(lambda: not session.worker.has("solve"))
         if session.solution is before:
-            raise RuntimeError("A move of the target gave no new solution.")
+            raise RuntimeError("A move gave no new solution.")
         run_until(paints.count)
         delays.append(time.perf_counter() - started)
+    QTest.mouseRelease(stage, Qt.MouseButton.LeftButton, pos=place)
+    wait_until_idle(session)
     return delays
 
 

@@ -37,6 +37,10 @@ def point(pixel: Array) -> QPointF:
     return QPointF(float(pixel[0]), float(pixel[1]))
 
 
+def square(pixel: Array, half: float) -> QRectF:
+    return QRectF(point(pixel - half), point(pixel + half))
+
+
 def polygon(pixels: ArrayLike) -> QPolygonF:
     return QPolygonF([QPointF(x, y) for x, y in np.asarray(pixels).tolist()])
 
@@ -46,6 +50,18 @@ def dot(painter: QPainter, at: QPointF, radius: float, fill: str | QColor, rim: 
     painter.setBrush(QColor(fill))
     painter.drawEllipse(at, radius, radius)
     painter.setBrush(NO_BRUSH)
+
+
+def draw_arrow(
+    painter: QPainter, tail: Array, tip: Array, colour: str | QColor, width: float
+) -> None:
+    along = (tip - tail) / max(float(np.linalg.norm(tip - tail)), 1e-9) * (width + 7)
+    across = 0.45 * along[::-1] * (1, -1)
+    painter.setPen(pen(colour, width))
+    painter.drawLine(point(tail), point(tip - along / 2))
+    painter.setPen(NO_PEN)
+    painter.setBrush(QColor(colour))
+    painter.drawPolygon(polygon([tip, tip - along + across, tip - along - across]))
 
 
 def label(painter: QPainter, box: QRectF, text: str, align: Align = Align.AlignCenter) -> None:

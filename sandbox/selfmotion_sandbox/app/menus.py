@@ -31,7 +31,8 @@ that the task gives up.</td></tr>
 </table>
 <hr>
 <table cellspacing="6">
-<tr><td><b>Drag the target</b></td><td>by its centre or an arrow; with Shift, turn it</td></tr>
+<tr><td><b>Drag the target</b></td><td>by its centre or an arrow; a ring turns it</td></tr>
+<tr><td><b>Click an obstacle or a waypoint</b></td><td>for its handles; squares resize</td></tr>
 <tr><td><b>Drag the view</b></td><td>to orbit; right-drag to pan; scroll to zoom</td></tr>
 <tr><td><b>Click a component</b></td><td>to put the arm there; drag to slide along it</td></tr>
 <tr><td><b>Double-click a plot</b></td><td>to enlarge it, then scroll to zoom</td></tr>
@@ -90,6 +91,10 @@ def _edit_menu(menu: QMenu, parts: Parts) -> None:
     _add(menu, "Undo", parts.session.undo, Keys.Undo)
     _add(menu, "Redo", parts.session.redo, "Ctrl+Shift+Z")
     menu.addSeparator()
+    _add(menu, "Add waypoint", parts.planner.add_waypoint, "W")
+    remove = _add(menu, "Remove the selected", lambda: parts.session.remove(parts.session.selected))
+    remove.setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
+    menu.addSeparator()
     _add(menu, "Copy posture", parts.files.copy_posture, Keys.Copy)
     _add(menu, "Copy command", parts.files.copy_command, "Ctrl+Shift+C")
 
@@ -134,9 +139,16 @@ def _view_menu(menu: QMenu, parts: Parts) -> None:
     for key, view in enumerate(VIEWS, start=1):
         _add(menu, f"{view} view", partial(parts.stage.look_from, view), str(key))
     menu.addSeparator()
+    pages = []
     for index in range(parts.plots.count()):
-        show = partial(parts.plots.setCurrentIndex, index)
-        _add(menu, parts.plots.tabText(index), show, f"Ctrl+{index + 1}")
+        show = partial(parts.plots.turn_to, index)
+        pages.append(_add(menu, parts.plots.tabText(index), show, f"Ctrl+{index + 1}"))
+
+    def offer_pages() -> None:
+        for index, action in enumerate(pages):
+            action.setEnabled(parts.plots.isTabVisible(index))
+
+    session.solved.connect(offer_pages)
 
 
 def _play_menu(menu: QMenu, parts: Parts) -> None:

@@ -17,14 +17,15 @@ from selfmotion_sandbox.app.panels.sidebar import Sidebar
 from selfmotion_sandbox.app.panels.stage import Stage
 from selfmotion_sandbox.app.panels.status import StatusBar
 from selfmotion_sandbox.app.panels.transport import Transport
+from selfmotion_sandbox.app.state.items import TARGET
 from selfmotion_sandbox.app.state.mapper import Mapper
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Notice, Session
 from selfmotion_sandbox.app.state.slices import is_sliced
 
 GAP = 8
-# How many components the list has room for at first. The view gets the rest.
-PLANAR_ROWS, SPATIAL_ROWS = 3, 8
+# The list has room for the components at first, within these bounds. The view gets the rest.
+FEWEST_ROWS, MOST_ROWS = 3, 8
 REPORT_MILLISECONDS = 6000
 SET_ASIDE = "The last scene was not saved. Undo brings it back."
 Answer = QMessageBox.StandardButton
@@ -52,17 +53,19 @@ class Window(QMainWindow):
         )
         self.transport.scrubber.setFocus()
         self.files.reported.connect(lambda text: self.status.showMessage(text, REPORT_MILLISECONDS))
-        session.opened.connect(self._suit_robot)
+        session.opened.connect(self._suit_list)
         session.set_aside.connect(lambda: self.files.reported.emit(SET_ASIDE))
         for signal in (session.solved, session.saved):
             signal.connect(self._show_title)
 
     def go_back(self) -> None:
-        """Dismiss a message, or else an enlarged plot, or else a planned motion."""
+        """Dismiss a message, or else an enlarged plot, a selection or a planned motion."""
         if self.session.notice:
             self.session.tell(None)
         elif self.plots.pairs.enlarged:
             self.plots.pairs.set_enlarged(False)
+        elif self.session.selected != TARGET:
+            self.session.select(TARGET)
         else:
             self.session.player.end_tour()
 
@@ -73,7 +76,7 @@ class Window(QMainWindow):
             self.session.tell(Notice("Closing as soon as the file is written…"))
             saving.busy_changed.connect(self.close, Qt.ConnectionType.SingleShotConnection)
             event.ignore()
-        elif (self.session.document.modified or self.planner.waypoints) and not self._discarding:
+        elif self.session.document.modified and not self._discarding:
             self._ask_to_save()
             event.ignore()
         else:
@@ -101,11 +104,11 @@ class Window(QMainWindow):
         layout.setStretch(0, 1)
         return page
 
-    def _suit_robot(self) -> None:
+    def _suit_list(self) -> None:
         assert self.session.solution
-        robot = self.session.solution.manifold.robot
+        rows = min(max(len(self.session.listed_components()), FEWEST_ROWS), MOST_ROWS)
         self.components.slices.setVisible(is_sliced(self.session.solution.manifold))
-        listing = self.components.height_for(PLANAR_ROWS if robot.planar else SPATIAL_ROWS)
+        listing = self.components.height_for(rows)
         self._middle.setSizes([sum(self._middle.sizes()) - listing, listing])
 
     def _show_title(self) -> None:
@@ -118,8 +121,6 @@ class Window(QMainWindow):
     def _ask_to_save(self) -> None:
         answers = Answer.Save | Answer.Discard | Answer.Cancel
         text = "Save the scene before closing?"
-        if self.planner.waypoints:
-            text += "\nA scene does not hold waypoints. To keep the path, cancel and export it."
         question = QMessageBox(QMessageBox.Icon.NoIcon, "selfmotion", text, answers, self)
         question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         question.finished.connect(self._answer)

@@ -1,8 +1,8 @@
 """`selfmotion follow`: the shortest joint path through a file of targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -30,11 +30,14 @@ from selfmotion_sandbox.cli.timing import TimingFlags
 
 if TYPE_CHECKING:
     from selfmotion import JointPath, Robot
-    from selfmotion.support.arrays import Array
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.scene import Scene
+    from selfmotion_sandbox.scene.tool_path import ToolPath
 
-Targets = Annotated[Path, argument("F.csv", "The targets in order, one a row, under a header.")]
+Targets = Annotated[
+    Path | None,
+    argument("F.csv", "The targets in order, one a row, under a header. Default: the scene's."),
+]
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class PathFlags:
 
 def follow(
     source: Source,
-    targets: Targets,
+    targets: Targets = None,
     *,
     planning: PathFlags,
     timing: TimingFlags,
@@ -75,24 +78,34 @@ def follow(
     files: FileFlags,
 ) -> None:
     """Find the shortest joint path that is exact at every target, or the target that blocks it."""
+    import numpy as np
+
     import selfmotion as sm
     from selfmotion.curves.redundancy import checked_task
     from selfmotion_sandbox.bullet.world import World
     from selfmotion_sandbox.cli import request
 
-    files.check(source, targets)
     scene = request.scene_from(source, robot, task, obstacles, degrees=degrees)
+    way = _way(scene.path, targets, units)
+    inputs = source, way.file or source
+    files.check(*inputs)
     arm = scene.robot.load()
     held = checked_task(arm, scene.task)
-    poses = sm.read_poses(targets, robot=arm, task=held, **vars(units))
+    poses = way.targets(arm, held)
     options, limits = (
-        _options(arm, planning, degrees),
-        timing.options(arm, degrees, source, targets),
+        _options(arm, way, planning, degrees),
+        timing.options(arm, degrees, *inputs, way=way),
     )
     velocity = request.joint_rates(arm, timing.velocity, "--velocity", degrees)
-    if (times := _times(arm, targets, len(poses), planning, velocity)) is not None:
+    velocity = way.velocity if velocity is None else velocity
+    if planning.interval is None:
+        times, notes = way.times(arm, len(poses), velocity, options["max_joint_step"])
+        show_notes(notes)
+    else:
+        times = planning.interval * np.arange(float(len(poses)))
+    if times is not None:
         options |= {"times": times, "velocity": velocity}
-    elif velocity is not None and limits is None:
+    elif timing.velocity is not None and limits is None:
         show_notes(["With no times and no --acceleration, --velocity was ignored."])
     cell = scene.cell()
     show_notes(arm.notes)
@@ -114,36 +127,28 @@ def follow(
         raise typer.Exit(NO_SOLUTION)
 
 
-def _options(arm: "Robot", flags: PathFlags, degrees: bool) -> dict:
+def _way(saved: "ToolPath", file: Path | None, units: UnitFlags) -> "ToolPath":
+    """The scene's path with the flags laid over it. Another file has units of its own."""
+    from selfmotion import SelfMotionError
+
+    if file is not None:
+        return replace(saved, waypoints=(), file=str(file), **vars(units))
+    if not saved:
+        raise SelfMotionError(
+            "There is no path to follow. Add F.csv, or name a scene that has one."
+        )
+    return replace(saved, **{name: unit for name, unit in vars(units).items() if unit})
+
+
+def _options(arm: "Robot", way: "ToolPath", flags: PathFlags, degrees: bool) -> dict:
     from selfmotion_sandbox.cli.request import joint_rates, posture
 
+    step = joint_rates(arm, flags.max_joint_step, "--max-joint-step", degrees)
     return {
         "start": None if flags.start is None else posture(arm, flags.start, "--start", degrees),
-        "max_joint_step": joint_rates(arm, flags.max_joint_step, "--max-joint-step", degrees),
-        "reconfigure": flags.reconfigure,
+        "max_joint_step": way.max_joint_step if step is None else step,
+        "reconfigure": flags.reconfigure or way.reconfigure,
     }
-
-
-def _times(arm: "Robot", file: Path, count: int, flags: PathFlags, velocity: Any) -> "Array | None":
-    """Nobody asked for the file's own times, so if they cannot be used that is only a note."""
-    import numpy as np
-
-    import selfmotion as sm
-    from selfmotion.paths.step_limits import checked_times, step_limits
-
-    if flags.interval is not None:
-        return flags.interval * np.arange(float(count))
-    try:
-        if (times := sm.read_times(file)) is None:
-            return None
-        step_limits(arm, count, None, checked_times(times, count), velocity)
-    except sm.SelfMotionError as error:
-        show_notes([f"The file's times were not used. {error}"])
-        return None
-    if flags.max_joint_step is not None:
-        show_notes(["--max-joint-step takes the place of the file's times."])
-        return None
-    return times
 
 
 def _report(path: "JointPath", scene: "Scene", degrees: bool) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from selfmotion_assets.examples import APP_STARTERS
 from selfmotion_sandbox.cli.flags import (
     Degrees,
     ObstacleFlags,
@@ -37,7 +38,7 @@ def gui(
 
     check_output(screenshot, ".png", ".jpg", ".jpeg")
     scene = scene_from(
-        source,
+        APP_STARTERS.get(source, source) if task == TaskFlags() else source,
         robot,
         task,
         obstacles,

@@ -10,6 +10,7 @@ from selfmotion_sandbox.cli.terminal import say, show_facts, show_notes, tell_sa
 
 if TYPE_CHECKING:
     from selfmotion import Robot, Trajectory
+    from selfmotion_sandbox.scene.tool_path import ToolPath
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,13 @@ class TimingFlags:
         flag("--trajectory-plot", "F.png|svg|pdf", "Draw them against the limits.", "Timing"),
     ] = None
 
-    def options(self, robot: "Robot", degrees: bool, *inputs: str | Path) -> dict[str, Any] | None:
-        """The arguments of `timed`, checked before any time is spent. None if it is not wanted."""
+    def options(
+        self, robot: "Robot", degrees: bool, *inputs: str | Path, way: "ToolPath | None" = None
+    ) -> dict[str, Any] | None:
+        """The arguments of `timed`, checked before any time is spent. None if it is not wanted.
+
+        A scene's `way` has the limits that no flag gives.
+        """
         from selfmotion.timing.time_law import checked_limits
         from selfmotion.timing.trajectory import SUFFIXES
         from selfmotion_sandbox.cli.request import joint_rates
@@ -60,6 +66,9 @@ class TimingFlags:
         options = {name: value for name, value in given.items() if value is not None}
         for name in ("acceleration", "velocity"):
             options[name] = joint_rates(robot, getattr(self, name), f"--{name}", degrees)
+        for name in ("acceleration", "velocity", "tool_speed"):
+            if way is not None and options.get(name) is None:
+                options[name] = getattr(way, name)
         checked_limits(robot, **options)
         return options
 

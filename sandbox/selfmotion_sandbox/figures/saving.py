@@ -11,12 +11,13 @@ from selfmotion import Manifold, SelfMotionError
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import FilePath
+from selfmotion_sandbox.bullet.render import Camera
 from selfmotion_sandbox.bullet.world import World
 from selfmotion_sandbox.figures import canvas, captions, styles
 from selfmotion_sandbox.figures.layout import Sheet
 from selfmotion_sandbox.figures.pairs import PairPlots
 from selfmotion_sandbox.figures.planar import PlanarView
-from selfmotion_sandbox.figures.spatial import SpatialView, View
+from selfmotion_sandbox.figures.spatial import HALF_HEIGHT, SpatialView, View
 from selfmotion_sandbox.figures.surfaces import SurfaceMaps
 from selfmotion_sandbox.figures.tour import Tour, main_tour
 from selfmotion_sandbox.presentation.wording import crossings
@@ -44,7 +45,7 @@ def save_figure(
 ) -> None:
     """Draw every pair of joints and the superposed arm, to a .png, .svg or .pdf file.
 
-    `view` is the yaw and pitch of PyBullet's camera, in degrees.
+    `view` is a camera, or just its yaw and pitch in degrees.
     """
     with drawing(manifold, world, obstacles, best, canvas.DPI, degrees, view) as (
         figure,
@@ -124,7 +125,11 @@ def drawing(
     captions.write_title(figure, manifold, tour, degrees)
 
     if manifold.robot.planar:
-        yield Drawing(figure, plots, PlanarView(axes, manifold, tour, obstacles), tour)
+        arm = PlanarView(axes, manifold, tour, obstacles)
+        if isinstance(view, Camera):
+            (x, y, _), half = view.centre, HALF_HEIGHT * view.distance
+            axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half), adjustable="box")
+        yield Drawing(figure, plots, arm, tour)
         return
     with nullcontext(world) if world else World(manifold.robot) as stage:
         yield Drawing(

@@ -23,7 +23,7 @@ from selfmotion_sandbox.figures.tour import Tour
 from selfmotion_sandbox.presentation.palette import colour
 from selfmotion_sandbox.presentation.polylines import allowed_arcs
 
-View = tuple[float, float]  # the yaw and pitch of a `render.Camera`
+View = render.Camera | tuple[float, float]  # or only its yaw and pitch, to have it fitted
 
 GHOSTS = 7
 GHOST_TINT = 0.6
@@ -107,6 +107,8 @@ def framing(
     world: World, postures: Array, tool: Array, shapes: Sequence[Obstacle], view: View | None = None
 ) -> render.Camera:
     """Fits the arm, then backs away to take in the obstacles, unless they dwarf it."""
+    if isinstance(view, render.Camera):
+        return view
     camera = render.fit_camera(world, postures, *(view or (_yaw(tool, shapes), None)))
     if not shapes:
         return camera

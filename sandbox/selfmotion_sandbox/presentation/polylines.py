@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Arc: TypeAlias = tuple[float, float]
 State: TypeAlias = Literal["usable", "blocked", "outside"]
+STATES: tuple[State, ...] = ("outside", "blocked", "usable")  # back to front
 
 # A joint that rests on a window's edge, give or take this, stays on one side and does not flicker.
 EDGE_SLACK = 1e-6

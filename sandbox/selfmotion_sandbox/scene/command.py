@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from selfmotion import Task
-from selfmotion_sandbox.scene.robot_spec import Numbers, RobotSpec
+from selfmotion_sandbox.scene.robot_spec import Numbers, RobotSpec, Target
 
 
 def solve_command(
     robot: RobotSpec,
     task: Task,
     q: Numbers | None,
-    target: Numbers | tuple[Numbers, ...] | None,
+    target: Target | None,
     settings: Iterable[tuple[str, object]],
 ) -> str:
     """`selfmotion solve` with a flag for each of these. A setting is a flag's name and value."""
@@ -46,7 +46,7 @@ def _task(task: Task) -> Iterator[tuple[str, object]]:
         yield "--frame", task.frame
 
 
-def _target(target: Numbers | tuple[Numbers, ...] | None) -> Iterator[tuple[str, object]]:
+def _target(target: Target | None) -> Iterator[tuple[str, object]]:
     from scipy.spatial.transform import Rotation
 
     if target is not None and np.ndim(target) == 2:

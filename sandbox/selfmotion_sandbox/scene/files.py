@@ -109,4 +109,5 @@ def _with_paths(scene: Scene, move: Callable[[str], str]) -> Scene:
         robot=replace(spec, source=source, attach=moved(spec.attach)),
         obstacles=moved(scene.obstacles),
         srdf=scene.srdf and move(scene.srdf),
+        path=replace(scene.path, file=scene.path.file and move(scene.path.file)),
     )

@@ -10,6 +10,7 @@ from selfmotion.support.arrays import as_number
 from selfmotion.support.errors import unknown_name
 from selfmotion_sandbox.scene.robot_spec import RobotSpec
 from selfmotion_sandbox.scene.scene import Scene, placed
+from selfmotion_sandbox.scene.tool_path import LIMITS, UNITS, ToolPath
 
 FORMAT = 2
 
@@ -36,6 +37,7 @@ SCENE_KEYS = {
     "padding": "a number",
     "best": "text",
     "where": "a list",
+    "path": "an object",
 }
 ROBOT_KEYS = {
     "source": "text",
@@ -53,6 +55,13 @@ ROBOT_KEYS = {
     "mount": "a list",
 }
 TASK_KEYS = {"space": "text", "free": "text or a list or an object", "frame": "text"}
+PATH_KEYS = {
+    "waypoints": "a list",
+    "file": "text",
+    **dict.fromkeys(UNITS, "text"),
+    **dict.fromkeys(LIMITS, "a number"),
+    "reconfigure": "true/false",
+}
 TARGET_KEYS = {"position": "a list", "rpy": "a list", "quat": "a list"}
 TYPES: dict[str, tuple[type, ...]] = {
     "text": (str,),
@@ -82,6 +91,7 @@ def to_dict(scene: Scene) -> Json:
         "task": _filled({"space": task.space, "free": task.given_free, "frame": task.frame}),
         "obstacles": [str(obstacle) for obstacle in scene.obstacles],
         "ignore": list(map(list, scene.ignore)),
+        "path": {key: value for key, value in vars(scene.path).items() if value},
     }
     return _filled({key: content[key] for key in SCENE_KEYS})
 
@@ -94,10 +104,18 @@ def from_dict(content: Json) -> Scene:
     values["robot"] = _robot(values["robot"])
     values["task"] = Task(**_checked(values.get("task", {}), TASK_KEYS, '"task"'))
     values["obstacles"] = tuple(map(parse_obstacle, values.get("obstacles", ())))
-    if isinstance(values.get("target"), dict):
-        target = _checked(values["target"], TARGET_KEYS, '"target"', required="position")
-        values["target"] = placed(target["position"], target.get("rpy"), target.get("quat"))
+    values["target"] = _target(values.get("target"), '"target"')
+    path = _checked(values.get("path", {}), PATH_KEYS, '"path"')
+    numbered = enumerate(path.pop("waypoints", ()), start=1)
+    values["path"] = ToolPath(tuple(_target(w, f"waypoint {n}") for n, w in numbered), **path)
     return Scene(**values)
+
+
+def _target(content: Any, where: str) -> Any:
+    if not isinstance(content, dict):
+        return content
+    target = _checked(content, TARGET_KEYS, where, required="position")
+    return placed(target["position"], target.get("rpy"), target.get("quat"))
 
 
 def _robot(content: str | Json) -> RobotSpec:

@@ -13,11 +13,13 @@ from selfmotion.robots.urdf.xacro import checked_arguments
 from selfmotion.support.arrays import (
     as_number,
     as_numbers,
+    as_pose,
 )
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.reading import file_version
 
 Numbers: TypeAlias = tuple[float, ...]
+Target: TypeAlias = Numbers | tuple[Numbers, ...]  # a point, or the rows of a 4x4
 
 
 @dataclass(frozen=True)
@@ -77,3 +79,9 @@ def optional_numbers(values: ArrayLike | None, what: str) -> Numbers | None:
     if numbers.ndim != 1:
         raise SelfMotionError(f"{what} must be a list of numbers, not {values!r:.80}.")
     return tuple(numbers.tolist())
+
+
+def as_target(values: ArrayLike, what: str = "The target") -> Target:
+    if as_numbers(values, what).ndim < 2:
+        return optional_numbers(values, what) or ()
+    return tuple(map(tuple, as_pose(values, what).tolist()))

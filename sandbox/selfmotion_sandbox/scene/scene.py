@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,13 +21,20 @@ from selfmotion.support.arrays import (
     as_count,
     as_number,
     as_numbers,
-    as_pose,
     as_vector,
 )
 from selfmotion.support.errors import SelfMotionError, unknown_name
 from selfmotion.support.transforms import from_xyz_quaternion, from_xyz_rpy
 from selfmotion_sandbox.scene.command import solve_command
-from selfmotion_sandbox.scene.robot_spec import Numbers, RobotSpec, optional_numbers, set_fields
+from selfmotion_sandbox.scene.robot_spec import (
+    Numbers,
+    RobotSpec,
+    Target,
+    as_target,
+    optional_numbers,
+    set_fields,
+)
+from selfmotion_sandbox.scene.tool_path import ToolPath
 
 SEEDINGS = ("pybullet", "native", "toggle")
 NEAREST = "nearest:"  # followed by a posture, it is an objective too
@@ -43,7 +51,7 @@ class Scene:
     robot: RobotSpec
     task: sm.Task = field(default_factory=sm.Task)
     q: Numbers | None = None
-    target: Numbers | tuple[Numbers, ...] | None = None  # a point, or the rows of a 4x4
+    target: Target | None = None
     method: str = "adaptive"
     step: float = 0.05
     seeding: str = "pybullet"
@@ -61,6 +69,7 @@ class Scene:
     srdf: str | None = None
     ignore: tuple[tuple[str, str], ...] = ()
     padding: float = 0.0
+    path: ToolPath = field(default_factory=ToolPath)
 
     def __post_init__(self) -> None:
         if (self.q is None) == (self.target is None):
@@ -73,7 +82,7 @@ class Scene:
         set_fields(
             self,
             q=optional_numbers(self.q, "The posture"),
-            target=_target(self.target),
+            target=None if self.target is None else as_target(self.target),
             step=as_number(self.step, "The step"),
             rng=as_count(self.rng, "The random seed (rng)", 0, LARGEST_WHOLE),
             obstacles=as_obstacles(self.obstacles),
@@ -107,7 +116,11 @@ class Scene:
 
     def at_target(self, target: ArrayLike) -> "Scene":
         """This scene with the tool at `target`."""
-        return replace(self, q=None, target=_target(target))
+        return replace(self, q=None, target=as_target(target))
+
+    def with_path(self, **changes: Any) -> "Scene":
+        """This scene with these fields of its path changed."""
+        return replace(self, path=replace(self.path, **changes))
 
     def command(self) -> str:
         """The `selfmotion solve` command that reproduces this scene."""
@@ -167,9 +180,3 @@ def _unit_quaternion(quat: ArrayLike) -> Array:
             f"The quaternion has length {length:.4g}. Give x, y, z, w of a rotation, of length 1."
         )
     return quaternion
-
-
-def _target(values: ArrayLike | None) -> Numbers | tuple[Numbers, ...] | None:
-    if values is None or as_numbers(values, "The target").ndim < 2:
-        return optional_numbers(values, "The target")
-    return tuple(map(tuple, as_pose(values, "The target").tolist()))

@@ -82,7 +82,13 @@ def test_check_exits_1_when_pybullet_disagrees(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("line", "scene"), [("", "xarm7"), ("gui xarm6", "xarm6-free-ry"), ("gui ur5e", "ur5e")]
+    ("line", "scene"),
+    [
+        ("", "xarm7"),
+        ("gui xarm6", "xarm6-solutions"),
+        ("gui xarm6-free-ry", "xarm6-free-ry"),
+        ("gui ur5e", "ur5e"),
+    ],
 )
 def test_the_app_is_launched_on_a_scene_that_solves(line, scene, monkeypatch):
     launched = []

@@ -11,19 +11,22 @@ from selfmotion_sandbox.app.panels.fields import check_box
 from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row
 from selfmotion_sandbox.app.panels.slices import SliceSlider
 from selfmotion_sandbox.app.state.session import Session
+from selfmotion_sandbox.app.state.slices import has_surfaces
+from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.wording import checked_collisions, headline, length_text, share
 
 # Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {
     "Component": (96, "Each component is one smooth curve of postures"),
+    "Surface": (58, "The connected surface that it is a slice of"),
     "Length": (60, "Its length in joint space"),
     "Usable": (56, "The share of it that is within joint limits"),
     "Free": (50, "The share of it that is within limits and collides with nothing"),
     "Limited by": (76, "The joint whose limits rule out the most of it"),
     "Winding": (70, "The joints that make whole turns in one lap"),
 }
-FREE_COLUMN = list(COLUMNS).index("Free")
+NUMERIC = ("Surface", "Length", "Usable", "Free")
 ROW_HEIGHT = 20
 INDEX, COLOURS = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
 
@@ -74,7 +77,7 @@ class ComponentList(Card):
         self.headline.setText(words[0].upper() + words[1:])
         self.filter.setChecked(session.options.hide_unusable)
         table.blockSignals(True)
-        table.setColumnHidden(FREE_COLUMN, not checked_collisions(manifold))
+        self._suit_columns(session.solution)
         while table.topLevelItemCount() > len(listed):
             table.takeTopLevelItem(len(listed))
         for place, index in enumerate(listed):
@@ -82,10 +85,24 @@ class ComponentList(Card):
             component = manifold.components[index]
             ink = theme.current().text if component.usable else theme.current().muted
             _dress(item, component_colour(session.solution, index), ink)
-            _fill(item, index, component)
+            _fill(item, index, cells(index, component, session.solution.has_curves))
             if session.player.head and index == session.player.head.component:
                 table.setCurrentItem(item)
         table.blockSignals(False)
+
+    def _suit_columns(self, solution: Solution) -> None:
+        wanted = {
+            "Surface": has_surfaces(solution.manifold),
+            "Length": solution.has_curves,
+            "Free": checked_collisions(solution.manifold),
+            "Winding": solution.has_curves,
+        }
+        for place, name in enumerate(COLUMNS):
+            self.table.setColumnHidden(place, not wanted.get(name, True))
+        header, first = self.table.headerItem(), "Component" if solution.has_curves else "Solution"
+        if header.text(0) != first:
+            header.setText(0, first)
+            header.setToolTip(0, COLUMNS["Component"][1] if solution.has_curves else "One posture")
 
     def _select(self) -> None:
         for item in self.table.selectedItems():
@@ -99,10 +116,10 @@ def _new_row(table: QTreeWidget) -> QTreeWidgetItem:
     return item
 
 
-def _fill(item: QTreeWidgetItem, index: int, component: Component) -> None:
+def _fill(item: QTreeWidgetItem, index: int, texts: list[str]) -> None:
     """Like `_dress`, it sets only what differs, as it runs at every step of a drag."""
     item.setData(0, INDEX, index)
-    for place, text in enumerate(cells(index, component)):
+    for place, text in enumerate(texts):
         if text != item.text(place):
             item.setText(place, text)
             item.setToolTip(place, text)
@@ -127,21 +144,22 @@ def _icon(colour: str) -> QIcon:
 
 
 def _alignment(place: int) -> Align:
-    numeric = 0 < place <= FREE_COLUMN
+    numeric = list(COLUMNS)[place] in NUMERIC
     return (Align.AlignRight if numeric else Align.AlignLeft) | Align.AlignVCenter
 
 
-def cells(index: int, component: Component) -> list[str]:
-    """One row of the list."""
+def cells(index: int, component: Component, has_curves: bool) -> list[str]:
+    """One row of the list. Among points alone, a share is just yes or no."""
     robot = component.problem.robot
     names = dict(zip(robot.joint_names, short_names(robot), strict=True))
     turns = zip(names.values(), component.winding.tolist(), strict=True)
     winding = ", ".join(f"{name} {count:+d}".replace("-", "−") for name, count in turns if count)
+    arcs = component.usable_arcs, component.free_arcs or []
     return [
-        f"{index}  {component.kind}",
+        f"{index}  {component.kind}" if has_curves else str(index),
+        "–" if component.surface is None else str(component.surface),
         length_text(component.length),
-        share(component, component.usable_arcs),
-        share(component, component.free_arcs or []),
+        *(share(component, each) if has_curves else "yes" if each else "no" for each in arcs),
         names.get(component.limiting_joint or "", "–"),
         winding or "–",
     ]

@@ -18,6 +18,7 @@ from selfmotion_sandbox.app.state.edits import with_obstacle
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
+from selfmotion_sandbox.app.state.tours import timed
 from selfmotion_sandbox.app.view.viewport import Viewport
 from selfmotion_sandbox.scene import RobotSpec
 from selfmotion_sandbox.scene.files import read_scene, save_scene
@@ -109,12 +110,12 @@ class Files(QObject):
 
     def export_trajectory(self) -> None:
         if planned := self._planner.path:
-            settings = self._planner.settings
+            way = self._session.scene.path
             self._write(
                 "Export the trajectory",
                 TRAJECTORIES,
                 "trajectory",
-                lambda _, path: settings.timed(planned).save(path),
+                lambda _, path: timed(planned, way).save(path),
             )
 
     def copy_posture(self) -> None:
@@ -129,8 +130,10 @@ class Files(QObject):
             self._copy(solution.scene.command(), "the command")
 
     def _look(self) -> exports.Look:
-        camera = self._view.camera
-        return exports.Look(self._session.options.degrees, camera.yaw, camera.pitch)
+        view = self._view
+        return exports.Look(
+            self._session.options.degrees, view.camera.for_pybullet(), view.is_fitted
+        )
 
     def _copy(self, text: str, what: str) -> None:
         QGuiApplication.clipboard().setText(text)

@@ -15,6 +15,7 @@ from selfmotion_sandbox.app.panels.fields import Text, button, check_box, parse_
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, row
 from selfmotion_sandbox.app.panels.nearest_pair import NearestPair
 from selfmotion_sandbox.app.state.edits import new_obstacle, with_obstacle
+from selfmotion_sandbox.app.state.items import TARGET, Item
 from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.wording import listed
@@ -30,20 +31,22 @@ SIZE_NAMES = {
 
 
 class ObstacleRow(QWidget):
-    """One line, which unfolds into the size and the turn."""
+    """One line, which unfolds into the size and the turn while the obstacle is selected."""
 
-    def __init__(self, session: Session, index: int, unfold: Callable[[], None]) -> None:
+    def __init__(self, session: Session, index: int) -> None:
         super().__init__()
-        self.name, self.size_name = button("", "", unfold), plain_label(style="hint")
+        item = Item("obstacle", index)
+        self.name = button(
+            "", "", lambda: session.select(TARGET if session.selected == item else item)
+        )
+        self.size_name = plain_label(style="hint")
         self.name.setObjectName("fold")
         self.place = Text("The obstacle's x, y and z, or a floor's height, in metres")
         self.extent = Text("A radius, a radius and a length, or three sides, in metres; or a scale")
         self.turn_name = plain_label("rpy (°)", style="hint")
         self.turn = Text("Roll, pitch and yaw about its position, in degrees")
         self.turn.committed.connect(lambda text: session.edit(partial(_turned, index, text)))
-        self.remove = button(
-            "✕", "Remove it", lambda: session.edit(lambda scene: with_obstacle(scene, index, None))
-        )
+        self.remove = button("✕", "Remove it", lambda: session.remove(item))
         self.remove.setObjectName("small")
         self.place.committed.connect(lambda text: session.edit(partial(_moved, index, text)))
         self.extent.committed.connect(lambda text: session.edit(partial(_resized, index, text)))
@@ -82,7 +85,6 @@ class ObstacleControls:
         self.add["mesh"] = button("Mesh…", "Add an STL, OBJ, DAE, PLY or glTF file", choose_mesh)
         self.rows: list[ObstacleRow] = []
         self._rows = column(spacing=3)
-        self._unfolded: int | None = None  # one at a time, to leave room for the rest of the page
         self.self_collision = check_box(
             "Check the arm against itself",
             "With obstacles, this is on until you turn it off",
@@ -104,27 +106,22 @@ class ObstacleControls:
         form.addRow(self.nearest)
         form.addRow(self.hint)
         session.watch(self._show)
+        session.reselected.connect(self._show)
 
     def _add(self, kind: str) -> None:
         solution, player = self._session.solution, self._session.player
         if solution:
             robot, others = solution.manifold.robot, self._session.scene.obstacles
-            self._unfolded = len(others)
             obstacle = new_obstacle(kind, robot, player.posture, player.component, others)
             self._session.edit(lambda scene: with_obstacle(scene, len(scene.obstacles), obstacle))
-
-    def _unfold(self, index: int) -> None:
-        self._unfolded = None if index == self._unfolded else index
-        self._show()
+            self._session.select(Item("obstacle", len(others)))
 
     def _show(self) -> None:
         assert self._session.solution
         solution = self._session.solution
         scene, geometry = solution.scene, solution.manifold.geometry
         while len(self.rows) < len(scene.obstacles):
-            self.rows.append(
-                ObstacleRow(self._session, len(self.rows), partial(self._unfold, len(self.rows)))
-            )
+            self.rows.append(ObstacleRow(self._session, len(self.rows)))
             self._rows.addWidget(self.rows[-1])
         for index, each in enumerate(self.rows):
             each.setVisible(index < len(scene.obstacles))
@@ -132,7 +129,7 @@ class ObstacleControls:
                 each.show_obstacle(
                     scene.obstacles[index],
                     names_of(scene.obstacles)[index],
-                    index == self._unfolded,
+                    self._session.selected == Item("obstacle", index),
                 )
         self.add["floor"].setEnabled(all(each.kind != "floor" for each in scene.obstacles))
         self.self_collision.setChecked(scene.checks_collisions and scene.self_collision)
@@ -141,7 +138,13 @@ class ObstacleControls:
         self.padding.show_text(listed([scene.padding]))
         notes = solution.outcome.cell.notes if solution.outcome.cell else ()
         checked = f"Checked with {geometry}. " if geometry else ""
-        self.hint.setText(in_app_words(" ".join([checked + "Drag obstacles in the view.", *notes])))
+        self.hint.setText(
+            in_app_words(
+                " ".join(
+                    [checked + "Drag an obstacle in the view, or click it for its handles.", *notes]
+                )
+            )
+        )
 
 
 def _moved(index: int, text: str, scene: Scene) -> Scene:

@@ -1,90 +1,125 @@
-"""A path of targets, from waypoints or a file, and its timing."""
+"""The scene's path, from waypoints or a file, and its timing."""
 
 from functools import partial
+from pathlib import Path
 
-from selfmotion.poses.orientations import CONVENTIONS
-from selfmotion_sandbox.app.panels.fields import Choice, Number, button
+from PySide6.QtWidgets import QWidget
+
+from selfmotion.paths.step_limits import USUAL_STEP
+from selfmotion.support.errors import counted
+from selfmotion.support.reading import plain_text
+from selfmotion_sandbox.app.panels.fields import Choice, Number, button, check_box
 from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Form, plain_label, row
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.units import angle_scale
+from selfmotion_sandbox.scene.tool_path import UNITS, ToolPath
 
-BY_HEADER = "the file's unit"
+BY_HEADER = "as its header says"
 SLIDES = "For a slide, 1 rad is 1 m."
 
 
-class PathControls:
-    def __init__(self, session: Session, planner: Planner, form: Form, files: Files) -> None:
-        self._session, self._planner, self._form = session, planner, form
-        self._add_targets(files)
+class PathPanel(QWidget):
+    def __init__(self, session: Session, planner: Planner, files: Files) -> None:
+        super().__init__()
+        self._session, self._planner, self._form = session, planner, Form(self)
+        self._add_waypoints()
+        self._add_file(files)
+        self._add_planning()
         self._add_timing(files)
-        planner.changed.connect(self._show)
-        session.restyled.connect(self._show)
-        self._show()
+        session.watch(self._show)
+        planner.changed.connect(self._show_plan)
+        self._show_plan()
 
-    def _add_targets(self, files: Files) -> None:
-        planner, form = self._planner, self._form
+    def _add_waypoints(self) -> None:
         tip = "Add the present target. The tool goes straight from one waypoint to the next."
-        self.add = button("Add waypoint", tip, planner.add_waypoint)
-        self.remove = button("Remove last", "Remove the last waypoint", planner.remove_waypoint)
+        self.add = button("Add waypoint", tip, self._planner.add_waypoint)
+        self.remove = button("", "Undo brings it back", self._planner.remove_last)
+        self.source = plain_label(style="hint", wrap=True)
+        self.source.setMinimumWidth(1)
+        self._form.heading("WAYPOINTS")
+        self._form.addRow(row(self.add, self.remove))
+        self._form.addRow(self.source)
+
+    def _add_file(self, files: Files) -> None:
+        self._form.heading("OR A FILE OF POSES")
+        self.units: dict[str, Choice] = {}
+        for key, name, tip in (
+            ("length_unit", "Lengths in", "The unit of length, if the header names none"),
+            ("angle_unit", "Angles in", "The unit of angle, if the header names none"),
+            ("convention", "Convention", "Whose angles they are, such as KUKA's A, B and C"),
+        ):
+            self.units[key] = Choice(tip, (BY_HEADER, *UNITS[key]))
+            self.units[key].textActivated.connect(partial(self._set, key))
+            self._form.addRow(name, self.units[key])
         tip = "Plan the shortest joint path through a file's targets"
-        follow = button("Follow a CSV…", tip, files.follow_path)
-        self.replay = button("Play it", "Play the planned path", planner.play_path)
-        self.joint_step = Number(f"The most that a joint may move between targets. {SLIDES}")
-        tip = "The unit of {}, if the file's header names none"
-        self.length_unit = Choice(tip.format("length"), (BY_HEADER, "m", "cm", "mm", "in"))
-        self.angle_unit = Choice(tip.format("angle"), (BY_HEADER, "rad", "deg"))
-        maker = "Whose angles they are, such as KUKA's A, B and C"
-        self.convention = Choice(maker, (BY_HEADER, *CONVENTIONS))
-        self.convention.textActivated.connect(partial(self._set, "convention"))
-        self.joint_step.edited.connect(partial(self._set, "max_joint_step"))
-        self.length_unit.textActivated.connect(partial(self._set, "length_unit"))
-        self.angle_unit.textActivated.connect(partial(self._set, "angle_unit"))
-        self._step_name = plain_label()
-        form.heading("PATH OF TARGETS")
-        form.addRow(row(self.add, self.remove))
-        form.addRow(row(follow, self.replay))
-        form.addRow(self._step_name, self.joint_step)
-        form.addRow("Lengths in", self.length_unit)
-        form.addRow("Angles in", self.angle_unit)
-        form.addRow("Convention", self.convention)
+        self._form.addRow(button("Follow a CSV…", tip, files.follow_path))
+
+    def _add_planning(self) -> None:
+        self._path_heading = self._form.heading("")
+        tip = f"The most that a joint may move between targets. {SLIDES}"
+        self.joint_step = self._add_limit("Largest step", "max_joint_step", tip, "")
+        tip = f"Each joint's limit, per second. It bounds a file's timed steps too. {SLIDES}"
+        self.velocity = self._add_limit("Joint speed", "velocity", tip, "the robot's")
+        tip = "Where the arm cannot go on, let it stop, take another posture and resume"
+        self.breaks = check_box("Allow breaks", tip, partial(self._set, "reconfigure"))
+        self.replay = button("Play it", "Play the planned path", self._planner.play_path)
+        self._form.addRow(row(self.breaks, self.replay))
 
     def _add_timing(self, files: Files) -> None:
-        form = self._form
-        self.acceleration = Number(f"Each joint's limit, per second squared. {SLIDES}", 0, "needed")
-        self.velocity = Number(f"Each joint's limit, per second. {SLIDES}", 0, "the robot's")
-        self.tool_speed = Number("The tool's limit, in metres a second", 0, "any")
+        self._timing_heading = self._form.heading("")
+        tip = f"Each joint's limit, per second squared. {SLIDES}"
+        self.acceleration = self._add_limit("Acceleration", "acceleration", tip, "needed")
+        tip = "The tool's limit, in metres a second"
+        self.tool_speed = self._add_limit("Tool speed", "tool_speed", tip, "any")
         tip = "Play the fastest trajectory within these limits, in real time"
         self.play_timed = button("Play timed", tip, self._planner.play_timed)
         self.export = button("Export…", "Save it as CSV, or for ROS 2", files.export_trajectory)
-        first, self._heading = form.rowCount(), form.heading("")
-        for name, setting, field in (
-            ("Acceleration", "acceleration", self.acceleration),
-            ("Joint speed", "velocity", self.velocity),
-            ("Tool speed", "tool_speed", self.tool_speed),
-        ):
-            field.edited.connect(partial(self._set, setting))
-            form.addRow(name, field)
-        form.addRow(row(self.play_timed, self.export))
-        self._timing_rows = range(first, form.rowCount())
+        self._form.addRow(row(self.play_timed, self.export))
 
-    def _set(self, setting: str, value: float | str) -> None:
-        self._planner.configure(**{setting: None if value == BY_HEADER else value})
+    def _add_limit(self, name: str, key: str, tip: str, default: str) -> Number:
+        field = Number(tip, 0, default)
+        field.edited.connect(lambda value: self._set(key, value or None))
+        self._form.addRow(name, field)
+        return field
+
+    def _set(self, key: str, value: object) -> None:
+        changes = {key: None if value == BY_HEADER else value}
+        self._session.edit(lambda scene: scene.with_path(**changes))
 
     def _show(self) -> None:
-        planner, settings = self._planner, self._planner.settings
-        degrees = self._session.options.degrees
+        assert self._session.solution
+        way, degrees = self._session.solution.scene.path, self._session.options.degrees
         unit, scale = "°" if degrees else "rad", angle_scale(degrees)
-        self.remove.setEnabled(bool(planner.waypoints))
-        self.replay.setEnabled(planner.path is not None)
-        self._step_name.setText(f"Largest step ({unit})")
-        self.joint_step.show_number(settings.max_joint_step, scale)
-        self._heading.setText(f"TRAJECTORY  (m, {unit}, s)")
-        self.acceleration.show_number(settings.acceleration, scale)
-        self.velocity.show_number(settings.velocity, scale)
-        self.tool_speed.show_number(settings.tool_speed)
+        self.source.setText(_source(way))
+        self.remove.setText("Remove file" if way.file else "Remove last")
+        self.remove.setEnabled(bool(way.waypoints or way.file))
+        for key, choice in self.units.items():
+            choice.show_choice((getattr(way, key) or BY_HEADER).lower())
+        self._path_heading.setText(f"JOINT PATH  ({unit}, s)")
+        self._timing_heading.setText(f"TRAJECTORY  (m, {unit}, s)")
+        self.joint_step.setPlaceholderText(
+            f"{USUAL_STEP * scale:.3g}" + ", or by its times" * bool(way.file)
+        )
+        self.joint_step.show_number(way.max_joint_step or 0, scale)
+        self.velocity.show_number(way.velocity or 0, scale)
+        self.breaks.setChecked(way.reconfigure)
+        self.acceleration.show_number(way.acceleration or 0, scale)
+        self.tool_speed.show_number(way.tool_speed or 0)
+        self._show_plan()
+
+    def _show_plan(self) -> None:
+        path, solution = self._planner.path, self._session.solution
+        self.replay.setEnabled(path is not None)
         for each in (self.play_timed, self.export):
-            each.setEnabled(bool(settings.acceleration))
-        for index in self._timing_rows:
-            self._form.setRowVisible(index, bool(planner.path))
+            each.setEnabled(bool(path and solution and solution.scene.path.acceleration))
+
+
+def _source(way: ToolPath) -> str:
+    if way.file:
+        return f"The path is {plain_text(Path(way.file).name)}. A waypoint would take its place."
+    if way.waypoints:
+        count = counted(len(way.waypoints), "waypoint")
+        return f"{count}. Drag one in the view, or click it for its handles."
+    return "Put the target at each place that the tool must pass, and add it."

@@ -1,4 +1,4 @@
-"""Putting the manifold to work: obstacles, the best posture, self-motions and paths."""
+"""Putting the manifold to work: obstacles, the best posture and self-motions."""
 
 from dataclasses import replace
 
@@ -9,7 +9,6 @@ from selfmotion_sandbox.app.panels.fields import Choice, button
 from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Form, row
 from selfmotion_sandbox.app.panels.obstacles import ObstacleControls
-from selfmotion_sandbox.app.panels.path import PathControls
 from selfmotion_sandbox.app.state.choices import has_elbow
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
@@ -33,7 +32,6 @@ class PlanPanel(QWidget):
         self.obstacles = ObstacleControls(session, self._form, files.add_mesh)
         self._add_best()
         self._add_motion()
-        self.path = PathControls(session, planner, self._form, files)
         session.watch(self._show)
         planner.changed.connect(self._show_plans)
         self._show_plans()
@@ -48,13 +46,14 @@ class PlanPanel(QWidget):
         self._form.addRow(self.elbow)
 
     def _add_motion(self) -> None:
-        self._form.heading("FROM ONE POSTURE TO ANOTHER")
+        self._motion_heading = self._form.heading("FROM ONE POSTURE TO ANOTHER")
         self.mark = button(
             "Mark start", "Remember this posture, then go to another", self._planner.mark_start
         )
         tip = "Play the self-motion from the marked posture to this one, or say why there is none"
         self.travel = button("Move to here", tip, self._planner.move_from_start)
-        self._form.addRow(row(self.mark, self.travel))
+        self._motion_row = row(self.mark, self.travel)
+        self._form.addRow(self._motion_row)
 
     def _seek_best(self, name: str) -> None:
         session, best = self._session, OBJECTIVES[name]
@@ -69,7 +68,8 @@ class PlanPanel(QWidget):
         manifold, best = self._session.solution.manifold, self._session.scene.best
         self.objective.offer(lambda name: OBJECTIVES[name] != "elbow" or has_elbow(manifold.robot))
         self._form.setRowVisible(self.elbow, self.elbow.applies)
-        self.mark.setEnabled(manifold.dimension == 1)
+        self._form.setRowVisible(self._motion_heading, manifold.dimension == 1)
+        self._form.setRowVisible(self._motion_row, manifold.dimension == 1)
         best = NEAREST if best and best.startswith(NEAREST) else best
         known = list(OBJECTIVES.values())
         self.objective.setCurrentIndex(known.index(best) if best in known else -1)

@@ -1,13 +1,11 @@
 """Sliders for the target and for the joints."""
 
 import math
-import warnings
 from functools import lru_cache, partial
 
 import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
-from scipy.spatial.transform import Rotation
 
 from selfmotion import Robot
 from selfmotion.support.arrays import Array
@@ -15,6 +13,7 @@ from selfmotion.support.reading import plain_text
 from selfmotion.surveying import reach_extent
 from selfmotion_sandbox.app.panels.fields import Dial
 from selfmotion_sandbox.app.panels.layouts import Form, column, plain_label, set_tone
+from selfmotion_sandbox.app.state.items import rpy_of
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.units import angle_scale, joint_scales, short_names
@@ -22,6 +21,10 @@ from selfmotion_sandbox.presentation.polylines import plot_windows
 from selfmotion_sandbox.scene import Scene
 from selfmotion_sandbox.scene.scene import placed
 
+POINTS_HINT = (
+    "With no joint to spare, only a few postures hold the target: its IK solutions.\n\n"
+    "Drag the target, or click a ghost or a dot."
+)
 COORDINATES = ("x", "y", "z", "roll", "pitch", "yaw")
 HINT = (
     "The tool stays on its target while the arm moves: that is self-motion.\n\n"
@@ -46,9 +49,9 @@ class PosePanel(QWidget):
         self.joints: list[Dial] = []
         self._joint_rows = column()
         form.addRow(self._joint_rows)
-        hint = plain_label(HINT, "hint", wrap=True)
-        hint.setContentsMargins(0, 10, 0, 0)
-        form.addRow(hint)
+        self.hint = plain_label(style="hint", wrap=True)
+        self.hint.setContentsMargins(0, 10, 0, 0)
+        form.addRow(self.hint)
         session.opened.connect(self._make_joints)
         session.watch(self._show_target)
         session.player.moved.connect(self._show_joints)
@@ -80,7 +83,8 @@ class PosePanel(QWidget):
         robot, unit = manifold.robot, "°" if degrees else "rad"
         # Near a pitch of 90° many angles give one rotation. Keep those that the user is turning.
         if not np.allclose(_pose(self._coordinates), manifold.target, rtol=0, atol=1e-12):
-            self._coordinates = _coordinates(manifold.target)
+            self._coordinates = np.concatenate([manifold.target[:3, 3], rpy_of(manifold.target)])
+        self.hint.setText(HINT if self._session.solution.has_curves else POINTS_HINT)
         spans = _target_spans(robot)
         for index, dial in enumerate(self.target):
             dial.setVisible(index < manifold.task.size)
@@ -140,9 +144,3 @@ def _target_spans(robot: Robot) -> list[list[float]]:
 
 def _pose(coordinates: Array) -> Array:
     return placed(coordinates[:3], coordinates[3:], None)
-
-
-def _coordinates(pose: Array) -> Array:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of gimbal lock, where any answer will do
-        return np.concatenate([pose[:3, 3], Rotation.from_matrix(pose[:3, :3]).as_euler("xyz")])

@@ -1,4 +1,4 @@
-"""The robot's name, over the four pages of controls."""
+"""The robot's name, over the pages of controls."""
 
 from pathlib import Path
 
@@ -6,10 +6,12 @@ from PySide6.QtWidgets import QTabWidget
 
 from selfmotion.robots.load import BUILT_IN
 from selfmotion.support.reading import plain_text
+from selfmotion_assets.examples import APP_STARTERS
 from selfmotion_sandbox.app.panels.fields import Choice, button
 from selfmotion_sandbox.app.panels.file_commands import Files
 from selfmotion_sandbox.app.panels.layouts import Card, column, plain_label, row, scrolling
 from selfmotion_sandbox.app.panels.limits import LimitsPanel
+from selfmotion_sandbox.app.panels.path import PathPanel
 from selfmotion_sandbox.app.panels.plan import PlanPanel
 from selfmotion_sandbox.app.panels.pose import PosePanel
 from selfmotion_sandbox.app.panels.setup import SetupPanel
@@ -29,9 +31,16 @@ class Sidebar(Card):
         self.pose, self.limits = PosePanel(session), LimitsPanel(session)
         self.setup = SetupPanel(session, files.change_arm)
         self.plan = PlanPanel(session, planner, files)
+        self.path = PathPanel(session, planner, files)
         self.tabs = QTabWidget(usesScrollButtons=False)
         self.tabs.setEnabled(False)
-        pages = {"Pose": self.pose, "Limits": self.limits, "Set-up": self.setup, "Plan": self.plan}
+        pages = {
+            "Pose": self.pose,
+            "Limits": self.limits,
+            "Set-up": self.setup,
+            "Plan": self.plan,
+            "Path": self.path,
+        }
         for name, page in pages.items():
             self.tabs.addTab(scrolling(page), name)
         top = row(
@@ -46,7 +55,7 @@ class Sidebar(Card):
 
     def _choose(self, name: str) -> None:
         if name in BUILT_IN:
-            self._session.open(lambda: load_scene(name))
+            self._session.open(lambda: load_scene(APP_STARTERS.get(name, name)))
 
     def _show(self) -> None:
         source = self._session.scene.robot.source

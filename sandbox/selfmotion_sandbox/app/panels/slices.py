@@ -7,7 +7,7 @@ from selfmotion_sandbox.app.panels.fields import explain
 from selfmotion_sandbox.app.panels.layouts import plain_label, row
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.slices import levels, nearest_on_slice
-from selfmotion_sandbox.app.state.units import angle_scale, short_names
+from selfmotion_sandbox.app.state.units import angle_scale, short_name
 from selfmotion_sandbox.presentation.wording import listed
 
 
@@ -34,11 +34,10 @@ class SliceSlider(QWidget):
             self.slider.setMaximum(len(found) - 1)
             self.slider.setValue(found.index(here.level))
             robot, turns = manifold.robot, manifold.problem.turns(manifold.sweep)
-            names = dict(zip(robot.joint_names, short_names(robot), strict=True))
             degrees = turns and self._session.options.degrees
             value = listed([here.level * angle_scale(degrees)], 1 if degrees else 3)
             unit = "°" if degrees else " rad" if turns else " m"
-            self.reading.setText(f"{names.get(manifold.sweep, manifold.sweep)} = {value}{unit}")
+            self.reading.setText(f"{short_name(robot, manifold.sweep)} = {value}{unit}")
 
     def _slide(self) -> None:
         player = self._session.player

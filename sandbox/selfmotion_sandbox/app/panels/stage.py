@@ -1,26 +1,23 @@
 """The view of the robot, with the scene's title and any message laid over it."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from selfmotion.support.reading import plain_text
-from selfmotion_sandbox.app.drawing import smooth_painter
 from selfmotion_sandbox.app.panels.fields import button
 from selfmotion_sandbox.app.panels.layouts import column, plain_label, row, set_tone
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.remarks import posture_fault, remark
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.app.view.picture import draw_waypoints
 from selfmotion_sandbox.app.view.viewport import Viewport
 from selfmotion_sandbox.presentation.wording import task_phrase
+
+SUMMARY_PIXELS = 70  # kept clear for the message that a path's plan will bring
 
 
 class Stage(Viewport):
     def __init__(self, session: Session, planner: Planner) -> None:
-        super().__init__(session)
-        self._planner = planner
-        planner.changed.connect(self.update)
+        super().__init__(session, planner)
         self.title = plain_label("Loading…", "title", wrap=True)
         self.description = plain_label(style="hint", wrap=True)
         self.notice = plain_label(style="notice", wrap=True)
@@ -61,14 +58,10 @@ class Stage(Viewport):
 
     def clear_rows(self) -> tuple[int, int]:
         self._overlay.activate()  # a new title may not have been laid out yet
-        below = self.notice.y() if self.notice.isVisible() else self.height()
+        solution = self._session.solution
+        awaited = SUMMARY_PIXELS if solution and solution.scene.path else 0
+        below = self.notice.y() if self.notice.isVisible() else self.height() - awaited
         return self.description.geometry().bottom(), below
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if waypoints := self._planner.waypoints:
-            with smooth_painter(self) as painter:
-                draw_waypoints(painter, self.camera.pixels([each[:3, 3] for each in waypoints]))
 
     def hasHeightForWidth(self) -> bool:
         return False  # a long message must never resize the view

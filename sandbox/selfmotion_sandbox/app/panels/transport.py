@@ -17,7 +17,7 @@ from selfmotion_sandbox.app.drawing import (
     smooth_painter,
 )
 from selfmotion_sandbox.app.panels.fields import Choice, button, check_box, explain
-from selfmotion_sandbox.app.panels.layouts import Card, row
+from selfmotion_sandbox.app.panels.layouts import Card, plain_label, row
 from selfmotion_sandbox.app.plots.styles import blocked_colour, draw_markers
 from selfmotion_sandbox.app.state.playhead import switched
 from selfmotion_sandbox.app.state.session import Session
@@ -26,6 +26,7 @@ from selfmotion_sandbox.presentation.wording import length_text
 SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 MARGIN, READING = 10, 112
 KEY_STEPS = 200
+NOTHING_TO_PLAY = "With no joint to spare, there is no self-motion to play."
 
 
 class PlayButton(QAbstractButton):
@@ -139,10 +140,32 @@ class Scrubber(QWidget):
         ]
 
 
+class Stepper(QWidget):
+    """It stands in for the playback controls where there are only points."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.previous = button(
+            "Previous", "The previous IK solution (P)", lambda: session.step_component(-1)
+        )
+        self.next = button("Next", "The next IK solution (N)", lambda: session.step_component(1))
+        self.reading = plain_label(style="hint")
+        self.setLayout(layout := row(self.previous, self.next, self.reading))
+        layout.setStretch(2, 1)
+        session.player.changed.connect(self._show)
+        session.solved.connect(self._show)
+
+    def _show(self) -> None:
+        head = self._session.player.head
+        self.reading.setText(f"  IK solution {head.component}. {NOTHING_TO_PLAY}" if head else "")
+
+
 class Transport(Card):
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._player = player = session.player
+        self._session, player = session, session.player
+        self.stepper = Stepper(session)
         self.play, self.scrubber = PlayButton(), Scrubber(session)
         self.play.clicked.connect(player.set_playing)
         self.switch = button(
@@ -167,19 +190,30 @@ class Transport(Card):
         )
         self.setLayout(
             layout := row(
-                self.play, self.scrubber, self.switch, self.leave, self.bounded, self.speed
+                self.play,
+                self.stepper,
+                self.scrubber,
+                self.switch,
+                self.leave,
+                self.bounded,
+                self.speed,
             )
         )
         layout.setContentsMargins(10, 6, 10, 6)
         layout.setSpacing(10)
+        self.stepper.setFixedHeight(self.play.height())
         player.changed.connect(self._show)
         session.solved.connect(self._show)
         self._show()
 
     def _show(self) -> None:
-        player = self._player
+        player, solution = self._session.player, self._session.solution
+        plays = not solution or solution.has_curves or player.tour is not None
+        for each in (self.play, self.scrubber, self.speed):
+            each.setVisible(plays)
+        self.stepper.setVisible(not plays)
         crossing = player.manifold and player.head and switched(player.manifold, player.head)
         self.play.setChecked(player.playing)
         self.switch.setVisible(bool(crossing) and not player.tour)
         self.leave.setVisible(player.tour is not None)
-        self.bounded.setVisible(player.tour is None)
+        self.bounded.setVisible(plays and player.tour is None)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Align, label, pen, smooth_painter
-from selfmotion_sandbox.app.plots.styles import Landmark, draw_markers, landmarks, pens
+from selfmotion_sandbox.app.plots.styles import Landmark, draw_markers, landmarks, pens, shade
 from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.palette import colour
@@ -26,10 +26,10 @@ ROW = 18
 
 
 class Legend(QWidget):
-    def __init__(self, session: Session, planner: Planner | None) -> None:
-        """Without a `planner`, it leaves out the landmarks that only the joint-pair plots show."""
+    def __init__(self, session: Session, planner: Planner | None, areas: bool = False) -> None:
+        """With a `planner` it has the landmarks of the joint-pair plots. A map has `areas`."""
         super().__init__()
-        self._session, self._planner = session, planner
+        self._session, self._planner, self._areas = session, planner, areas
         self.setFixedHeight(2 * ROW)
         session.solved.connect(self.update)
         session.player.changed.connect(self.update)
@@ -45,9 +45,17 @@ class Legend(QWidget):
         entries: dict[str, Swatch] = {
             "the arm": lambda p: draw_markers(p, (0, 0), theme.legible(colour(0)))
         }
-        entries |= {name: _line(state) for state, name in STATE_NAMES.items() if state in states}
+        names = {state: name for state, name in STATE_NAMES.items() if state in states}
+        if self._areas:
+            slice_ = {"the slice": _line([pen(theme.current().text, 1.2, dashed=True)])}
+            return entries | slice_ | {names[state]: _area(shade(state)) for state in names}
+        if solution.has_curves:
+            tint = theme.legible(colour(0))
+            entries |= {names[each]: _line(pens(each, tint, each == "usable")) for each in names}
+        if self._planner and self._session.player.tour:
+            entries["planned"] = _line([pen(theme.current().text, 1.6)])
         if "outside" in states:
-            entries["forbidden range"] = _shading
+            entries["forbidden range"] = _area(QColor(theme.current().forbidden))
         if self._planner:
             marks = landmarks(self._session, self._planner.start)
             entries |= {mark.name: _symbol(mark) for mark in marks}
@@ -70,19 +78,22 @@ class Legend(QWidget):
                 x += width + 36
 
 
-def _line(state: State) -> Swatch:
+def _line(strokes: list[QPen]) -> Swatch:
     def paint(painter: QPainter) -> None:
-        for stroke in pens(state, theme.legible(colour(0)), chosen=state == "usable"):
+        for stroke in strokes:
             painter.setPen(stroke)
             painter.drawLine(QLineF(-7, 0, 7, 0))
 
     return paint
 
 
-def _shading(painter: QPainter) -> None:
-    painter.setPen(pen(theme.current().line))
-    painter.setBrush(QColor(theme.current().forbidden))
-    painter.drawRect(QRectF(-7.5, -5.5, 15, 11))
+def _area(fill: QColor) -> Swatch:
+    def paint(painter: QPainter) -> None:
+        painter.setPen(pen(theme.current().line))
+        painter.setBrush(fill)
+        painter.drawRect(QRectF(-7.5, -5.5, 15, 11))
+
+    return paint
 
 
 def _symbol(mark: Landmark) -> Swatch:

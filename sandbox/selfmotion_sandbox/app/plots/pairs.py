@@ -13,7 +13,6 @@ from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Cell, place_all
 from selfmotion_sandbox.app.plots.picking import crossing_at, curve_at
 from selfmotion_sandbox.app.plots.sheet import Sheet
 from selfmotion_sandbox.app.plots.styles import (
-    STATES,
     draw_markers,
     joined,
     joint_axis,
@@ -24,7 +23,7 @@ from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.solution import Solution
-from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_path, wrap_points
+from selfmotion_sandbox.presentation.polylines import STATES, plot_windows, wrap_path, wrap_points
 
 # The room between plots, in pixels, shared out along a row. A curve on an edge needs some.
 GAPS, LEAST_GAP = 30, 5
@@ -101,9 +100,9 @@ class PairPlots(Sheet):
                         self.line(self.cells, joined(paths), stroke)
         self._plot_specks(order)
         if player.tour:
-            self.line(
-                self.cells, self._path(player.tour.s, player.tour.q, spacing), pen(look.text, 1.6)
-            )
+            runs = player.tour.parts(player.tour.q)
+            paths = [wrap_path(q, self._windows, solution.manifold.robot.revolute) for q in runs]
+            self.line(self.cells, joined(paths), pen(look.text, 1.6))
         for mark in landmarks(self._session, self._planner.start):
             self.dots(self.cells, self._wrapped(mark.postures), **mark.style)
 

@@ -3,16 +3,16 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from selfmotion import Component
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import Align, component_colour, label, pen
-from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks, place_all
+from selfmotion_sandbox.app.plots.cell import BELOW, LEFT, Axis, Cell, number_ticks
 from selfmotion_sandbox.app.plots.sheet import Sheet
-from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_markers, joint_axis, pens
+from selfmotion_sandbox.app.plots.styles import PIXELS_A_TICK, draw_playhead, joint_axis, pens
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.presentation.polylines import plot_windows, wrap_path, wrap_points
 
@@ -69,11 +69,7 @@ class Profiles(Sheet):
             return
         rows = self._rows(np.array([player.head.s]), player.posture[None])
         row = wrap_points(rows, self._windows, self._turning)[0]
-        x = self.cells[0].place(row)[0]
-        painter.setPen(pen(theme.see_through(look.text, 0.3)))
-        painter.drawLines([QLineF(x, cell.top, x, cell.top + cell.height) for cell in self.cells])
-        tint = component_colour(solution, player.head.component)
-        draw_markers(painter, place_all(self.cells, row[None]), tint)
+        draw_playhead(painter, self.cells, row, component_colour(solution, player.head.component))
         painter.setFont(theme.font(theme.SMALL))
         painter.setPen(pen(look.text))
         captions = f"Manipulability  {row[-3]:.4g}", f"Task error (m, rad)  {10 ** row[-2]:.0e}"

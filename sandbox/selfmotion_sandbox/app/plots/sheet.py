@@ -61,6 +61,9 @@ class Sheet(pg.GraphicsView):
     def plot(self) -> None:
         """Call `line` and `dots` for everything that stands still, back to front."""
 
+    def paint_ground(self, painter: QPainter) -> None:
+        """Paint whatever else stands still, under the lines."""
+
     def paint_markers(self, painter: QPainter) -> None:
         """Paint what moves."""
 
@@ -155,6 +158,7 @@ class Sheet(pg.GraphicsView):
             spare.hide()
         image = self._frames(self, self.cells).copy()
         with QPainter(image) as painter:
+            self.paint_ground(painter)
             self._clip(painter)
             self.scene().render(painter, area, area)
         return image

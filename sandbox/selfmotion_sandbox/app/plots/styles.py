@@ -1,27 +1,25 @@
 """How curves and joint axes look, the same in every plot."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from selfmotion import Robot
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import NO_PEN, pen
-from selfmotion_sandbox.app.plots.cell import Axis, angle_ticks, number_ticks
+from selfmotion_sandbox.app.plots.cell import Axis, Cell, angle_ticks, number_ticks, place_all
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.app.state.units import short_names
 from selfmotion_sandbox.presentation.polylines import Arc, State, forbidden_ranges
 
-# Back to front.
-STATES: tuple[State, ...] = ("outside", "blocked", "usable")
 PIXELS_A_TICK = 44
 MOST_SEEDS_SHOWN = 400
 
@@ -66,6 +64,13 @@ def blocked_colour() -> QColor:
     return theme.mixed(theme.current().text, theme.current().card, 0.8)
 
 
+def shade(state: State) -> QColor:
+    """That of an area in a surface's map."""
+    look = theme.current()
+    shades = {"usable": theme.mixed(look.accent, look.card, 0.6), "blocked": blocked_colour()}
+    return shades.get(state, theme.mixed(look.muted, look.card, 0.18))
+
+
 def pens(state: State, tint: str, chosen: bool) -> list[QPen]:
     """The pens that draw a stretch of curve, back to front."""
     card = theme.current().card
@@ -88,6 +93,14 @@ def draw_markers(painter: QPainter, pixels: ArrayLike, tint: str, radius: float 
         painter.setBrush(QColor(fill))
         for place in places:
             painter.drawEllipse(place, size, size)
+
+
+def draw_playhead(painter: QPainter, cells: Sequence[Cell], row: Array, tint: str) -> None:
+    """Where the arm is, in plots that stand one above another."""
+    x = cells[0].place(row)[0]
+    painter.setPen(pen(theme.see_through(theme.current().text, 0.3)))
+    painter.drawLines([QLineF(x, cell.top, x, cell.top + cell.height) for cell in cells])
+    draw_markers(painter, place_all(cells, row[None]), tint)
 
 
 @lru_cache(maxsize=256)

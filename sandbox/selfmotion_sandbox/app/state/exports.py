@@ -1,6 +1,5 @@
 """A solution as a file or as text. The writers load worlds of their own, so suit any thread."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,15 +8,16 @@ from selfmotion import Robot
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.state.units import joint_scales, shown_posture
+from selfmotion_sandbox.bullet.render import Camera
 from selfmotion_sandbox.presentation.wording import listed
 
 
 class Look(NamedTuple):
-    """How the window shows things, for a figure to match. The camera's angles are in radians."""
+    """How the window shows things, for a figure to match."""
 
     degrees: bool
-    yaw: float
-    pitch: float
+    camera: Camera
+    is_fitted: bool  # if so the figure frames the arm anew, from the same side
 
 
 def write_result(solution: Solution, path: Path) -> None:
@@ -41,7 +41,7 @@ def _as_shown(solution: Solution, look: Look) -> dict[str, Any]:
         "obstacles": solution.scene.obstacles,
         "best": solution.outcome.best,
         "degrees": look.degrees,
-        "view": (math.degrees(look.yaw) + 90, -math.degrees(look.pitch)),  # as PyBullet counts
+        "view": (look.camera.yaw, look.camera.pitch) if look.is_fitted else look.camera,
     }
 
 

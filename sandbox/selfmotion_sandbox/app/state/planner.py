@@ -1,9 +1,7 @@
-"""Self-motions between two postures, and paths of targets."""
+"""Self-motions between two postures, and keeping the scene's path planned."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+import os
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -11,35 +9,12 @@ from PySide6.QtCore import QObject, Signal
 import selfmotion as sm
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import FilePath
+from selfmotion_sandbox.app.state import tours
+from selfmotion_sandbox.app.state.items import TARGET, Item
 from selfmotion_sandbox.app.state.player import Tour
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session
-from selfmotion_sandbox.app.state.waypoints import targets_through
 from selfmotion_sandbox.scene import Scene
-
-PATH_DROPPED = "The path was for another scene or task, so it was dropped."
-NEXT_WAYPOINT = "Move the target, and add the next waypoint."
-MOST_PLAYED = 2000  # samples of a trajectory
-
-
-@dataclass(frozen=True)
-class PathSettings:
-    max_joint_step: float = 0.2
-    length_unit: str | None = None
-    angle_unit: str | None = None
-    convention: str | None = None
-    # The limits of a trajectory. Zero stands for one that is not given.
-    acceleration: float = 0.0
-    velocity: float = 0.0
-    tool_speed: float = 0.0
-
-    def timed(self, path: sm.JointPath) -> sm.Trajectory:
-        trajectory = path.timed(
-            self.acceleration or None, self.velocity or None, self.tool_speed or None
-        )
-        if not trajectory:
-            raise sm.SelfMotionError(str(trajectory.reason))
-        return trajectory
 
 
 class Superseded(Exception):
@@ -54,25 +29,16 @@ class Planner(QObject):
         super().__init__()
         self._session = session
         self.start: Array | None = None  # the marked posture
-        self.settings = PathSettings()
-        self.waypoints: list[Array] = []
         self.path: sm.JointPath | None = None
-        self._request: object = None  # stands for the path being planned, if one is
-        self._targets: Array | None = None  # they outlive a path that the scene has left behind
-        self._planned_for: Scene | None = None
-        self._stale = False
-        session.opened.connect(self._forget)
+        self.tour: Tour | None = None  # the same path, to play and to draw
+        self.failure = ""  # why the scene's path could not even be tried
+        self._planned_for: tuple | None = None  # the setting of that path, or of the one to come
+        self._is_new = False  # whether the next path is to play by itself
+        session.opened.connect(self._start_afresh)
         session.solved.connect(self._drop_stale)
-        session.noticed.connect(self._replan)
+        session.noticed.connect(self._plan)
+        session.settled.connect(self._plan)
         session.player.moved.connect(self._bring_target)
-
-    def configure(self, **changes: Any) -> None:
-        self.settings = replace(self.settings, **changes)
-        if "max_joint_step" in changes and self._targets is not None:
-            self._session.player.end_tour()
-            self.path, self._stale = None, True
-            self._replan()
-        self.changed.emit()
 
     def go_to_best(self) -> None:
         solution, player = self._session.solution, self._session.player
@@ -104,113 +70,90 @@ class Planner(QObject):
             self._play(Tour(f"A self-motion of length {motion.length:.3f}.", motion.q))
 
     def follow(self, file: FilePath) -> None:
-        """Plan the joint path through a CSV file's targets, and play it."""
-        scene, settings = self._session.scene, self.settings
+        """Make a CSV file the scene's path, if it can be read, and play it."""
+        session, scene = self._session, self._session.scene
 
-        def read() -> Array:
-            return sm.read_poses(
-                file,
-                robot=scene.robot.load(),
-                task=scene.task,
-                length_unit=settings.length_unit,
-                angle_unit=settings.angle_unit,
-                convention=settings.convention,
-            )
+        def with_file(scene: Scene) -> Scene:
+            return scene.with_path(waypoints=(), file=os.path.abspath(file))  # noqa: PTH100
 
-        self._plan(read, self.play_path, waypoints=[])
+        def adopt(_: Array) -> None:
+            self._drop_path()  # the same file may have changed
+            self._is_new = True
+            session.edit(with_file)
+            self._plan()
+
+        session.background.submit(
+            "targets",
+            lambda: with_file(scene).path.targets(scene.robot.load(), scene.task),
+            adopt,
+            session.complain,
+        )
 
     def add_waypoint(self) -> None:
         if solution := self._session.solution:
-            self._set_waypoints([*self.waypoints, solution.manifold.target])
+            target = solution.manifold.target
+            self._session.edit(
+                lambda scene: scene.with_path(waypoints=(*scene.path.waypoints, target), file=None)
+            )
+            self._session.select(TARGET)
 
-    def remove_waypoint(self) -> None:
-        self._set_waypoints(self.waypoints[:-1])
+    def remove_last(self) -> None:
+        """The last waypoint, or the file."""
+        session = self._session
+        if session.scene.path.file:
+            session.edit(lambda scene: scene.with_path(file=None))
+        else:
+            session.remove(Item("waypoint", len(session.scene.path.waypoints) - 1))
+
+    def play_path(self) -> None:
+        if self.tour and len(self.tour.q):
+            self._play(self.tour)
+        else:
+            self._announce()
 
     def play_timed(self) -> None:
         """Play the fastest trajectory along the path, by the clock."""
-        path, settings = self.path, self.settings
-        if path is None:
-            return
-
-        def tour() -> Tour:
-            trajectory = settings.timed(path)
-            rows = np.unique(np.linspace(0, len(trajectory.t) - 1, MOST_PLAYED).round().astype(int))
-            q, summary = trajectory.q[rows], f"A trajectory of {trajectory.duration:.2f} s."
-            targets = np.array([path.robot.fk(each) for each in q])
-            return Tour(" ".join([summary, *path.doubts]), q, targets, trajectory.t[rows])
-
-        self._session.background.submit(
-            "timing",
-            tour,
-            lambda made: self._play(made) if self.path is path else None,
-            self._session.complain,
-        )
-
-    def _set_waypoints(self, waypoints: list[Array]) -> None:
-        session = self._session
-        session.player.end_tour()
-        self._drop_path()
-        self.waypoints, self._planned_for = waypoints, session.scene
-        self.changed.emit()
-        session.tell(Notice(NEXT_WAYPOINT) if len(waypoints) == 1 else None)
-        if len(waypoints) > 1:
-            size = session.scene.robot.load().size
-            self._plan(
-                lambda: targets_through(waypoints, size), partial(self._announce, ""), waypoints
+        if path := self.path:
+            way = self._session.scene.path
+            self._session.background.submit(
+                "timing",
+                lambda: tours.timed_tour(path, way),
+                lambda tour: self._play(tour) if self.path is path else None,
+                self._session.complain,
             )
 
-    def play_path(self) -> None:
-        path = self.path
-        if path is None:
+    def _plan(self) -> None:
+        """Plan the scene's path if that is due, once any drag has come to rest."""
+        session = self._session
+        if self._planned_for or session.hurried or session.player.waiting or not session.solution:
             return
-        if len(q := path.partial if path.q is None else path.q):
-            self._play(Tour(_summary(path), q, path.targets))
-        else:
-            self._session.tell(Notice(_summary(path), "warning"))
-
-    def _plan(
-        self, targets: Callable[[], Array], then: Callable[[], None], waypoints: list[Array]
-    ) -> None:
-        scene, step = self._session.scene, self.settings.max_joint_step
-        self._request = request = object()
+        scene = session.solution.scene
+        if not scene.path or (setting := _setting(scene)) != _setting(session.scene):
+            return
+        self._planned_for = setting
 
         def report(done: int, total: int) -> None:
-            if self._request is not request:
+            if self._planned_for is not setting:
                 raise Superseded
             self.progressed.emit(done, total)
 
-        def show(path: sm.JointPath) -> None:
-            self._targets, self._planned_for, self.waypoints = path.targets, scene, waypoints
-            self._stale = _setting(scene) != _setting(self._session.scene)
-            if not self._stale:
-                self.path = path
-                self.changed.emit()
-                then()
-            else:
-                self._replan()
-
-        self._session.background.cancel("path")
-        self._session.background.submit(
-            "path", lambda: _follow(scene, targets(), step, report), show, self._session.complain
+        session.background.submit(
+            "path", lambda: tours.planned(scene, report), self._show, self._fail
         )
 
-    def _replan(self) -> None:
-        """Plan the same targets again in a scene that has changed, once any drag is over."""
-        session, targets, before = self._session, self._targets, self._planned_for
-        unsettled = session.player.held or session.worker.has("solve")
-        if targets is None or not self._stale or unsettled or session.background.has("path"):
-            return
-        self._stale = False
-        if before and before.task != session.scene.task:
-            self._forget()
-        else:
-            self._planned_for = session.scene
-            self._plan(lambda: targets, partial(self._announce, "Planned again. "), self.waypoints)
+    def _show(self, found: tuple[sm.JointPath, Tour]) -> None:
+        (self.path, self.tour), plays, self._is_new = found, self._is_new, False
+        self.changed.emit()
+        (self.play_path if plays else self._announce)()
 
-    def _announce(self, opening: str) -> None:
-        assert self.path is not None
-        text = opening + _summary(self.path)
-        self._session.tell(Notice(text, "plain" if self.path else "warning"))
+    def _fail(self, error: Exception) -> None:
+        self.failure, self._is_new = str(error), False
+        self.changed.emit()
+        self._session.complain(error)
+
+    def _announce(self) -> None:
+        if tour := self.tour:
+            self._session.tell(Notice(tour.summary, "warning" if tour.troubled else "plain"))
 
     def _play(self, tour: Tour) -> None:
         self._session.player.start_tour(tour)
@@ -223,54 +166,29 @@ class Planner(QObject):
             nearest = np.abs(player.tour.s - player.progress[0]).argmin()
             self._session.accompany(player.tour.q[nearest])
 
+    def _start_afresh(self) -> None:
+        self.start, self._is_new = None, bool(self._session.scene.path)
+        self._drop_path()
+
     def _drop_stale(self) -> None:
         """Drop a marked posture or a path that the scene no longer fits."""
-        assert self._session.solution
-        manifold, scene = self._session.solution.manifold, self._session.solution.scene
-        if self.start is not None and manifold.locate(self.start) is None:
+        solution = self._session.solution
+        assert solution
+        if self.start is not None and solution.manifold.locate(self.start) is None:
             self.start = None
             self.changed.emit()
-        if self.waypoints and self._planned_for and self._planned_for.task != scene.task:
-            self._forget()
-        if self._planned_for and _setting(scene) != _setting(self._planned_for):
-            self.path, self._stale = None, True
-            self.changed.emit()
-
-    def _forget(self) -> None:
-        had_path = self._targets is not None or bool(self.waypoints)
-        self._drop_path()
-        self.start, self.waypoints = None, []
-        self.changed.emit()
-        if had_path:
-            self._session.tell(Notice(PATH_DROPPED))
+        if self._planned_for and self._planned_for != _setting(solution.scene):
+            self._drop_path()
 
     def _drop_path(self) -> None:
-        self.path = self._request = self._targets = self._planned_for = None
+        self.path = self.tour = self._planned_for = None
+        self.failure = ""
         self._session.background.cancel("path")
-
-
-def _summary(path: sm.JointPath) -> str:
-    if path.q is None:
-        return " ".join([str(path.reason), *path.doubts])
-    found = f"A path through {len(path.q)} targets, {path.cost:.3f} long in joint space."
-    return " ".join([found, *path.doubts])
+        self.changed.emit()
 
 
 def _setting(scene: Scene) -> tuple:
     """All that a planned path depends on."""
-    options = scene.self_collision, scene.srdf, scene.ignore, scene.padding
-    return scene.robot, scene.task, scene.obstacles, scene.checks_collisions, options
-
-
-def _follow(
-    scene: Scene, targets: Array, max_joint_step: float, progress: Callable[[int, int], None]
-) -> sm.JointPath:
-    return sm.follow(
-        scene.robot.load(),
-        targets,
-        task=scene.task,
-        max_joint_step=max_joint_step,
-        constraint=scene.cell(),
-        sweep=scene.sweep,
-        progress=progress,
-    )
+    way = replace(scene.path, acceleration=None, tool_speed=None)
+    cell = scene.obstacles, scene.self_collision, scene.srdf, scene.ignore, scene.padding
+    return way, scene.robot, scene.task, scene.sweep, scene.checks_collisions, cell

@@ -1,5 +1,6 @@
 """Where the arm is, and its playback."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,16 +35,25 @@ class Tour:
     q: Array
     targets: Array | None = None  # of a path: one for each posture, and any that were not reached
     times: Array | None = None  # of a trajectory, which is then played by the clock
+    breaks: Sequence[int] = ()  # the rows at which a new part begins
 
     @property
     def blocked(self) -> bool:
         return self.targets is not None and len(self.targets) > len(self.q)
+
+    @property
+    def troubled(self) -> bool:
+        return self.blocked or bool(self.breaks)
 
     @cached_property
     def s(self) -> Array:
         if self.times is not None:
             return self.times
         return np.concatenate([[0], np.linalg.norm(np.diff(self.q, axis=0), axis=1).cumsum()])
+
+    def parts(self, rows: Array) -> list[Array]:
+        """`rows`, one for each posture, cut at the breaks."""
+        return np.split(rows, self.breaks)
 
     def at(self, s: float) -> Array:
         return np.array([np.interp(s, self.s, joint) for joint in self.q.T])

@@ -13,6 +13,7 @@ from selfmotion_sandbox.presentation.polylines import allowed_arcs
 from selfmotion_sandbox.presentation.wording import blockage
 
 CROSSING_HINT = "Components cross at each ✕. Click one to switch component there."
+WAYPOINT_HINT = "Move the target, and add the next waypoint."
 GHOST_HINT = "The ghosts are the other IK solutions. Click one to go to it."
 
 
@@ -39,7 +40,7 @@ def _plain_remark(session: Session) -> Notice | None:
 
 def _on_the_tour(session: Session) -> Notice | None:
     tour = session.player.tour
-    return Notice(tour.summary, "warning" if tour.blocked else "plain") if tour else None
+    return Notice(tour.summary, "warning" if tour.troubled else "plain") if tour else None
 
 
 def _on_the_result(session: Session) -> Notice | None:
@@ -52,6 +53,8 @@ def _on_the_result(session: Session) -> Notice | None:
     if not any(map(allowed_arcs, manifold.components)):
         cause = blockage(manifold).partition(" If they may")[0]
         return Notice(f"Every posture within the joint limits collides. {cause}", "warning")
+    if len(session.solution.scene.path.waypoints) == 1:
+        return Notice(WAYPOINT_HINT)
     if any(len(point.s) > 1 for point in manifold.singular_points):
         return Notice(CROSSING_HINT)
     if manifold.status == "regular" and session.other_solutions():

@@ -12,13 +12,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from selfmotion import SelfMotionError
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.document import Document
+from selfmotion_sandbox.app.state.items import TARGET, Item
 from selfmotion_sandbox.app.state.player import Player
 from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.app.state.solution import Solution, Solver
 from selfmotion_sandbox.app.state.worker import Worker
 from selfmotion_sandbox.scene import Scene
 
-Kind: TypeAlias = Literal["open", "edit", "live"]
+Kind: TypeAlias = Literal["open", "edit", "drag", "tour"]
 
 # Once nothing has changed for this long, slower checks may start.
 SETTLE_MILLISECONDS = 300
@@ -50,6 +51,7 @@ class Session(QObject):
     settled = Signal()
     noticed = Signal()  # the notice, the missed target or the drift
     restyled = Signal()
+    reselected = Signal()
     saved = Signal()
     set_aside = Signal()  # unsaved work has made way for another scene
 
@@ -57,6 +59,7 @@ class Session(QObject):
         super().__init__()
         self.options = options or Options()
         self.player, self.document = Player(), Document()
+        self.selected = TARGET  # what has the handles in the view
         self.autoplay = True  # whether a scene or a planned motion starts moving by itself
         self.worker = Worker()  # for everything that uses the solver's PyBullet world
         self.background = Worker()  # for long jobs, which must not hold up a drag
@@ -68,6 +71,7 @@ class Session(QObject):
         self._solver = Solver()
         self._wanted: Scene | None = None
         self._holds_best = False
+        self._refined: Solution | None = None  # the last whose put-off search was begun
         self._past: list[Scene] = []
         self._future: list[Scene] = []
         self._settling = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
@@ -136,7 +140,7 @@ class Session(QObject):
     def note_saved(self, scene: Scene, file: Path) -> None:
         assert self.solution
         self.document.save(scene, file)
-        self.document.show(self.solution.scene)
+        self.document.show(scene if self.player.tour else self.solution.scene)
         self.saved.emit()
 
     def edit(self, change: Callable[[Scene], Scene], live: bool = False) -> None:
@@ -150,13 +154,24 @@ class Session(QObject):
             return
         self.player.end_tour()
         if scene != self._wanted:
-            self._request(scene, "live" if live else "edit", remember=not self.player.held)
+            # An example's words describe it only as it came.
+            scene = replace(scene, title="", description="")
+            self._request(scene, "drag" if live else "edit", remember=not self.player.held)
             self.player.held = live
 
     def accompany(self, q: Array) -> None:
         """Bring the target along with a tour that has moved the tool to where `q` puts it."""
         if not self.player.waiting and (scene := self.scene.at_posture(q)) != self.scene:
-            self._request(scene, "live", remember=False)
+            self._request(scene, "tour", remember=False)
+
+    def select(self, item: Item) -> None:
+        self.selected = item
+        self.reselected.emit()
+
+    def remove(self, item: Item) -> None:
+        if self._wanted and item.is_in(self._wanted):
+            self.edit(item.removed_from)
+            self.select(TARGET)
 
     def release(self) -> None:
         self.player.held = self.missed = False
@@ -192,21 +207,20 @@ class Session(QObject):
             worker.close()
 
     def _revisit(self, source: list[Scene], sink: list[Scene]) -> None:
-        if not self.solution or self.worker.has("solve"):
+        if not self.solution or (self.worker.has("solve") and not self.player.tour):
             return
         while source and source[-1] == self.scene:  # left by a change that was refused
             source.pop()
         if source:
             sink.append(self.scene)
-            self._wanted = scene = source.pop()
+            scene = source.pop()
             self.player.waiting = scene.robot.source != self.solution.scene.robot.source
             self.player.end_tour()
-            self._submit(lambda: scene, "open" if self.player.waiting else "edit", remember=False)
+            self._request(scene, "open" if self.player.waiting else "edit", remember=False)
 
     def _request(self, scene: Scene, kind: Kind, remember: bool) -> None:
-        # An example's words describe it only as it came.
-        self._wanted = wanted = replace(scene, title="", description="")
-        self._submit(lambda: wanted, kind, remember)
+        self._wanted = scene
+        self._submit(lambda: scene, kind, remember)
 
     def _submit(
         self, make: Callable[[], Scene], kind: Kind, remember: bool, file: Path | None = None
@@ -219,7 +233,7 @@ class Session(QObject):
         self.worker.cancel("drift")
         self.worker.submit(
             "solve",
-            lambda: self._solver.solve(make(), kind == "live", shown_robot),
+            lambda: self._solver.solve(make(), kind in ("drag", "tour"), shown_robot),
             lambda solution: self._accept(solution, kind, file),
             self._refuse,
         )
@@ -235,11 +249,12 @@ class Session(QObject):
         if earlier and earlier.manifold.robot.joint_names != solution.manifold.robot.joint_names:
             earlier = None
         if earlier is None:
-            self.player.tour, self.player.waiting = None, False
+            self.player.tour, self.player.waiting, self.selected = None, False, TARGET
         self.solution = solution = self._continued(solution, earlier) if earlier else solution
         if not self.worker.has("solve"):
             self._wanted = solution.scene
-        self.document.show(solution.scene)
+        if earlier is None or _is_work(earlier.scene, solution.scene, kind):
+            self.document.show(solution.scene)
         self.notice, self.missed, self.drift = None, False, None
         self.player.load(solution.manifold, self._posture_for(solution, earlier))
         if earlier is None:
@@ -296,7 +311,8 @@ class Session(QObject):
     def _settle(self) -> None:
         if self.worker.has("solve"):
             return
-        if self.solution and self.solution.owes_best:
+        if self.solution and self.solution.owes_best and self.solution is not self._refined:
+            self._refined = self.solution  # if the search fails, asking again would never end
             self._request(self.scene, "edit", remember=False)
         elif self.solution and self.drift is None:
             outcome = self.solution.outcome
@@ -306,6 +322,11 @@ class Session(QObject):
     def _show_drift(self, drift: float) -> None:
         self.drift = drift
         self.noticed.emit()
+
+
+def _is_work(before: Scene, after: Scene, kind: Kind) -> bool:
+    """A target that only goes along with a tour is nothing to save."""
+    return before != (replace(after, q=before.q, target=before.target) if kind == "tour" else after)
 
 
 def _at_best(solution: Solution, q: Array) -> bool:

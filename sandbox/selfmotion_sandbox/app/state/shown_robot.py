@@ -56,12 +56,17 @@ def out_of_range(robot: Robot, q: Array) -> NDArray[np.bool_]:
     return np.where(robot.revolute, no_turn_fits, (q < lower) | (q > upper))
 
 
-def obstacle_solid(obstacle: Obstacle) -> Solid:
-    """The obstacle's shape, about its position."""
-    return _solid_at_origin(replace(obstacle, position=(0, 0, 0)))
+def at_origin(obstacle: Obstacle) -> Obstacle:
+    """Its shape alone, which stays the same as it is moved and turned."""
+    return Obstacle(obstacle.kind, size=obstacle.size, path=obstacle.path)
+
+
+def obstacle_solid(obstacle: Obstacle) -> tuple[Solid, Array]:
+    """The obstacle's shape, and its 4x4 pose."""
+    return _solid(at_origin(obstacle)), obstacle.shape.origin
 
 
 @lru_cache(maxsize=32)
-def _solid_at_origin(obstacle: Obstacle) -> Solid:
+def _solid(obstacle: Obstacle) -> Solid:
     mesh = obstacle_mesh(obstacle)
     return shaded(mesh.vertices, mesh.faces)

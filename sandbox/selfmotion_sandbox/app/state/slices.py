@@ -15,6 +15,10 @@ def is_sliced(manifold: Manifold) -> bool:
     return manifold.dimension > 1 and manifold.sweep is not None
 
 
+def has_surfaces(manifold: Manifold) -> bool:
+    return is_sliced(manifold) and any(each.surface is not None for each in manifold.components)
+
+
 def levels(manifold: Manifold) -> list[float]:
     """The swept value of each slice, in order."""
     found = {each.level for each in manifold.components if each.level is not None}

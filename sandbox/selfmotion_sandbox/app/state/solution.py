@@ -33,6 +33,11 @@ class Solution:
         """Whether the search for the best posture was put off."""
         return self.outcome.scene.best != self.scene.best
 
+    @property
+    def has_curves(self) -> bool:
+        """With no joint to spare there are only points, unless the target is singular."""
+        return bool(self.manifold.dimension) or any(c.length for c in self.manifold.components)
+
     def colliding_links(self, q: Array) -> list[str]:
         return self.outcome.cell.colliding_links(q) if self.outcome.cell else []
 

@@ -42,3 +42,8 @@ def short_names(robot: Robot) -> tuple[str, ...]:
         for name in names
     ]
     return tuple(short if all(short) and len(set(short)) == len(short) else names)
+
+
+def short_name(robot: Robot, name: str) -> str:
+    """That of one joint. Any other name, such as a free direction's, stays as it is."""
+    return dict(zip(robot.joint_names, short_names(robot), strict=True)).get(name, name)

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from selfmotion.support.arrays import Array
+from selfmotion_sandbox.bullet import render
 
 # Half the view's shorter side, over the distance: a long lens, which distorts little.
-HALF_ANGLE_TANGENT = 0.27
+HALF_ANGLE_TANGENT = math.tan(math.radians(render.FIELD_OF_VIEW / 2))
 RADIANS_PER_PIXEL = 0.008
 MARGINS = (56, 24)  # pixels at the sides, where the target's arrows need room, and above and below
 NEAREST, FARTHEST = 1e-3, 1e5
@@ -79,6 +80,11 @@ class Camera:
     def shift(self, point: ArrayLike, pixels: ArrayLike) -> Array:
         """The move, parallel to the picture, that carries `point` by `pixels`."""
         return np.multiply(pixels, (1, -1)) @ self.axes[:2] / self.scale(point)
+
+    def for_pybullet(self) -> render.Camera:
+        """The same view, with the angles as PyBullet counts them."""
+        (x, y, z), yaw = self.centre, math.degrees(self.yaw) + 90
+        return render.Camera(yaw, -math.degrees(self.pitch), self.distance, (x, y, z))
 
     def orbited(self, pixels: Array) -> "Camera":
         if self.flat:

@@ -1,4 +1,4 @@
-"""What lies behind the arm: the sky, the floor's grid and the arm's shadow."""
+"""What lies behind the arm: the sky, the floor's grid, the world's axes and the arm's shadow."""
 
 import math
 
@@ -8,12 +8,21 @@ from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_PEN, pen, polygon, smooth_painter
+from selfmotion_sandbox.app.drawing import (
+    NO_PEN,
+    draw_arrow,
+    label,
+    pen,
+    polygon,
+    smooth_painter,
+    square,
+)
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR
 from selfmotion_sandbox.app.view.camera import Camera
 
 # The grid fades out in this many rings.
 RINGS = 8
+AXIS_SHARE = 0.3  # the length of the world's axes, as a share of the robot's size
 # The shadow is drawn this many times too small, and scaling it up blurs it.
 SHADOW_BLUR = 9
 
@@ -61,6 +70,22 @@ def draw_grid(painter: QPainter, camera: Camera, size: float, solid_at: float | 
     for ring in range(RINGS):
         painter.setPen(pen(theme.see_through(colour, strength * (1 - ring / RINGS))))
         painter.drawLines([QLineF(*line) for line in pixels[in_front & (rings == ring)].tolist()])
+
+
+def draw_axes(painter: QPainter, camera: Camera, size: float) -> None:
+    """The world's axes from its origin, each with its name. One seen end on is left out."""
+    ends = np.vstack([np.zeros(3), AXIS_SHARE * size * np.eye(3)])
+    if (camera.depth(ends) < camera.distance / 20).any():
+        return
+    origin, *tips = camera.pixels(ends)
+    painter.setFont(theme.font(theme.SMALL))
+    for name, tip, colour, towards in zip(
+        "xyz", tips, theme.AXIS_COLOURS, camera.axes[2], strict=True
+    ):
+        if abs(towards) < 0.95 and (length := math.dist(tip, origin)) > 1:
+            draw_arrow(painter, origin, tip, theme.mixed(colour, theme.current().ground, 0.7), 1.2)
+            painter.setPen(QColor(colour))
+            label(painter, square(tip + 9 * (tip - origin) / length, 8), name)
 
 
 def draw_shadow(painter: QPainter, camera: Camera, joints: Array, size: float) -> None:

@@ -1,119 +1,148 @@
-"""The target in the view: how it is drawn, and how a drag moves it."""
+"""The handles on the target, a waypoint or an obstacle: where they are, and what a drag does."""
 
-from typing import NamedTuple
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
-from PySide6.QtGui import QColor, QPainter
 from scipy.spatial.transform import Rotation
 
 from selfmotion import Task
+from selfmotion.geometry.obstacles import UNTURNED, Obstacle
 from selfmotion.support.arrays import TURN, Array
-from selfmotion_sandbox.app import theme
-from selfmotion_sandbox.app.drawing import NO_BRUSH, NO_PEN, dot, pen, point, polygon
 from selfmotion_sandbox.app.view.camera import RADIANS_PER_PIXEL, Camera
-from selfmotion_sandbox.presentation.palette import WARNING
+from selfmotion_sandbox.app.view.outlines import line_gap
 
-ARROW_PIXELS, GRIP_PIXELS = 58, 13
-# An arrow that looks shorter than this points nearly at the viewer, and would drag wildly.
-SHORTEST_ARROW = 18
-FREE_COLOUR = "#a855f7"
-CENTRE = -1
+ARROW_PIXELS, CENTRE_PIXELS, REACH_PIXELS = 58, 13, 8
+RING = 1.25  # its radius, in arrows
+# An arrow or a ring that looks shorter or thinner than this share of itself would drag wildly.
+LEAST_SHARE = 0.3
+NEAREST_GRIP = 24  # pixels from the centre, however thin the obstacle is
+SMALLEST_SIZE = 0.001
+# For each number in an obstacle's size, where its grip is for each metre of it. They are on the
+# far side from the arrows.
+ROUND = np.array([(-1, 0, 0), (0, 0, -0.5)])
+GRIPS = {"box": -np.eye(3) / 2, "cylinder": ROUND, "capsule": ROUND}
 
 
-class Gizmo(NamedTuple):
-    """A handle is `CENTRE`, or the number of an axis."""
+class Handle(NamedTuple):
+    kind: Literal["centre", "grip", "arrow", "ring"]
+    number: int = 0
 
-    target: Array
-    task: Task
+
+CENTRE = Handle("centre")
+
+
+@dataclass(frozen=True, eq=False)
+class Gizmo:
+    """Arrows slide it along `axes`, rings turn it about them, and `grips` change its `size`."""
+
     camera: Camera
+    pose: Array
+    axes: Array  # rows; an axis that it cannot slide along is all zeros
+    turns: bool
+    size: tuple[float, ...] = ()
+    grips: Array = field(default_factory=lambda: np.empty((0, 3)))
+
+    @classmethod
+    def on_target(cls, camera: Camera, pose: Array, task: Task) -> "Gizmo":
+        """With the target's own axes if its orientation counts, or else the world's."""
+        turns = task.space == "pose"
+        return cls(camera, pose, pose[:3, :3].T if turns else np.eye(3)[: task.size], turns)
+
+    @classmethod
+    def on_obstacle(cls, camera: Camera, obstacle: Obstacle) -> "Gizmo":
+        pose, kind = obstacle.shape.origin, obstacle.kind
+        grips = GRIPS.get(kind, np.empty((0, 3))) @ pose[:3, :3].T
+        axes = np.diag([0.0, 0, 1]) if kind == "floor" else np.eye(3)
+        grips = -camera.axes[:1] if kind == "sphere" else grips
+        return cls(camera, pose, axes, kind not in UNTURNED, obstacle.size, grips)
 
     @property
     def position(self) -> Array:
-        return self.target[:3, 3]
+        return self.pose[:3, 3]
 
-    @property
-    def axes(self) -> Array:
-        """Rows: the target's own axes if its orientation counts, or else the world's."""
-        if self.task.space == "pose":
-            return self.target[:3, :3].T
-        return np.eye(3)[: self.task.size]
+    @cached_property
+    def centre(self) -> Array:
+        return self.camera.pixels(self.position)
 
-    def handle_at(self, pixel: Array) -> int | None:
-        centre = self.camera.pixels(self.position)
-        if np.linalg.norm(pixel - centre) <= GRIP_PIXELS:
+    @cached_property
+    def lines(self) -> dict[Handle, Array]:
+        """The pixels of each handle that can be dragged from here, but for the centre."""
+        lines, towards = {}, self.camera.axes[2]
+        for number, axis in enumerate(self.axes):
+            if np.linalg.norm(arrow := self.offsets(axis)) >= LEAST_SHARE * ARROW_PIXELS:
+                lines[Handle("arrow", number)] = self.centre + np.outer((0, 1), arrow)
+            if self.turns and abs(axis @ towards) >= LEAST_SHARE / 2:
+                lines[Handle("ring", number)] = self.centre + self.offsets(self._ring(number))
+        for number, (grip, size) in enumerate(zip(self.grips, self.size, strict=False)):
+            if np.linalg.norm(np.cross(grip, towards)) >= LEAST_SHARE * np.linalg.norm(grip):
+                away = self.camera.pixels(self.position + size * grip) - self.centre
+                away *= max(1, NEAREST_GRIP / max(math.hypot(*away), 1e-9))
+                lines[Handle("grip", number)] = self.centre + np.array([away, away])
+        return lines
+
+    def offsets(self, directions: Array) -> Array:
+        """Where one arrow's length in each direction ends, in pixels from the centre."""
+        return self.camera.pixels(self.position + self._arrow_length * directions) - self.centre
+
+    def is_near(self, pixel: Array) -> bool:
+        return math.dist(pixel, self.centre) <= RING * ARROW_PIXELS + 2 * REACH_PIXELS
+
+    def handle_at(self, pixel: Array) -> Handle | None:
+        if math.dist(pixel, self.centre) <= CENTRE_PIXELS:
             return CENTRE
-        gaps = {}
-        for index, arrow in enumerate(self._offsets(self.axes)):
-            if np.linalg.norm(arrow) >= SHORTEST_ARROW:
-                along = np.clip((pixel - centre) @ arrow / (arrow @ arrow), 0, 1)
-                gaps[index] = np.linalg.norm(pixel - centre - along * arrow)
-        nearest = min(gaps, key=gaps.__getitem__, default=None)
-        return nearest if nearest is not None and gaps[nearest] <= GRIP_PIXELS * 0.7 else None
+        gaps = {handle: line_gap(line, pixel) for handle, line in self.lines.items()}
+        within = [handle for handle, gap in gaps.items() if gap <= REACH_PIXELS]
+        order = ("grip", "arrow", "ring")  # the smallest first, or it could not be had
+        return min(within, key=lambda each: (order.index(each.kind), gaps[each]), default=None)
 
-    def dragged(self, handle: int, pixels: Array, turning: bool) -> Array:
-        """The target after a drag of `handle` by `pixels`."""
-        target = self.target.copy()
-        if turning and self.task.space == "pose":
-            roll = pixels[::-1] @ self.camera.axes[:2]
-            turn = roll if handle == CENTRE else self.axes[handle] * (pixels[0] - pixels[1])
-            target[:3, :3] = (
-                Rotation.from_rotvec(turn * RADIANS_PER_PIXEL).as_matrix() @ target[:3, :3]
+    def dragged(self, handle: Handle, start: Array, end: Array, turning: bool = False) -> "Gizmo":
+        """After a drag between two pixels. With `turning`, the centre and the arrows turn it."""
+        pose, size, pixels, number = self.pose.copy(), list(self.size), end - start, handle.number
+        if handle.kind == "grip":
+            size[number] = max(
+                round(size[number] + self._along(self.grips[number], pixels), 4), SMALLEST_SIZE
             )
+        elif handle.kind == "ring" or (turning and self.turns):
+            turn = Rotation.from_rotvec(self._turn(handle, start, end)).as_matrix()
+            pose[:3, :3] = turn @ pose[:3, :3]
         elif handle == CENTRE:
-            target[:3, 3] += self.camera.shift(self.position, pixels)
+            pose[:3, 3] += self.camera.shift(self.position, pixels)
         else:
-            arrow = self._offsets(self.axes[handle])
-            target[:3, 3] += (
-                self.axes[handle] * self._arrow_length * (pixels @ arrow) / (arrow @ arrow)
-            )
-        return target
+            pose[:3, 3] += self.axes[number] * self._along(self.axes[number], pixels)
+        return replace(self, pose=pose, size=tuple(size))
 
-    def draw(self, painter: QPainter, hot: int | None, missed: bool = False) -> None:
-        look, centre = theme.current(), self.camera.pixels(self.position)
-        self._draw_freedom(painter, centre)
-        for index, arrow in enumerate(self._offsets(self.axes)):
-            colour = WARNING if missed else theme.AXIS_COLOURS[index]
-            _draw_arrow(painter, centre, centre + arrow, colour, 4 if hot == index else 2.4)
-        colour = WARNING if missed else look.accent
-        halo = theme.see_through(colour, 0.45 if hot == CENTRE else 0.22)
-        dot(painter, point(centre), GRIP_PIXELS, halo, NO_PEN)
-        dot(painter, point(centre), 5.5, colour, pen("white", 1.8))
-
-    def _draw_freedom(self, painter: QPainter, centre: Array) -> None:
-        """A dashed line that the tool may slide along, and a ring round its free axis."""
-        if self.task.direction is None:
-            return
-        frame = self.target[:3, :3] if self.task.frame == "tool" else np.eye(3)
-        slide, turn = self.task.direction.reshape(2, 3) @ frame.T
-        painter.setPen(pen(FREE_COLOUR, 1.8, dashed=True))
-        painter.setBrush(NO_BRUSH)
-        for direction, reach in ((slide, 7.0), (turn, 1.7)):
-            if direction.any():
-                ends = np.outer((-reach, reach), direction / np.linalg.norm(direction))
-                painter.drawPolyline(polygon(centre + self._offsets(ends)))
-        if turn.any():
-            angles = np.linspace(0, 0.9 * TURN, 36)
-            ring = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.svd([turn])[2][1:]
-            pixels = centre + self._offsets(0.7 * ring)
-            painter.setPen(pen(FREE_COLOUR, 2))
-            painter.drawPolyline(polygon(pixels))
-            _draw_arrow(painter, pixels[-3], pixels[-1], FREE_COLOUR, 2)
-
-    @property
+    @cached_property
     def _arrow_length(self) -> float:
         return ARROW_PIXELS / float(self.camera.scale(self.position))
 
-    def _offsets(self, directions: Array) -> Array:
-        """Where one arrow's length in each direction ends, in pixels from the centre."""
-        tips = self.position + self._arrow_length * directions
-        return self.camera.pixels(tips) - self.camera.pixels(self.position)
+    def _along(self, direction: Array, pixels: Array) -> float:
+        """How many times `direction` a point must move to keep up with the pointer."""
+        seen = self.offsets(direction)
+        return float(self._arrow_length * (pixels @ seen) / (seen @ seen))
 
+    def _plane(self, number: int) -> Array:
+        """The other two axes, in the order that turns right-handed about this one."""
+        return self.axes[[(number + 1) % 3, (number + 2) % 3]]
 
-def _draw_arrow(painter: QPainter, tail: Array, tip: Array, colour: str, width: float) -> None:
-    along = (tip - tail) / max(float(np.linalg.norm(tip - tail)), 1e-9) * (width + 7)
-    across = 0.45 * along[::-1] * (1, -1)
-    painter.setPen(pen(colour, width))
-    painter.drawLine(point(tail), point(tip - along / 2))
-    painter.setPen(NO_PEN)
-    painter.setBrush(QColor(colour))
-    painter.drawPolygon(polygon([tip, tip - along + across, tip - along - across]))
+    def _ring(self, number: int) -> Array:
+        """The half that faces the viewer, and more of it as it is seen from nearer its axis."""
+        plane = self._plane(number)
+        x, y = plane @ self.camera.axes[2]
+        half = TURN / 2 if math.hypot(x, y) < 0.5 else TURN / 4
+        angles = math.atan2(y, x) + np.linspace(-half, half, 49)
+        return RING * np.column_stack([np.cos(angles), np.sin(angles)]) @ plane
+
+    def _turn(self, handle: Handle, start: Array, end: Array) -> Array:
+        """As a rotation vector. A ring follows the pointer round."""
+        across, down = (end - start) * RADIANS_PER_PIXEL
+        if handle == CENTRE:
+            return np.array([down, across]) @ self.camera.axes[:2]
+        if handle.kind == "arrow":
+            return self.axes[handle.number] * (across - down)
+        plane = self._plane(handle.number)
+        seen = (self.offsets(RING * plane) - self.offsets(-RING * plane)).T
+        x, y = np.linalg.lstsq(seen, np.transpose([start, end] - self.centre), rcond=None)[0]
+        return self.axes[handle.number] * np.diff(np.arctan2(y, x))

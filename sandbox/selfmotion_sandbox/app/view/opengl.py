@@ -161,9 +161,7 @@ def _pieces(subject: Subject) -> Iterator[Piece]:
             )
     for obstacle in subject.obstacles:
         if obstacle.kind != "floor":
-            pose = np.eye(4)
-            pose[:3, 3] = obstacle.position
-            yield Piece(obstacle_solid(obstacle), pose, _channels(OBSTACLE_COLOUR, 0.62))
+            yield Piece(*obstacle_solid(obstacle), _channels(OBSTACLE_COLOUR, 0.62))
 
 
 def _channels(name: str, opacity: float) -> tuple[float, ...]:

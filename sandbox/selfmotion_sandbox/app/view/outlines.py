@@ -20,7 +20,8 @@ def skeleton(world: World, q: Array) -> Array:
 
 def obstacle_outline(obstacle: Obstacle, camera: Camera) -> Array:
     """The pixels of the convex outline of any obstacle but the floor."""
-    pixels = camera.pixels(obstacle_solid(obstacle).vertices + obstacle.position)
+    solid, pose = obstacle_solid(obstacle)
+    pixels = camera.pixels(solid.vertices @ pose[:3, :3].T + pose[:3, 3])
     return pixels[ConvexHull(pixels, qhull_options="QJ").vertices]
 
 

@@ -1,39 +1,34 @@
-"""Painting the view: the floor, the ghosts, the arm and a planned path, back to front."""
+"""Painting the view: the floor, the ghosts, the arm and the obstacles, back to front."""
 
 from collections.abc import Sequence
 
-import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
-from selfmotion.support.transforms import from_xyz_rpy
 from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.drawing import (
-    NO_BRUSH,
     Remembered,
     blank_image,
     component_colour,
-    dot,
-    pen,
-    point,
-    polygon,
     smooth_painter,
 )
+from selfmotion_sandbox.app.state.nearest import Nearest, nearest_pair
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
 from selfmotion_sandbox.app.view.artist import Artist, Subject
 from selfmotion_sandbox.app.view.camera import Camera
-from selfmotion_sandbox.app.view.floor import draw_grid, draw_shadow, draw_sky
+from selfmotion_sandbox.app.view.floor import draw_axes, draw_grid, draw_shadow, draw_sky
+from selfmotion_sandbox.app.view.gap_line import GapLine
 from selfmotion_sandbox.app.view.opengl import NoOpenGL, OpenGLArtist
 from selfmotion_sandbox.app.view.outlines import skeleton, spread
+from selfmotion_sandbox.app.view.overlays import draw_gap, draw_tool
 from selfmotion_sandbox.app.view.planar import PlanarArtist
 from selfmotion_sandbox.app.view.software import SoftwareArtist
 from selfmotion_sandbox.app.view.trails import draw_trails
-from selfmotion_sandbox.presentation.palette import WARNING
 
 # In a drag, where they are redrawn for every frame, there are fewer ghosts.
 GHOSTS, HURRIED_GHOSTS = 12, 3
@@ -63,11 +58,14 @@ class Picture:
         self._session, self._widget = session, widget
         self.spatial_artist = best_artist()
         self._floors, self._backdrops = Remembered(self._floor), Remembered(self._backdrop)
+        self.gap_ends: Array | None = None  # of the nearest pair's line, as last drawn
+        self._nearest: Nearest | None = None
+        self._gap_line: GapLine | None = None
 
     def paint(
-        self, painter: QPainter, camera: Camera, hurried: bool, carried: dict[int, Obstacle]
+        self, painter: QPainter, camera: Camera, hurried: bool, obstacles: Sequence[Obstacle]
     ) -> None:
-        """`carried` are obstacles, by index, that have moved since the last solve."""
+        """The `obstacles` may have been dragged on since the last solve."""
         solution, player = self._session.solution, self._session.player
         if solution is None:
             painter.fillRect(self._widget.rect(), QColor(theme.current().window))
@@ -82,13 +80,23 @@ class Picture:
         q, size = player.posture, solution.manifold.robot.size
         if not camera.flat:
             draw_shadow(painter, camera, skeleton(solution.shown_robot.world, q), size)
-        obstacles = [carried.get(i, each) for i, each in enumerate(solution.scene.obstacles)]
         subject = Subject(solution.shown_robot, q, marked_links(solution, q), obstacles, hurried)
         painter.drawImage(QRectF(0, 0, *camera.size), self._draw(subject, camera))
-        if (tcp := solution.scene.robot.tcp) and not camera.flat:
-            _draw_tool(painter, camera, solution.shown_robot.world.tool_pose(q), tcp)
-        if player.tour and player.tour.targets is not None:
-            _draw_path(painter, camera.pixels(player.tour.targets[:, :3, 3]), len(player.tour.q))
+        if (tcp := solution.scene.robot.tcp) and not (camera.flat or solution.scene.robot.attach):
+            draw_tool(painter, camera, solution.shown_robot.world.tool_pose(q), tcp)
+        self._draw_gap(painter, camera, solution)
+
+    def _draw_gap(self, painter: QPainter, camera: Camera, solution: Solution) -> None:
+        cell, world = solution.outcome.cell, solution.shown_robot.world
+        q = self._session.player.posture
+        self._nearest = nearest_pair(cell, q, self._nearest) if cell else None
+        self.gap_ends = None
+        if self._nearest:
+            if not (self._gap_line and self._gap_line.world is world):
+                self._gap_line = GapLine(world)
+            self.gap_ends = self._gap_line.ends(self._nearest.pair, solution.scene.obstacles, q)
+            if self.gap_ends is not None:
+                draw_gap(painter, camera.pixels(self.gap_ends), self._nearest)
 
     def _draw(self, subject: Subject, camera: Camera) -> QImage:
         artist = PlanarArtist() if camera.flat else self.spatial_artist
@@ -99,6 +107,7 @@ class Picture:
         with smooth_painter(image) as painter:
             draw_sky(painter, camera)
             draw_grid(painter, camera, size, solid_at)
+            draw_axes(painter, camera, size)
         return image
 
     def _backdrop(
@@ -138,31 +147,3 @@ class Picture:
         # Along a curve ghosts pile up. A lone solution must show by itself, to be clicked.
         painter.setOpacity((0.26 if solution.manifold.dimension else 0.45) if usable else 0.12)
         painter.drawImage(QRectF(0, 0, *camera.size), ghost)
-
-
-def _draw_tool(painter: QPainter, camera: Camera, tool: Array, tcp: Sequence[float]) -> None:
-    """A rod from the tip link to the tool point, which no mesh shows."""
-    flange = tool @ np.linalg.inv(from_xyz_rpy(np.array(tcp[:3]), np.array(tcp[3:] or (0.0,) * 3)))
-    rod = polygon(camera.pixels([flange[:3, 3], tool[:3, 3]]))
-    for colour, width in ((theme.current().card, 7), (theme.current().text, 4)):
-        painter.setPen(pen(colour, width))
-        painter.drawPolyline(rod)
-
-
-def draw_waypoints(painter: QPainter, pixels: Array) -> None:
-    look = theme.current()
-    painter.setPen(pen(look.accent, 1.2, dashed=True))
-    painter.drawPolyline(polygon(pixels))
-    for pixel in pixels:
-        dot(painter, point(pixel), 4, look.card, pen(look.accent, 2))
-
-
-def _draw_path(painter: QPainter, pixels: Array, reached: int) -> None:
-    """The targets of a path. Those past a block are red."""
-    painter.setBrush(NO_BRUSH)
-    painter.setPen(pen(theme.current().accent, 2))
-    painter.drawPolyline(polygon(pixels[:reached]))
-    if reached < len(pixels):
-        painter.setPen(pen(WARNING, 2, dashed=True))
-        painter.drawPolyline(polygon(pixels[reached - 1 :]))
-        dot(painter, point(pixels[reached]), 4, WARNING, pen("white", 1.2))

@@ -1,32 +1,35 @@
 """The view of the robot, and what the mouse does in it."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
-from selfmotion_sandbox.app.drawing import pixel_of, point, polygon, smooth_painter, wheel_zoom
-from selfmotion_sandbox.app.state.edits import with_obstacle
+from selfmotion_sandbox.app.drawing import pixel_of, smooth_painter, wheel_zoom
+from selfmotion_sandbox.app.state.items import TARGET, pose_of
+from selfmotion_sandbox.app.state.planner import Planner
 from selfmotion_sandbox.app.state.session import SETTLE_MILLISECONDS, Session
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.app.view.floor import draw_haze
 from selfmotion_sandbox.app.view.gizmo import Gizmo
+from selfmotion_sandbox.app.view.movables import Grab, Movables
 from selfmotion_sandbox.app.view.outlines import (
     extremes,
     line_gap,
-    obstacle_outline,
     skeleton,
     spread,
 )
+from selfmotion_sandbox.app.view.overlays import draw_path, draw_unplanned
 from selfmotion_sandbox.app.view.picture import Picture
+from selfmotion_sandbox.scene import Scene
 
-# What a drag does, given how far the mouse has come since the press.
+# What a drag does, given the pixel that the mouse has come to.
 Drag = Callable[[Array], None]
 
 PREVIEW_MILLISECONDS = 50
@@ -36,17 +39,17 @@ VIEWS = {"Front": (0.0, 0.0), "Side": (-np.pi / 2, 0.0), "Top": (-np.pi / 2, np.
 
 
 class Viewport(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, planner: Planner) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._planner = session, planner
         self.camera = Camera()
         self.picture = Picture(session, self)
         self._drag: Drag | None = None
-        self._pressed_at = np.zeros(2)
-        self._hot: int | None = None
+        self._pressed_at, self._dragged = np.zeros(2), False
+        self._grab: Grab | None = None  # what the pointer is over, or is dragging
+        self._near = False  # whether it is near the selected item
         # What is dragged follows the pointer at once, however long its solve takes.
-        self._aim: Array | None = None
-        self._carried: dict[int, Obstacle] = {}
+        self._ahead: Scene | None = None
         self._framed: Array | None = None  # what to keep in view, until the user moves the camera
         self._fit_due = False
         self._looking = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
@@ -61,16 +64,32 @@ class Viewport(QWidget):
         self.setAccessibleName("The robot")
         session.opened.connect(self.reset_camera)
         session.noticed.connect(self._put_down)
-        for signal in (session.player.moved, session.restyled, session.settled):
+        for signal in (
+            session.player.moved,
+            session.restyled,
+            session.settled,
+            session.reselected,
+            planner.changed,
+        ):
             signal.connect(self.update)
 
     @property
-    def gizmo(self) -> Gizmo | None:
-        solution = self._session.solution
+    def movables(self) -> Movables | None:
+        solution, selected = self._session.solution, self._session.selected
         if solution is None:
             return None
-        target = solution.manifold.target if self._aim is None else self._aim
-        return Gizmo(target, solution.manifold.task, self.camera)
+        return Movables(self._ahead or solution.scene, solution.manifold, self.camera, selected)
+
+    @property
+    def gizmo(self) -> Gizmo | None:
+        """That of the selected item."""
+        movables = self.movables
+        return movables.gizmo(movables.selected) if movables else None
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether the camera still frames the robot by itself."""
+        return self._framed is not None
 
     def reset_camera(self) -> None:
         """Show the whole robot, wherever playback takes it."""
@@ -94,9 +113,18 @@ class Viewport(QWidget):
             self.camera, self._fit_due = self.camera.fitted(self._framed, *self.clear_rows()), False
         with smooth_painter(self) as painter:
             hurried = self._session.hurried or self._looking.isActive()
-            self.picture.paint(painter, self.camera, hurried, self._carried)
-            if gizmo := self.gizmo:
-                gizmo.draw(painter, self._hot, missed=self._session.missed)
+            movables = self.movables
+            self.picture.paint(
+                painter, self.camera, hurried, movables.scene.obstacles if movables else ()
+            )
+            if movables:
+                if self._planner.tour:
+                    draw_path(painter, self.camera, self._planner.tour)
+                else:
+                    draw_unplanned(painter, movables.waypoints)
+                tour = self._session.player.tour
+                led = tour is not None and tour.targets is not None
+                movables.draw(painter, self._grab, self._near, self._session.missed, led)
             draw_haze(painter, self.camera, self.clear_rows()[0])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -106,37 +134,63 @@ class Viewport(QWidget):
         self._look(self.camera.zoomed(wheel_zoom(event)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed_at = pixel = pixel_of(event)
+        self._pressed_at = start = pixel_of(event)
         left = event.button() == Qt.MouseButton.LeftButton
         shift = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-        move = self.camera.orbited if left and not shift else self.camera.panned
-        grabbed = self._grab(pixel, turning=shift) if left else None
-        self._drag = grabbed or (lambda pixels: self._look(move(pixels)))
+        movables = self.movables
+        self._grab = movables.grab_at(start) if movables and left else None
+        if movables and self._grab:
+            self._drag = partial(self._carry, self._grab, movables.gizmo(self._grab.item), shift)
+        else:
+            move = self.camera.orbited if left and not shift else self.camera.panned
+            self._drag = lambda pixel: self._look(move(pixel - start))
+        self._dragged = False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pixel = pixel_of(event)
-        if self._drag:
-            self._drag(pixel - self._pressed_at)
+        if not self._drag:
+            self._hover(pixel)
             return
-        hot = self.gizmo.handle_at(pixel) if self.gizmo else None
-        movable = hot is not None or self._obstacle_at(pixel) is not None
-        shape = Qt.CursorShape
-        still = shape.ArrowCursor if self._ghost_at(pixel) is None else shape.PointingHandCursor
-        self.setCursor(shape.OpenHandCursor if movable else still)
-        if hot != self._hot:
-            self._hot = hot
-            self.update()
+        # A hand that shakes in a click must move nothing.
+        self._dragged |= math.dist(pixel, self._pressed_at) > CLICK_PIXELS
+        if self._dragged:
+            self._drag(pixel)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag, pixel = None, pixel_of(event)
+        self._drag = None
         self._session.release()
-        clicked = np.linalg.norm(pixel - self._pressed_at) <= CLICK_PIXELS
-        if (
-            clicked
-            and event.button() == Qt.MouseButton.LeftButton
-            and (ghost := self._ghost_at(pixel)) is not None
-        ):
-            self._session.player.select(ghost)
+        if not self._dragged and event.button() == Qt.MouseButton.LeftButton:
+            self._click(pixel_of(event))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if not self._drag:
+            self._grab, self._near = None, False
+            self.update()
+
+    def _hover(self, pixel: Array) -> None:
+        if not (movables := self.movables):
+            return
+        state = movables.grab_at(pixel), movables.gizmo(movables.selected).is_near(pixel)
+        shape = Qt.CursorShape
+        still = shape.ArrowCursor if self._ghost_at(pixel) is None else shape.PointingHandCursor
+        self.setCursor(shape.OpenHandCursor if state[0] else still)
+        if state != (self._grab, self._near):
+            self._grab, self._near = state
+            self.update()
+
+    def _click(self, pixel: Array) -> None:
+        """Give the handles to what is there. A second click on a waypoint gives them back."""
+        session, movables, grab = self._session, self.movables, self._grab
+        if not movables:
+            return
+        if waypoint := movables.waypoint_at(pixel):
+            again = movables.selected.kind == "waypoint" and grab == Grab(movables.selected)
+            session.select(TARGET if again else waypoint)
+            session.edit(lambda scene: scene.at_target(scene.path.waypoints[waypoint.number]))
+        elif grab != Grab(TARGET) and (ghost := self._ghost_at(pixel)) is not None:
+            session.player.select(ghost)
+        else:
+            session.select(grab.item if grab else TARGET)
 
     def _ghost_at(self, pixel: Array) -> int | None:
         """The other IK solution under `pixel`, unless the arm itself is as near."""
@@ -155,25 +209,19 @@ class Viewport(QWidget):
         self._looking.start()
         self.update()
 
-    def _grab(self, pixel: Array, turning: bool) -> Drag | None:
-        """The drag of the target or the obstacle at `pixel`, if there is one."""
-        solution, gizmo = self._session.solution, self.gizmo
-        if gizmo and (handle := gizmo.handle_at(pixel)) is not None:
-            return lambda pixels: self._carry_target(gizmo.dragged(handle, pixels, turning))
-        if solution and (index := self._obstacle_at(pixel)) is not None:
-            return partial(self._carry_obstacle, index, solution.scene.obstacles[index])
-        return None
+    def _carry(self, grab: Grab, gizmo: Gizmo, turning: bool, pixel: Array) -> None:
+        session, item = self._session, grab.item
+        if session.player.waiting or not item.is_in(session.scene):  # undone in mid-drag
+            return
+        if session.selected != item:
+            session.select(item)
+        moved = gizmo.dragged(grab.handle, self._pressed_at, pixel, turning)
 
-    def _carry_target(self, target: Array) -> None:
-        self._aim = target
-        self._session.edit(lambda scene: scene.at_target(target), live=True)
-        self._preview_soon()
+        def change(scene: Scene) -> Scene:
+            self._ahead = item.placed_in(scene, moved.pose, moved.size)
+            return self._ahead
 
-    def _carry_obstacle(self, index: int, obstacle: Obstacle, pixels: Array) -> None:
-        place = obstacle.position + self.camera.shift(obstacle.position, pixels)
-        moved = replace(obstacle, position=tuple(place.round(4)))
-        self._carried = {index: moved}
-        self._session.edit(lambda scene: with_obstacle(scene, index, moved), live=True)
+        session.edit(change, live=True)
         self._preview_soon()
 
     def _preview_soon(self) -> None:
@@ -183,30 +231,19 @@ class Viewport(QWidget):
 
     def _put_down(self) -> None:
         if self._drag is None and not self._session.worker.has("solve"):
-            self._aim, self._carried = None, {}
+            self._ahead = None
         self.update()
-
-    def _obstacle_at(self, pixel: Array) -> int | None:
-        obstacles = self._session.solution.scene.obstacles if self._session.solution else ()
-        under = [
-            (float(self.camera.depth(each.position)), index)
-            for index, each in enumerate(obstacles)
-            if each.kind != "floor"
-            and polygon(obstacle_outline(each, self.camera)).containsPoint(
-                point(pixel), Qt.FillRule.OddEvenFill
-            )
-        ]
-        return min(under)[1] if under else None
 
 
 def _subject_points(session: Session) -> Array:
-    """Points that take in the target, the obstacles, and the robot along its curve."""
+    """Points that take in all that can be dragged, and the robot along its curve."""
     assert session.solution
     manifold, player = session.solution.manifold, session.player
     every = not manifold.dimension or (manifold.robot.planar and manifold.dimension == 1)
     shown = manifold.components if every else [player.component]
     postures = np.vstack([player.posture, *(spread(each, 12) for each in shown if each)])
     places = [np.array(each.position) for each in session.solution.scene.obstacles]
+    places += [pose_of(each)[:3, 3] for each in session.solution.scene.path.waypoints]
     return np.vstack(
         [extremes(session.solution.shown_robot.world, postures), manifold.target[:3, 3], *places]
     )

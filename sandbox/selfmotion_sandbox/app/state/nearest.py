@@ -1,0 +1,35 @@
+"""The two bodies that are nearest to touching."""
+
+import math
+from typing import NamedTuple
+
+from selfmotion import Cell
+from selfmotion.geometry.obstacles import names_of
+from selfmotion.support.arrays import Array
+
+
+class Nearest(NamedTuple):
+    pair: tuple[str, ...]  # a link, and an obstacle or another link
+    gap: float  # negative if they overlap
+
+    @property
+    def reading(self) -> str:
+        return "touching" if self.gap < 0 else f"{1000 * self.gap:.1f} mm"
+
+
+def nearest_pair(cell: Cell, q: Array, last: Nearest | None = None) -> Nearest | None:
+    """A pair that collides, or else the one that `Cell.clearance` measures.
+
+    Measuring every pair would slow playback. So this stops at the first that fits, and tries the
+    `last` one first.
+    """
+    obstacles = names_of(cell.obstacles)
+    clearance = None if cell.colliding_links(q) else cell.clearance(q)
+    for index, pair in sorted(
+        enumerate(cell.pairs), key=lambda each: not last or each[1] != last.pair
+    ):
+        margin = cell.margin_of(index, q)
+        gap = margin + cell.padding * (pair[1] in obstacles)
+        if margin < 0 if clearance is None else math.isclose(gap, clearance, abs_tol=1e-7):
+            return Nearest(pair, float(gap))
+    return None

@@ -1,0 +1,97 @@
+"""The target, the waypoints and the obstacles in the view: what is under the pointer."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+
+from selfmotion import Manifold
+from selfmotion.support.arrays import Array
+from selfmotion_sandbox.app import theme
+from selfmotion_sandbox.app.drawing import point, polygon
+from selfmotion_sandbox.app.state.items import TARGET, Item, pose_of
+from selfmotion_sandbox.app.view import overlays
+from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR
+from selfmotion_sandbox.app.view.camera import Camera
+from selfmotion_sandbox.app.view.gizmo import CENTRE, Gizmo, Handle
+from selfmotion_sandbox.app.view.outlines import obstacle_outline
+from selfmotion_sandbox.presentation.palette import WARNING
+from selfmotion_sandbox.scene import Scene
+
+
+class Grab(NamedTuple):
+    item: Item
+    handle: Handle = CENTRE
+
+
+class Movables:
+    """A scene's items as a camera sees them. Only the `selected` one has handles."""
+
+    def __init__(self, scene: Scene, manifold: Manifold, camera: Camera, selected: Item) -> None:
+        self.scene, self._manifold, self._camera = scene, manifold, camera
+        self.selected = selected if selected.is_in(scene) else TARGET
+        places = [pose_of(each)[:3, 3] for each in scene.path.waypoints]
+        self.waypoints = camera.pixels(np.reshape(places, (-1, 3)))
+
+    def gizmo(self, item: Item) -> Gizmo:
+        scene, manifold = self.scene, self._manifold
+        if item.kind == "obstacle":
+            return Gizmo.on_obstacle(self._camera, scene.obstacles[item.number])
+        if item.kind == "waypoint":
+            pose = pose_of(scene.path.waypoints[item.number])
+        else:
+            pose = np.array(scene.target) if np.ndim(scene.target or ()) == 2 else manifold.target
+        return Gizmo.on_target(self._camera, pose, manifold.task)
+
+    def grab_at(self, pixel: Array) -> Grab | None:
+        """Small things come before large ones, which could be had elsewhere."""
+        handle = self.gizmo(self.selected).handle_at(pixel)
+        if handle == CENTRE:
+            return Grab(self.selected)
+        if self.gizmo(TARGET).handle_at(pixel) == CENTRE:
+            return Grab(TARGET)
+        if waypoint := self.waypoint_at(pixel):
+            return Grab(waypoint)
+        if handle:
+            return Grab(self.selected, handle)
+        obstacle = self._obstacle_at(pixel)
+        return Grab(obstacle) if obstacle else None
+
+    def waypoint_at(self, pixel: Array) -> Item | None:
+        """The last, which is drawn on top, if there are several."""
+        reach = overlays.WAYPOINT_PIXELS + 2
+        under = [n for n, each in enumerate(self.waypoints) if math.dist(each, pixel) <= reach]
+        return Item("waypoint", under[-1]) if under else None
+
+    def draw(
+        self, painter: QPainter, hot: Grab | None, near: bool, missed: bool, led: bool
+    ) -> None:
+        """Until the pointer is `near`, the target has no rings, nor arrows if a path `led` it."""
+        selected, gizmo, target = self.selected, self.gizmo(self.selected), self.gizmo(TARGET)
+        colour = WARNING if missed else theme.current().accent
+        handle = hot.handle if hot and hot.item == selected else None
+        wanted = near or selected != TARGET
+        if selected == TARGET and (near or not led):
+            overlays.draw_freedom(painter, target, self._manifold.task)
+        if wanted or not led:
+            overlays.draw_handles(painter, gizmo, handle, wanted, missed)
+        if selected.kind == "obstacle":
+            overlays.draw_centre(painter, gizmo.centre, OBSTACLE_COLOUR, handle)
+        overlays.draw_centre(
+            painter, target.centre, colour, CENTRE if hot == Grab(TARGET) else None
+        )
+        chosen = selected.number if selected.kind == "waypoint" else None
+        overlays.draw_waypoints(painter, self.waypoints, chosen)
+
+    def _obstacle_at(self, pixel: Array) -> Item | None:
+        under = [
+            (float(self._camera.depth(each.position)), number)
+            for number, each in enumerate(self.scene.obstacles)
+            if each.kind != "floor"
+            and polygon(obstacle_outline(each, self._camera)).containsPoint(
+                point(pixel), Qt.FillRule.OddEvenFill
+            )
+        ]
+        return Item("obstacle", min(under)[1]) if under else None

@@ -1,0 +1,69 @@
+"""Surfaces laid flat: the swept value against the place on each slice's curves."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from selfmotion import Manifold
+from selfmotion.curves.sweeps import sweep_of
+from selfmotion.support.arrays import Array, wrapped
+from selfmotion_sandbox.presentation.polylines import STATES, stretches
+from selfmotion_sandbox.presentation.wording import groups
+
+MOST_MAPS = 8
+COLUMNS = 360  # from −π to π
+
+
+class SurfaceMap:
+    """It has the `surfaces` that are most usable. Up is the `sweep`, and `across` is an angle."""
+
+    def __init__(self, manifold: Manifold) -> None:
+        assert manifold.sweep
+        self.manifold, self.sweep = manifold, sweep_of(manifold.problem, manifold.sweep)
+        self.across = _across(manifold)
+        every = groups(manifold)
+        ranked = sorted(every, key=lambda number: -sum(c.usable_length for c in every[number]))
+        self.surfaces = {number: every[number] for number in sorted(ranked[:MOST_MAPS])}
+        self._levels = np.unique([each.level for each in manifold.components])
+        self.span = min(self.sweep.lower, self._levels[0]), max(self.sweep.upper, self._levels[-1])
+
+    @property
+    def edges(self) -> Array:
+        """Those of the rows. Each slice fills the band that is nearer to it than to any other."""
+        widest = (self.sweep.upper - self.sweep.lower) / 24
+        halves = (np.diff(self._levels, prepend=-np.inf, append=np.inf) / 2).clip(max=widest)
+        return np.column_stack([self._levels - halves[:-1], self._levels + halves[1:]]).ravel()
+
+    def states(self, surface: int) -> NDArray[np.int_]:
+        """Each square's place in `STATES`, or -1 off the surface. Of several, the latest shows."""
+        image = np.full((2 * len(self._levels) - 1, COLUMNS), -1)
+        for curve in self.surfaces[surface]:
+            row = image[2 * np.searchsorted(self._levels, curve.level or 0.0)]
+            for part in stretches(curve):
+                along = np.unwrap(np.nan_to_num(self.along(part.q)))
+                places = np.rint((along / np.pi + 1) * COLUMNS / 2).astype(int)
+                cells = np.arange(places.min(), places.max() + 1) % COLUMNS
+                row[cells] = np.maximum(row[cells], STATES.index(part.state))
+        return image
+
+    def places(self, postures: Array) -> tuple[Array, Array]:
+        """How far across and how far up each posture is."""
+        q = np.atleast_2d(postures)
+        return self.along(q), self.sweep.levels_of(self.manifold.problem, q)
+
+    def along(self, q: Array) -> Array:
+        if self.across == "elbow":
+            return np.asarray(self.manifold.robot.elbow_angle(q))
+        return wrapped(self.manifold.problem.values(self.across, q))
+
+
+def _across(manifold: Manifold) -> str:
+    """The elbow angle if it goes round along the curves, or else the joint that turns most."""
+    robot, curves = manifold.robot, [each for each in manifold.components if len(each.s) > 1]
+    travel = sum(
+        (np.abs(np.diff(each.q, axis=0)).sum(axis=0) for each in curves), 1e-9 * robot.revolute
+    )
+    if robot.elbow:
+        swings = (np.abs(wrapped(np.diff(robot.elbow_angle(each.q)))) for each in curves)
+        if sum(map(np.nansum, swings)) > 0.5 * travel.max():
+            return "elbow"
+    return robot.joint_names[int(np.argmax(travel * robot.revolute))]
