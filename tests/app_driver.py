@@ -3,8 +3,8 @@
 import time
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QAction, QImage
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QAction, QImage, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
@@ -108,6 +108,12 @@ class Driver:
             widget, LEFT, pos=at(pixel) if pixel is not None else QPoint(8, widget.height() // 2)
         )
         self.settle()
+
+    def hover(self, widget, pixel):
+        """Not by QTest, which would move the real pointer."""
+        place, none = QPointF(at(pixel)), Qt.MouseButton.NoButton
+        event = QMouseEvent(QEvent.Type.MouseMove, place, place, none, none, PLAIN)
+        QApplication.sendEvent(widget, event)
 
     def drag(self, widget, start, move, button=LEFT, keys=PLAIN, release=True):
         QTest.mousePress(widget, button, keys, at(start))

@@ -1,6 +1,8 @@
 """Meshes made ready for lighting."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +19,12 @@ class Solid:
     normals: Array
     faces: NDArray[np.integer]
     closed: bool  # its inside never shows, which halves the time to draw it
+
+    @cached_property
+    def corners(self) -> Array:
+        """Those of a box around it."""
+        ends = zip(self.vertices.min(axis=0), self.vertices.max(axis=0), strict=True)
+        return np.array(list(product(*ends)))
 
 
 def shaded(vertices: Array, faces: NDArray[np.integer]) -> Solid:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import selfmotion as sm
+from selfmotion.paths.following import MOST_TARGETS
 from selfmotion.paths.step_limits import checked_times, step_limits
 from selfmotion.poses.orientations import CONVENTIONS
 from selfmotion.support.arrays import Array, as_number
@@ -106,12 +107,17 @@ def _straight_through(waypoints: Sequence[Array], size: float) -> Array:
     """Poses that move straight and turn evenly from each 4x4 waypoint to the next."""
     from scipy.spatial.transform import Rotation
 
-    lines = [waypoints[0][None]]
+    lines, total = [waypoints[0][None]], 1
     for start, end in pairwise(waypoints):
         move = end[:3, 3] - start[:3, 3]
         turn = Rotation.from_matrix(end[:3, :3] @ start[:3, :3].T).as_rotvec()
         needed = max(math.hypot(*move) / (STEP_SHARE * size), math.hypot(*turn) / STEP_ANGLE)
         shares = np.linspace(0, 1, 1 + min(max(math.ceil(needed), 1), MOST_STEPS))[1:, None]
+        if (total := total + len(shares)) > MOST_TARGETS:
+            raise SelfMotionError(
+                f"The lines between the waypoints need more than {MOST_TARGETS:,} targets. Check "
+                "that they are in metres, or split the path."
+            )
         line = np.tile(start, (len(shares), 1, 1))
         line[:, :3, 3] += shares * move
         line[:, :3, :3] = Rotation.from_rotvec(shares * turn).as_matrix() @ start[:3, :3]

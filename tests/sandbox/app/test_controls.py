@@ -18,10 +18,15 @@ def test_every_example_opens_from_the_menu_and_plays_on_every_page(app):
     for name in EXAMPLES:
         app.menu(name)
         scene, manifold = load_scene(name), app.manifold
-        assert app.session.solution.scene == scene, name
+        shown = app.session.solution.scene
+        if scene.path:  # which has taken the target along
+            assert app.window.planner.path and app.player.tour, name
+            shown = shown.at_target(scene.target)
+        assert shown == scene and not app.window.isWindowModified(), name
         assert app.stage.title.text() == scene.title
         assert len(app.rows()) > 0
         assert len(app.rows()) == len(manifold.components) or manifold.dimension > 1
+        app.player.end_tour()
         app.player.advance(0.7)
         for page in ("Along the component", "Joint pairs"):
             app.menu(page)
@@ -158,6 +163,6 @@ def test_a_scene_with_more_joints_to_spare_shows_its_slices(app, free):
     slice_ = [c for c in app.manifold.components if c.level == app.player.component.level]
     assert app.manifold.dimension > 1 and len(app.rows()) == len(slice_)
     app.player.advance(0.7)
-    for page in ("Along the component", "Joint pairs"):
+    for page in ("Along the component", "Surface map", "Joint pairs"):
         app.menu(page)
     assert app.manifold.problem.errors(app.player.posture[None])[0] < 1e-6

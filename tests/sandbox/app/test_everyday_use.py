@@ -1,25 +1,30 @@
 """What a new user does in the first ten minutes."""
 
+import ast
+import re
 import threading
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import selfmotion as sm
-from app_driver import wait_for
+from app_driver import colours_of, wait_for
+from selfmotion_sandbox.app import theme
 from selfmotion_sandbox.app.main import relaying_logs
 from selfmotion_sandbox.app.panels.robot_dialog import RobotDialog
 from selfmotion_sandbox.app.plots.styles import blocked_colour
 from selfmotion_sandbox.app.state.phrasing import in_app_words
 from selfmotion_sandbox.app.state.preferences import remember
 from selfmotion_sandbox.app.state.session import Session
-from selfmotion_sandbox.figures import saving
+from selfmotion_sandbox.figures import saving, styles
 from selfmotion_sandbox.scene.files import load_scene
 
 Key, Answer = Qt.Key, QMessageBox.StandardButton
@@ -27,6 +32,17 @@ Key, Answer = Qt.Key, QMessageBox.StandardButton
 
 def offered(choice):
     return [choice.itemText(i) for i in range(choice.count()) if choice.model().item(i).isEnabled()]
+
+
+def texts_in(node):
+    """The strings in some source, but for docstrings, with X for each field of an f-string."""
+    if isinstance(node, ast.JoinedStr):
+        return ["".join(e.value if isinstance(e, ast.Constant) else "X" for e in node.values)]
+    if isinstance(node, ast.Constant):
+        return [str(node.value)]
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return []
+    return [text for child in ast.iter_child_nodes(node) for text in texts_in(child)]
 
 
 def answer_closing(app, answer):
@@ -110,11 +126,15 @@ def test_a_path_is_planned_again_among_new_obstacles(app, tmp_path):
     obstacles = app.sidebar.plan.obstacles
     app.click(obstacles.add["sphere"])
     app.type(obstacles.rows[0].place, "2, 0.05, 0")
-    assert "Planned again" in app.message and app.window.planner.path.q is None
+    assert "hits the sphere" in app.message and app.window.planner.path.q is None
     app.type(obstacles.rows[0].place, "5, 5, 0")
     assert len(app.window.planner.path.q) == 3
     app.choose(app.sidebar.setup.free, "x")
-    assert app.window.planner.path is None and "dropped" in app.message
+    assert app.window.planner.path.task.free == "x"
+    (tmp_path / "seam.csv").unlink()
+    app.click(obstacles.rows[0].remove)
+    assert "seam.csv" in app.message and "seam.csv" in app.window.plots.path_page.hint.text()
+    assert app.session.scene.path.file and app.window.planner.path is None
 
 
 def test_the_cross_check_speaks_only_of_the_scene_on_show(app):
@@ -152,6 +172,22 @@ def test_messages_and_choices_are_the_windows_own(app):
     assert "elbow up" not in offered(app.sidebar.plan.objective)
     app.choose(app.sidebar.setup.space, "pose")
     assert "Hold" in app.message and "--" not in app.message
+    app.menu("How to use this")
+    [guide] = [each for each in app.window.findChildren(QMessageBox) if each.isVisible()]
+    assert all(f"<b>{word}</b>" in guide.text() for word in ("Usable", "Free", "Winding", "Q*"))
+    guide.close()
+
+
+def test_no_message_of_the_librarys_keeps_a_flag_in_the_window():
+    """The window's wording is matched against the library's, so a change to either shows here."""
+    texts = []
+    for file in Path(sm.__file__).parent.rglob("*.py"):
+        if "--" in (source := file.read_text(encoding="utf-8")):
+            texts += texts_in(ast.parse(source))
+    flagged = [text for text in texts if re.search(r"\s--[a-z]", text)]
+    # Nothing can be timed in the window until an acceleration is typed.
+    kept = {flag for text in flagged for flag in re.findall(r"--[a-z-]+", in_app_words(text))}
+    assert len(flagged) > 20 and kept <= {"--upgrade", "--acceleration"}
 
 
 def test_only_angles_become_degrees_and_file_names_stay():
@@ -173,6 +209,10 @@ def test_a_tool_offset_keeps_a_typed_target(app):
     app.click(dialog.ok)
     assert app.session.scene.robot.tcp == (0, 0, 0.15) and app.window.isWindowModified()
     assert app.tool == pytest.approx(target, abs=1e-6)
+    app.menu("Side view")
+    app.stage.camera = app.stage.camera.zoomed(1.2)
+    x, y = app.stage.camera.pixels(target[:3, 3] - 0.11 * target[:3, 2]).round().astype(int)
+    assert colours_of(app.stage)[y, x].tolist() == list(QColor(theme.LIGHT.text).getRgb()[:3])
 
 
 def test_a_figure_has_the_windows_units_camera_and_obstacles(app, tmp_path, monkeypatch):
@@ -185,7 +225,11 @@ def test_a_figure_has_the_windows_units_camera_and_obstacles(app, tmp_path, monk
     app.menu("Export figure…", tmp_path / "figure.png")
     view, figure = seen
     assert view.shapes and view.camera.axes == pytest.approx(app.stage.camera.axes)
+    assert view.camera.distance == app.stage.camera.distance
+    assert view.camera.centre == app.stage.camera.centre
     assert "joint1 (°)" in [axes.get_xlabel() for axes in figure.axes]
+    markers = {line.get_marker() for axes in figure.axes for line in axes.lines}
+    assert styles.END["marker"] in markers and not markers & {"x", "X"}  # that means singular
 
 
 def test_new_obstacles_stand_apart_and_collisions_have_no_components_hue(app):

@@ -5,7 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from app_driver import gap
+from app_driver import colours_of, gap
+from selfmotion_sandbox.app.panels.plot_tabs import PROFILES
 
 Key = Qt.Key
 
@@ -25,6 +26,12 @@ def test_a_click_on_a_ghost_goes_to_that_solution(app):
     assert app.player.head.component in others
     assert elbow(app.player.posture) == pytest.approx(farthest, abs=10)
 
+    transport, chosen = app.window.transport, app.player.head.component
+    assert app.rows()[0] == ["0", "yes", "–"] and not transport.scrubber.isVisible()
+    assert not app.window.plots.isTabVisible(PROFILES)
+    app.click(transport.stepper.next)
+    assert app.player.head.component == (chosen + 1) % 8
+
 
 def test_a_surface_is_shown_a_slice_at_a_time(app):
     app.open("xarm7-rail")
@@ -37,8 +44,24 @@ def test_a_surface_is_shown_a_slice_at_a_time(app):
         assert [app.session.solution.tags[i] for i in listed] == list(range(len(listed)))
         assert app.player.posture[0] == pytest.approx(wanted)
         assert float(slices.reading.text().split()[2]) == pytest.approx(wanted, abs=1e-3)
+
+    plot, robot = app.window.plots.surfaces, app.manifold.robot
+    assert plot.isVisible() and len(plot.cells) == 4
+    picture, seen = colours_of(plot.viewport()), set()
+    for surface, angle, level in ((2, 0.3, 0.4), (0, -1.0, 0.25), (3, 2.9, 0.5)):
+        pixel = plot.cells[surface].pixels((angle, level))
+        app.click(plot.viewport(), pixel)
+        assert app.player.component.surface == surface
+        assert robot.elbow_angle(app.player.posture) == pytest.approx(angle, abs=0.08)
+        nearest = min((c.level for c in components), key=lambda each: abs(each - level))
+        assert app.player.posture[0] == pytest.approx(nearest)
+        assert float(slices.reading.text().split()[2]) == pytest.approx(nearest, abs=1e-3)
+        red, _, blue = picture[round(pixel[1]), round(pixel[0])]
+        seen.add(usable := robot.within_limits(app.player.posture) is not None)
+        assert (blue - red > 60) == usable
+    assert seen == {True, False}
     app.open("rrr-loop")
-    assert not slices.isVisible()
+    assert not slices.isVisible() and not plot.isVisible()
 
 
 def test_the_elbow_slider_turns_the_elbow_and_holds_the_tool(app):

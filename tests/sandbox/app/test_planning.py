@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 import trimesh
 
-from app_driver import gap, red_pixels
+from app_driver import colours_of, gap, red_pixels
 from selfmotion.geometry.obstacles import parse_obstacle
+from selfmotion_sandbox.app.panels.plot_tabs import PAIRS, PATH
 from selfmotion_sandbox.app.state.playhead import Playhead
+from selfmotion_sandbox.scene import RobotSpec, Scene
 
 
 def write_path(folder, points, header="x,y"):
@@ -107,7 +109,7 @@ def test_a_self_motion_is_played_or_its_absence_explained(app):
 def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
     app.open("rrr-loop")
     points = np.linspace((2, -0.5), (1.5, 1), 20)
-    app.choose(app.sidebar.plan.path.length_unit, "mm")
+    app.choose(app.sidebar.path.units["length_unit"], "mm")
     app.window.files.open_any(write_path(tmp_path, 1000 * points))
     app.settle()
     assert "20 targets" in app.message
@@ -119,7 +121,7 @@ def test_a_csv_path_is_followed_played_and_exported(app, tmp_path):
     app.menu("Export joint path…", tmp_path / "joints.csv")
     assert len((tmp_path / "joints.csv").read_text().splitlines()) == 21
     app.type(app.sidebar.setup.links[0], "1.1")
-    assert app.player.tour is None and "Planned again" in app.message
+    assert app.player.tour is None and "20 targets" in app.message
     robot, last = app.manifold.robot, app.window.planner.path.q[-1]
     assert robot.fk(last)[:2, 3] == pytest.approx(points[-1], abs=1e-9)
 
@@ -129,8 +131,8 @@ def test_a_maker_s_angles_are_read_once_their_convention_is_chosen(app, tmp_path
     file = write_path(tmp_path, [(0.4, 0, 0.3, 90, 0, 180)] * 2, header="X,Y,Z,A,B,C")
     app.window.files.open_any(file)
     app.settle()
-    assert "“Convention” under Plan: kuka" in app.message
-    app.choose(app.sidebar.plan.path.convention, "kuka")
+    assert "“Convention” under Path: kuka" in app.message
+    app.choose(app.sidebar.path.units["convention"], "kuka")
     app.window.files.open_any(file)
     app.settle()
     assert app.tool[:3, :3] == pytest.approx(np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]]), abs=1e-9)
@@ -148,7 +150,7 @@ def test_a_blocked_path_plays_up_to_the_block_and_names_it(app, tmp_path):
 
 def test_waypoints_make_a_path_that_is_timed_played_and_exported(app, tmp_path):
     app.open("rrr-loop")
-    path, planner, (x, y) = app.sidebar.plan.path, app.window.planner, app.sidebar.pose.target[:2]
+    path, planner, (x, y) = app.sidebar.path, app.window.planner, app.sidebar.pose.target[:2]
     app.type(y.number, "0.5")
     for place in ("1.5", "1.8", "1"):
         app.type(x.number, place)
@@ -161,7 +163,7 @@ def test_waypoints_make_a_path_that_is_timed_played_and_exported(app, tmp_path):
     assert not path.play_timed.isEnabled()
     app.type(path.acceleration, "50")
     app.click(path.play_timed)
-    assert "a joint speed under Plan" in app.message
+    assert "a joint speed under Path" in app.message
     app.type(path.velocity, "5")
     app.type(path.tool_speed, "0.1")
     app.click(path.play_timed)
@@ -177,5 +179,45 @@ def test_waypoints_make_a_path_that_is_timed_played_and_exported(app, tmp_path):
 
     app.type(path.joint_step, "0.002")
     assert planner.path.cause == "step" and app.player.tour is None
+    app.type(path.joint_step, "-1")
+    assert "above zero" in app.message and path.joint_step.text() == "0.002"
+
+    app.type(path.joint_step, "")
+    scene, planned = app.session.scene, planner.path.q
+    app.menu("Save scene…", tmp_path / "job.json")
     app.open("rrr-winding")
-    assert not planner.waypoints and "dropped" in app.message
+    assert planner.path is None and not app.window.plots.isTabVisible(PATH)
+    app.menu("Open scene…", tmp_path / "job.json")
+    assert app.session.scene.path == scene.path and path.tool_speed.text() == "0.1"
+    assert planner.path.q == pytest.approx(planned) and app.window.plots.currentIndex() == PATH
+    app.player.seek(0.1)
+    app.settle()
+    assert app.manifold.target[0, 3] > 1.5 and not app.window.isWindowModified()
+
+
+def test_a_path_breaks_where_it_must_keeps_its_files_times_and_is_plotted(app, tmp_path):
+    limits = {f"joint{number}": (-2, 2) for number in (1, 2, 3)}
+    app.open(Scene(RobotSpec("rrr", limits=limits), target=(2, 0)))
+    angles = np.linspace(0, 2 * np.pi, 41)
+    circle = np.column_stack([2 * np.cos(angles), 2 * np.sin(angles), np.arange(41) / 4])
+    path, planner, plot = app.sidebar.path, app.window.planner, app.window.plots.path_page.plot
+    app.window.files.open_any(write_path(tmp_path, circle, header="x,y,time"))
+    app.settle()
+    assert "times were not used" in app.message and "Allow breaks" in app.message
+    app.type(path.velocity, "2")
+    app.click(path.breaks)
+    assert "in the file's 10 s" in app.message and "1 break" in app.message
+    [row], q = planner.path.breaks, planner.path.q
+    assert np.abs(np.delete(np.diff(q, axis=0), row - 1, axis=0)).max() <= 2 / 4
+
+    app.menu("Along the path")
+    picture, cell = colours_of(plot.viewport()), plot.cells[1]
+    x, y = cell.pixels((5 / 4, q[5, 1])).round().astype(int)
+    assert picture[y, x, 2] - picture[y, x, 0] > 100  # the blue line
+    red, _, blue = picture[round(cell.top) + 4, round(cell.pixels((row / 4, 0))[0])]
+    assert red - blue > 25  # the amber band
+    app.click(plot.viewport(), cell.pixels((30 / 4, q[30, 1])))
+    assert app.player.progress == pytest.approx((7.5, 10), abs=0.02)
+    assert app.tool[:2, 3] == pytest.approx(circle[30, :2], abs=0.02)
+    app.click(path.remove)
+    assert planner.path is None and app.window.plots.currentIndex() == PAIRS

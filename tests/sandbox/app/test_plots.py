@@ -98,7 +98,7 @@ def test_an_edited_limit_is_shaded_and_changes_the_usable_share(app):
     for row, component in zip(app.rows(), app.manifold.components, strict=True):
         inside = np.cos(component.at(np.linspace(0, component.length, 2000))[:, 0]) > 0
         assert float(row[2].rstrip("%")) == pytest.approx(100 * inside.mean(), abs=1)
-        assert row[4] == "J1"
+        assert row[3] == "J1"
     app.click(app.sidebar.limits.reset)
     assert [row[2] for row in app.rows()] == ["100%", "100%"]
 

@@ -264,6 +264,20 @@ def test_the_search_for_clearance_waits_until_a_drag_rests(session):
     assert gap(robot, session.player.posture, run(session.scene).best) < 1e-6
 
 
+def test_a_search_for_clearance_that_fails_is_not_begun_again(session, monkeypatch):
+    open_scene(session, "rrr-obstacle")
+    tries = []
+
+    def fail(*_):
+        tries.append(1)
+        raise sm.SelfMotionError("No way.")
+
+    monkeypatch.setattr(sm.Manifold, "best", fail)
+    session.edit(lambda scene: scene.at_target((2.0, 0.2)), live=True)
+    wait_for(lambda: session.idle or len(tries) > 1)
+    assert len(tries) == 1 and session.notice.text == "No way."
+
+
 def test_missing_meshes_are_mentioned_on_opening(session, tmp_path):
     moved = shutil.copy(Path(pybullet_data.getDataPath()) / "kuka_iiwa" / "model.urdf", tmp_path)
     assert open_scene(session, str(moved)).manifold.components

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import selfmotion as sm
@@ -93,8 +93,8 @@ def test_the_arm_is_drawn_where_pybullet_has_it_and_turns_red_past_a_limit(app, 
             Subject(shown_robot, q, rough=rough), camera, 1
         )
         for x, y in camera.pixels(skeleton(shown_robot.world, q)[:-1]).round().astype(int).tolist():
-            assert image.pixelColor(x, y).alpha() == 255
-        assert image.pixelColor(2, 2).alpha() == 0
+            assert image.pixelColor(QPoint(x, y) - image.offset()).alpha() == 255
+        assert image.pixelColor(0, 0).alpha() == 0
 
     calm = red_pixels(app.stage)
     app.type(app.sidebar.limits.fields[3][0], "0")

@@ -89,3 +89,15 @@ def test_bad_input_is_exit_2(line, message):
 def test_a_likely_mix_up_of_units_gets_a_note(flags, hint):
     assert hint in selfmotion(f"follow rrr line.csv {flags}").stderr
     assert not selfmotion("follow rrr line.csv --start 1,-1,-1 --obstacle sphere:4,0,0,0.5").stderr
+
+
+def test_a_scenes_own_path_is_followed_and_timed_within_its_limits(tmp_path):
+    way = {"waypoints": [[2, 0], [2, 0.3]], "acceleration": 50, "velocity": 5, "tool_speed": 0.1}
+    scene = {"format": 2, "robot": "rrr", "q": [0, 1, 1], "path": way}
+    (tmp_path / "job.json").write_text(json.dumps(scene))
+    line = "follow job.json --trajectory timed.csv"
+    assert as_json(line)["trajectory"]["durations"] == pytest.approx([3], abs=0.1)
+    assert as_json(f"{line} --tool-speed 0.2")["trajectory"]["durations"] == pytest.approx(
+        [1.5], abs=0.1
+    )
+    assert "Add F.csv" in selfmotion("follow rrr").stderr

@@ -1,6 +1,7 @@
 import json
 import math
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from selfmotion.robots.load import BUILT_IN
 from selfmotion_assets.examples import EXAMPLES, example_path
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene.files import examples, load_scene, save_scene
+from selfmotion_sandbox.scene.tool_path import ToolPath
 
 FROZEN = Path(__file__).parents[2] / "data" / "scene-format-1.json"
 IIWA = Path(pybullet_data.getDataPath()) / "kuka_iiwa" / "model.urdf"
@@ -30,6 +32,10 @@ def test_a_scene_of_format_2_still_opens_and_saves_as_it_was(tmp_path):
     ]
     assert scene.ignore == (("panda_link5", "panda_link7"),) and len(scene.robot.elbow) == 3
     assert scene.robot.mount == (0, 0, 0.1, 0, 0, 0.5)
+    assert np.array(scene.path.waypoints)[:, :3, 3].tolist() == [[0.4, 0, 0.3], [0.4, 0.2, 0.3]]
+    assert replace(scene.path, waypoints=()) == ToolPath(
+        (), None, "mm", "deg", "kuka", 0.1, True, 1.5, 4, 0.2
+    )
     save_scene(scene, tmp_path / "again.json")
     assert load_scene(tmp_path / "again.json") == scene
 
@@ -85,12 +91,13 @@ def test_a_scene_moves_together_with_its_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path / "cell")
     shutil.copy(IIWA, "arm.urdf")
     scene = Scene(RobotSpec("arm.urdf"), q=np.ones(7), obstacles=[Obstacle("mesh", path="a.stl")])
-    save_scene(scene, "scenes/weld.json")
+    save_scene(scene.with_path(file="seam.csv"), "scenes/weld.json")
     monkeypatch.chdir(tmp_path)
     moved = (tmp_path / "cell").rename(tmp_path / "moved").resolve()
     scene = load_scene("moved/scenes/weld.json")
     assert scene.robot.source == str(moved / "arm.urdf")
     assert scene.obstacles[0].path == str(moved / "a.stl")
+    assert scene.path.file == str(moved / "seam.csv")
 
 
 def test_every_scene_file_is_listed_and_described():
@@ -126,6 +133,12 @@ def test_a_robot_opens_with_one_spare_joint_and_a_posture_within_limits(source):
         ({"task": "xy"}, '"task" must be an object'),
         ({"q": None, "target": np.diag([1, 1, -1, 1]).tolist()}, "no rotation"),
         ({"q": None, "target": {"position": [0, 0, 1], "quat": [0, 0, 0, 0]}}, "length 0"),
+        ({"path": {"waypoint": []}}, "Did you mean 'waypoints'"),
+        ({"path": {"waypoints": [[1, 0], {"rpy": [0, 0, 0]}]}}, 'Add "position" to waypoint 2'),
+        ({"path": {"waypoints": [[1, 0], None]}}, "Waypoint 2"),
+        ({"path": {"waypoints": [[1, 0]], "file": "a.csv"}}, "not both"),
+        ({"path": {"acceleration": 0}}, "above zero"),
+        ({"path": {"length_unit": "feet"}}, "length unit 'feet'"),
         ({"components": []}, "a result, not a scene"),
     ],
 )

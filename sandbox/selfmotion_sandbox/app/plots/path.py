@@ -34,8 +34,7 @@ class PathPlots(Sheet):
 
     @property
     def tour(self) -> Tour | None:
-        playing = self._session.player.tour
-        return playing if playing and playing.targets is not None else self._planner.tour
+        return self._session.player.path_tour or self._planner.tour
 
     def lay_out(self, area: QRectF) -> list[Cell]:
         tour, path = self.tour, self._planner.path

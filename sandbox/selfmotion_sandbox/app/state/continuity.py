@@ -6,6 +6,7 @@ from itertools import count
 from typing import TypeVar
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from selfmotion import Component, Manifold
 from selfmotion.curves.samples import distances
@@ -105,7 +106,7 @@ def _probes(manifold: Manifold) -> Array:
 def _gaps(ours: Array, theirs: Array) -> Array:
     """For each pair of curves, the mean distance from the probes of each to the other."""
     a, b = ours.reshape(-1, ours.shape[-1]), theirs.reshape(-1, theirs.shape[-1])
-    squares = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T
-    squares = squares.reshape(len(ours), PROBES, len(theirs), PROBES)
-    there, back = (np.sqrt(squares.min(axis=axis).clip(0)) for axis in (3, 1))
+    # Not by a matrix product, whose threads would then spin on the cores that drawing needs.
+    squares = cdist(a, b, "sqeuclidean").reshape(len(ours), PROBES, len(theirs), PROBES)
+    there, back = (np.sqrt(squares.min(axis=axis)) for axis in (3, 1))
     return there.mean(axis=1) + back.mean(axis=2)

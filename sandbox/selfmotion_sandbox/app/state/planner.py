@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 import selfmotion as sm
 from selfmotion.support.arrays import Array
@@ -15,6 +15,9 @@ from selfmotion_sandbox.app.state.player import Tour
 from selfmotion_sandbox.app.state.playhead import Playhead
 from selfmotion_sandbox.app.state.session import Notice, Session
 from selfmotion_sandbox.scene import Scene
+
+# While a path plays, its target is solved this often. For every frame, that would halve their rate.
+CATCH_UP_MILLISECONDS = 200
 
 
 class Superseded(Exception):
@@ -38,7 +41,9 @@ class Planner(QObject):
         session.solved.connect(self._drop_stale)
         session.noticed.connect(self._plan)
         session.settled.connect(self._plan)
-        session.player.moved.connect(self._bring_target)
+        session.player.moved.connect(self._bring_target_soon)
+        self._catching_up = QTimer(self, singleShot=True, interval=CATCH_UP_MILLISECONDS)
+        self._catching_up.timeout.connect(self._bring_target)
 
     def go_to_best(self) -> None:
         solution, player = self._session.solution, self._session.player
@@ -160,11 +165,16 @@ class Planner(QObject):
         self._session.player.set_playing(self._session.autoplay)
         self._session.tell(None)
 
+    def _bring_target_soon(self) -> None:
+        if not self._session.player.playing:
+            self._bring_target()
+        elif self._session.player.path_tour and not self._catching_up.isActive():
+            self._catching_up.start()
+
     def _bring_target(self) -> None:
         player = self._session.player
-        if player.tour and player.tour.targets is not None:
-            nearest = np.abs(player.tour.s - player.progress[0]).argmin()
-            self._session.accompany(player.tour.q[nearest])
+        if tour := player.path_tour:
+            self._session.accompany(tour.q[np.abs(tour.s - player.progress[0]).argmin()])
 
     def _start_afresh(self) -> None:
         self.start, self._is_new = None, bool(self._session.scene.path)

@@ -90,6 +90,11 @@ class Player(QObject):
         return shown_posture(self.manifold.robot, self.posture) if self.manifold else self.posture
 
     @property
+    def path_tour(self) -> Tour | None:
+        """The tour, if it moves the tool."""
+        return self.tour if self.tour and self.tour.targets is not None else None
+
+    @property
     def playing(self) -> bool:
         return self._timer.isActive()
 

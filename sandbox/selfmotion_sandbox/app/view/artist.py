@@ -32,4 +32,7 @@ class Artist(Protocol):
     name: str
 
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
-        """The subject on a transparent ground, with `ratio` pixels to each of the camera's."""
+        """The subject on a transparent ground, with up to `ratio` pixels to each of the camera's.
+
+        The image may be just a part of the view. It carries its offset and its own ratio.
+        """

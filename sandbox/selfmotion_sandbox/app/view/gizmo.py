@@ -68,20 +68,32 @@ class Gizmo:
         return self.camera.pixels(self.position)
 
     @cached_property
-    def lines(self) -> dict[Handle, Array]:
-        """The pixels of each handle that can be dragged from here, but for the centre."""
-        lines, towards = {}, self.camera.axes[2]
-        for number, axis in enumerate(self.axes):
-            if np.linalg.norm(arrow := self.offsets(axis)) >= LEAST_SHARE * ARROW_PIXELS:
-                lines[Handle("arrow", number)] = self.centre + np.outer((0, 1), arrow)
-            if self.turns and abs(axis @ towards) >= LEAST_SHARE / 2:
-                lines[Handle("ring", number)] = self.centre + self.offsets(self._ring(number))
+    def arrows(self) -> dict[Handle, Array]:
+        """The pixels of each. Like rings and grips, those seen nearly end on are left out."""
+        return {
+            Handle("arrow", number): self.centre + np.outer((0, 1), arrow)
+            for number, arrow in enumerate(self.offsets(self.axes))
+            if math.hypot(*arrow) >= LEAST_SHARE * ARROW_PIXELS
+        }
+
+    @cached_property
+    def rings(self) -> dict[Handle, Array]:
+        return {
+            Handle("ring", number): self.centre + self.offsets(self._ring(number))
+            for number, axis in enumerate(self.axes)
+            if self.turns and abs(axis @ self.camera.axes[2]) >= LEAST_SHARE / 2
+        }
+
+    @cached_property
+    def squares(self) -> dict[Handle, Array]:
+        """The grips, each as a line of no length."""
+        squares = {}
         for number, (grip, size) in enumerate(zip(self.grips, self.size, strict=False)):
-            if np.linalg.norm(np.cross(grip, towards)) >= LEAST_SHARE * np.linalg.norm(grip):
+            if math.hypot(*self.offsets(grip)) >= LEAST_SHARE * ARROW_PIXELS * math.hypot(*grip):
                 away = self.camera.pixels(self.position + size * grip) - self.centre
                 away *= max(1, NEAREST_GRIP / max(math.hypot(*away), 1e-9))
-                lines[Handle("grip", number)] = self.centre + np.array([away, away])
-        return lines
+                squares[Handle("grip", number)] = self.centre + np.array([away, away])
+        return squares
 
     def offsets(self, directions: Array) -> Array:
         """Where one arrow's length in each direction ends, in pixels from the centre."""
@@ -93,10 +105,11 @@ class Gizmo:
     def handle_at(self, pixel: Array) -> Handle | None:
         if math.dist(pixel, self.centre) <= CENTRE_PIXELS:
             return CENTRE
-        gaps = {handle: line_gap(line, pixel) for handle, line in self.lines.items()}
-        within = [handle for handle, gap in gaps.items() if gap <= REACH_PIXELS]
-        order = ("grip", "arrow", "ring")  # the smallest first, or it could not be had
-        return min(within, key=lambda each: (order.index(each.kind), gaps[each]), default=None)
+        for lines in (self.squares, self.arrows, self.rings):  # the smallest first
+            gaps = {handle: line_gap(line, pixel) for handle, line in lines.items()}
+            if gaps and min(gaps.values()) <= REACH_PIXELS:
+                return min(gaps, key=gaps.__getitem__)
+        return None
 
     def dragged(self, handle: Handle, start: Array, end: Array, turning: bool = False) -> "Gizmo":
         """After a drag between two pixels. With `turning`, the centre and the arrows turn it."""

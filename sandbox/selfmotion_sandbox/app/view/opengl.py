@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QPoint, QRect, QSize
 from PySide6.QtGui import QColor, QImage, QMatrix4x4, QOffscreenSurface, QOpenGLContext, QVector4D
 from PySide6.QtOpenGL import QOpenGLBuffer as Buffer
 from PySide6.QtOpenGL import QOpenGLFramebufferObject as Framebuffer
@@ -27,6 +27,7 @@ from selfmotion_sandbox.presentation.palette import WARNING
 GL_TRIANGLES, GL_UNSIGNED_INT, GL_FLOAT = 0x0004, 0x1405, 0x1406
 GL_DEPTH_TEST, GL_BLEND, GL_ONE, GL_ONE_MINUS_SRC_ALPHA = 0x0B71, 0x0BE2, 1, 0x0303
 GL_CULL_FACE, GL_LINEAR, GL_COLOUR_BIT, GL_DEPTH_BIT = 0x0B44, 0x2601, 0x4000, 0x0100
+GL_SCISSOR_TEST, GL_RGBA, GL_UNSIGNED_BYTE = 0x0C11, 0x1908, 0x1401
 
 # Edges are smoothed by drawing twice as large, which beats multisampling on emulated OpenGL.
 # Past this many pixels a side, that could exceed the largest buffer that a driver allows.
@@ -91,26 +92,47 @@ class OpenGLArtist:
         self._frames: tuple[Framebuffer, Framebuffer] | None = None
 
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
-        size = QSize(*camera.size) * ratio
-        gl = self._gl
+        """Only the part of the view that the subject covers: emulated, every pixel takes time."""
+        size, pieces = QSize(*camera.size) * ratio, list(_pieces(subject))
+        box, gl = _covered(pieces, camera, ratio), self._gl
+        if box.isEmpty():
+            return QImage()
         self._context.makeCurrent(self._surface)
         fine, final = self._frames_of(size)
         canvas = final if subject.rough else fine
         canvas.bind()
-        gl.glViewport(0, 0, canvas.width(), canvas.height())
+        scale = canvas.width() // size.width()
+        # The box goes in the buffer's corner, whose rows count upwards.
+        left, bottom = scale * box.x(), scale * (size.height() - box.y() - box.height())
+        drawn = QRect(QPoint(), box.size() * scale)
+        gl.glViewport(-left, -bottom, canvas.width(), canvas.height())
+        gl.glEnable(GL_SCISSOR_TEST)
+        gl.glScissor(0, 0, drawn.width(), drawn.height())
         gl.glClearColor(0, 0, 0, 0)
         gl.glClear(GL_COLOUR_BIT | GL_DEPTH_BIT)
         gl.glEnable(GL_DEPTH_TEST)
         gl.glBlendFunc(GL_ONE, GL_ONE_MINUS_SRC_ALPHA)
         self._program.bind()
         self._set_matrix("projection", camera.projection)
-        for piece in _pieces(subject):
+        for piece in pieces:
             self._draw(piece, camera)
         if canvas is fine:
-            Framebuffer.blitFramebuffer(final, fine, GL_COLOUR_BIT, GL_LINEAR)
-        image = final.toImage()
+            kept = QRect(QPoint(), box.size())
+            Framebuffer.blitFramebuffer(final, kept, fine, drawn, GL_COLOUR_BIT, GL_LINEAR)
+        final.bind()
+        image = self._read(box.width(), box.height())
         self._context.doneCurrent()
+        image.setOffset(box.topLeft())
+        image.setDevicePixelRatio(ratio)
         return image
+
+    def _read(self, width: int, height: int) -> QImage:
+        pixels = np.empty((height, width, 4), np.uint8)
+        start: Any = VoidPtr(pixels.ctypes.data)
+        self._gl.glReadPixels(0, 0, width, height, GL_RGBA, GL_UNSIGNED_BYTE, start)
+        upright = pixels[::-1].tobytes()
+        image = QImage(upright, width, height, QImage.Format.Format_RGBA8888_Premultiplied)
+        return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
     def _draw(self, piece: Piece, camera: Camera) -> None:
         gl, program, buffers = self._gl, self._program, self._upload(piece.solid)
@@ -162,6 +184,17 @@ def _pieces(subject: Subject) -> Iterator[Piece]:
     for obstacle in subject.obstacles:
         if obstacle.kind != "floor":
             yield Piece(*obstacle_solid(obstacle), _channels(OBSTACLE_COLOUR, 0.62))
+
+
+def _covered(pieces: list[Piece], camera: Camera, ratio: float) -> QRect:
+    """A box around the pieces, in the screen's own pixels."""
+    everything = QRect(QPoint(), QSize(*camera.size) * ratio)
+    corners = [each.solid.corners @ each.pose[:3, :3].T + each.pose[:3, 3] for each in pieces]
+    if not pieces or camera.depth(points := np.concatenate(corners)).min() < camera.distance / 20:
+        return everything
+    pixels = ratio * camera.pixels(points)
+    low, high = (pixels.min(axis=0) - 2).astype(int), (pixels.max(axis=0) + 2).astype(int)
+    return everything & QRect(QPoint(*low.tolist()), QPoint(*high.tolist()))
 
 
 def _channels(name: str, opacity: float) -> tuple[float, ...]:

@@ -36,7 +36,7 @@ def draw_handles(
     painter: QPainter, gizmo: Gizmo, hot: Handle | None, rings: bool, missed: bool
 ) -> None:
     """All but the centre. They are red once a drag has `missed` the workspace."""
-    for handle, line in sorted(gizmo.lines.items(), key=lambda each: each[0].kind != "ring"):
+    for handle, line in ((gizmo.rings if rings else {}) | gizmo.arrows | gizmo.squares).items():
         colour = WARNING if missed else theme.AXIS_COLOURS[handle.number]
         if handle.kind == "arrow":
             draw_arrow(painter, line[0], line[1], colour, 4 if handle == hot else 2.4)
@@ -44,7 +44,7 @@ def draw_handles(
             painter.setPen(pen(theme.current().text, 1.4))
             painter.setBrush(QColor(OBSTACLE_COLOUR))
             painter.drawRect(square(line[0], 6 if handle == hot else 4.5))
-        elif rings:
+        else:
             painter.setPen(
                 pen(colour, 3.5) if handle == hot else pen(theme.see_through(colour, 0.75), 1.8)
             )

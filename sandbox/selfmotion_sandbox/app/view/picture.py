@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
@@ -81,7 +81,7 @@ class Picture:
         if not camera.flat:
             draw_shadow(painter, camera, skeleton(solution.shown_robot.world, q), size)
         subject = Subject(solution.shown_robot, q, marked_links(solution, q), obstacles, hurried)
-        painter.drawImage(QRectF(0, 0, *camera.size), self._draw(subject, camera))
+        _place(painter, self._draw(subject, camera))
         if (tcp := solution.scene.robot.tcp) and not (camera.flat or solution.scene.robot.attach):
             draw_tool(painter, camera, solution.shown_robot.world.tool_pose(q), tcp)
         self._draw_gap(painter, camera, solution)
@@ -140,10 +140,16 @@ class Picture:
         """In its component's colour if it is usable, and fainter and grey if not."""
         usable = not out_of_range(solution.manifold.robot, q).any()
         ghost = self._draw(Subject(solution.shown_robot, q, rough=rough), camera)
+        if ghost.isNull():
+            return
         tint = QColor(component_colour(solution, index) if usable else theme.current().muted)
         with QPainter(ghost) as tinter:
             tinter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
             tinter.fillRect(ghost.rect(), theme.see_through(tint, 0.8 if camera.flat else 0.4))
         # Along a curve ghosts pile up. A lone solution must show by itself, to be clicked.
         painter.setOpacity((0.26 if solution.manifold.dimension else 0.45) if usable else 0.12)
-        painter.drawImage(QRectF(0, 0, *camera.size), ghost)
+        _place(painter, ghost)
+
+
+def _place(painter: QPainter, image: QImage) -> None:
+    painter.drawImage(QPointF(image.offset()) / image.devicePixelRatio(), image)

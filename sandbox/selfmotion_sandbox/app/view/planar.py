@@ -26,8 +26,8 @@ class PlanarArtist:
     def draw(self, subject: Subject, camera: Camera, ratio: float) -> QImage:
         image = QImage(QSize(*camera.size) * ratio, QImage.Format.Format_ARGB32_Premultiplied)
         image.fill(0)
+        image.setDevicePixelRatio(ratio)
         with smooth_painter(image) as painter:
-            painter.scale(ratio, ratio)
             _draw_obstacles(painter, subject, camera)
             _draw_side_links(painter, subject, camera)
             _draw_arm(painter, subject, camera)

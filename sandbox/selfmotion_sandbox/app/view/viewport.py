@@ -78,7 +78,10 @@ class Viewport(QWidget):
         solution, selected = self._session.solution, self._session.selected
         if solution is None:
             return None
-        return Movables(self._ahead or solution.scene, solution.manifold, self.camera, selected)
+        scene, player = self._ahead or solution.scene, self._session.player
+        if player.path_tour:  # the solves lag behind it
+            scene = scene.at_target(solution.manifold.robot.fk(player.posture))
+        return Movables(scene, solution.manifold, self.camera, selected)
 
     @property
     def gizmo(self) -> Gizmo | None:
@@ -122,8 +125,7 @@ class Viewport(QWidget):
                     draw_path(painter, self.camera, self._planner.tour)
                 else:
                     draw_unplanned(painter, movables.waypoints)
-                tour = self._session.player.tour
-                led = tour is not None and tour.targets is not None
+                led = self._session.player.path_tour is not None
                 movables.draw(painter, self._grab, self._near, self._session.missed, led)
             draw_haze(painter, self.camera, self.clear_rows()[0])
 
