@@ -107,6 +107,7 @@ class Window(QMainWindow):
     def _suit_list(self) -> None:
         assert self.session.solution
         rows = min(max(len(self.session.listed_components()), FEWEST_ROWS), MOST_ROWS)
+        rows = FEWEST_ROWS if self.session.scene.path else rows  # they change all along it
         self.components.slices.setVisible(is_sliced(self.session.solution.manifold))
         listing = self.components.height_for(rows)
         self._middle.setSizes([sum(self._middle.sizes()) - listing, listing])

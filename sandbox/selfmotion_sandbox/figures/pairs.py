@@ -70,7 +70,7 @@ class PairPlots:
         name, unit = _shortened(self.robot.joint_names[joint]), "m"
         if self.robot.revolute[joint]:
             unit = "°" if self._degrees else "rad"
-            halves = _half_pis(self.windows[joint], crowded=len(self.cells) > 6)
+            halves = _half_pis(self.windows[joint], crowded=self._degrees or len(self.cells) > 6)
             labels = [f"{90 * n}".replace("-", "−") if self._degrees else _in_pi(n) for n in halves]
             axis.set_ticks([half * np.pi / 2 for half in halves], labels)
         else:

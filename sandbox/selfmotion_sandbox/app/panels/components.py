@@ -18,13 +18,13 @@ from selfmotion_sandbox.presentation.wording import checked_collisions, headline
 
 # Each with its width in pixels, which is fixed so that a drag does not make the table jump.
 COLUMNS = {
-    "Component": (96, "Each component is one smooth curve of postures"),
-    "Surface": (58, "The connected surface that it is a slice of"),
-    "Length": (60, "Its length in joint space"),
-    "Usable": (56, "The share of it that is within joint limits"),
+    "Component": (88, "Each component is one smooth curve of postures"),
+    "Surface": (56, "The connected surface that it is a slice of"),
+    "Length": (56, "Its length in joint space"),
+    "Usable": (54, "The share of it that is within joint limits"),
     "Free": (50, "The share of it that is within limits and collides with nothing"),
-    "Limited by": (76, "The joint whose limits rule out the most of it"),
-    "Winding": (70, "The joints that make whole turns in one lap"),
+    "Limited by": (72, "The joint whose limits rule out the most of it"),
+    "Winding": (52, "The joints that make whole turns in one lap"),
 }
 NUMERIC = ("Surface", "Length", "Usable", "Free")
 ROW_HEIGHT = 20

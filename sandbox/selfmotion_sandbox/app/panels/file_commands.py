@@ -122,7 +122,7 @@ class Files(QObject):
         session = self._session
         if session.solution:
             robot, degrees = session.solution.manifold.robot, session.options.degrees
-            text = exports.posture_text(robot, session.player.posture, degrees)
+            text = exports.posture_text(robot, session.player.shown, degrees)
             self._copy(text, f"the posture, in {'degrees' if degrees else 'radians'}")
 
     def copy_command(self) -> None:

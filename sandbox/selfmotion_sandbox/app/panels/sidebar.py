@@ -52,6 +52,11 @@ class Sidebar(Card):
         self.setLayout(layout := column(self.tabs, margin=2))
         layout.insertLayout(0, top)
         session.watch(self._show)
+        session.opened.connect(self._turn_to_path)
+
+    def _turn_to_path(self) -> None:
+        if self._session.scene.path:
+            self.tabs.setCurrentIndex(self.tabs.count() - 1)
 
     def _choose(self, name: str) -> None:
         if name in BUILT_IN:

@@ -43,7 +43,7 @@ class StatusBar(QStatusBar):
         scene = solution.outcome.scene
         how = f"{scene.method} steps, {scene.seeding} seeds"
         self.timing.setText(f"Solved in {solution.seconds * 1000:.0f} ms with {how}")
-        reading = "…" if drift is None else f"{drift:.0e} m, rad"
+        reading = "…" if drift is None else f"{drift:.0e} m, rad" if drift else "none"
         self.drift.setText(
             f"Tool drift in PyBullet: {reading}" if solution.manifold.components else ""
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, count
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from selfmotion.curves.task import AXES, SPACES
 from selfmotion.geometry.obstacles import Obstacle, names_of
 from selfmotion.geometry.shape_meshes import obstacle_mesh
 from selfmotion.robots.built_in import PLANAR_LINKS
-from selfmotion.robots.model import unused_name
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.scene import RobotSpec, Scene
 from selfmotion_sandbox.scene.defaults import default_posture, opening_task
@@ -65,8 +65,13 @@ def with_obstacle(scene: Scene, index: int, obstacle: Obstacle | None) -> Scene:
     ignore = tuple(pair for pair in scene.ignore if not set(names[index : index + 1]) & set(pair))
     if ignore:
         old = [replace(each, name=name) for each, name in zip(old, names, strict=True)]
-        kept = [replace(each, name=unused_name(each.kind, names)) for each in kept]
+        kept = [replace(each, name=_next_name(each.kind, names)) for each in kept]
     return replace(scene, obstacles=(*old[:index], *kept, *old[index + 1 :]), ignore=ignore)
+
+
+def _next_name(kind: str, taken: Sequence[str]) -> str:
+    numbered = (f"{kind}{number}" for number in count(2))
+    return next(name for name in chain([kind], numbered) if name not in taken)
 
 
 def new_obstacle(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from selfmotion import Robot
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.solution import Solution
-from selfmotion_sandbox.app.state.units import joint_scales, shown_posture
+from selfmotion_sandbox.app.state.units import joint_scales
 from selfmotion_sandbox.bullet.render import Camera
 from selfmotion_sandbox.presentation.wording import listed
 
@@ -46,5 +46,5 @@ def _as_shown(solution: Solution, look: Look) -> dict[str, Any]:
 
 
 def posture_text(robot: Robot, q: Array, degrees: bool) -> str:
-    """The posture as the panel shows it, in the form that `--q` takes."""
-    return listed(shown_posture(robot, q) * joint_scales(robot, degrees), 12, ",")
+    """In the form that `--q` takes."""
+    return listed(q * joint_scales(robot, degrees), 12, ",")

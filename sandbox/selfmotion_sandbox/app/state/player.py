@@ -87,7 +87,9 @@ class Player(QObject):
     @property
     def shown(self) -> Array:
         """The posture as the panel gives it. Whatever starts from the arm starts from this."""
-        return shown_posture(self.manifold.robot, self.posture) if self.manifold else self.posture
+        if self.manifold is None or self.path_tour:  # a path counts its own turns
+            return self.posture
+        return shown_posture(self.manifold.robot, self.posture)
 
     @property
     def path_tour(self) -> Tour | None:

@@ -13,7 +13,7 @@ from selfmotion_sandbox.bullet import render
 # Half the view's shorter side, over the distance: a long lens, which distorts little.
 HALF_ANGLE_TANGENT = math.tan(math.radians(render.FIELD_OF_VIEW / 2))
 RADIANS_PER_PIXEL = 0.008
-MARGINS = (56, 24)  # pixels at the sides, where the target's arrows need room, and above and below
+MARGINS = (64, 30)  # pixels at the sides, where the target's arrows need room, and above and below
 NEAREST, FARTHEST = 1e-3, 1e5
 
 

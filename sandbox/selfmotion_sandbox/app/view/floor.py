@@ -22,7 +22,7 @@ from selfmotion_sandbox.app.view.camera import Camera
 
 # The grid fades out in this many rings.
 RINGS = 8
-AXIS_SHARE = 0.3  # the length of the world's axes, as a share of the robot's size
+AXIS_SHARE = 0.24  # the length of the world's axes, as a share of the robot's size
 # The shadow is drawn this many times too small, and scaling it up blurs it.
 SHADOW_BLUR = 9
 

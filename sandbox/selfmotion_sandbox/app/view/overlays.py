@@ -1,5 +1,6 @@
 """What is drawn over the arm: handles, the path, the tool's rod and the nearest pair's line."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -128,12 +129,11 @@ def draw_gap(painter: QPainter, ends: Array, nearest: Nearest) -> None:
         dot(painter, point(end), 2.6, ink, pen(look.card, 0.8))
     painter.setFont(theme.font(theme.SMALL))
     width = painter.fontMetrics().horizontalAdvance(nearest.reading) + 10
-    (x, y), (across, down) = ends.mean(axis=0), np.abs(ends[1] - ends[0])
-    box = (
-        QRectF(x - width / 2, y - down / 2 - 23, width, 16)
-        if across > down
-        else QRectF(x + across / 2 + 8, y - 8, width, 16)
-    )
+    box, (across, down) = QRectF(0, 0, width, 16), ends[1] - ends[0]
+    aside = np.array([0.0, 1.0])  # below a line that is too short to have a side
+    if (length := math.hypot(across, down)) > box.height():
+        aside = np.array([-down, across]) * math.copysign(1 / length, across)
+    box.moveCenter(point(ends.mean(axis=0) + aside * (width / 2 + 6, 20)))
     painter.setPen(NO_PEN)
     painter.setBrush(theme.see_through(look.card, 0.85))
     painter.drawRoundedRect(box, 4, 4)

@@ -84,9 +84,11 @@ class Picture:
         _place(painter, self._draw(subject, camera))
         if (tcp := solution.scene.robot.tcp) and not (camera.flat or solution.scene.robot.attach):
             draw_tool(painter, camera, solution.shown_robot.world.tool_pose(q), tcp)
-        self._draw_gap(painter, camera, solution)
 
-    def _draw_gap(self, painter: QPainter, camera: Camera, solution: Solution) -> None:
+    def paint_gap(self, painter: QPainter, camera: Camera) -> None:
+        """The nearest pair's line. It goes over the handles, or its distance could not be read."""
+        solution = self._session.solution
+        assert solution
         cell, world = solution.outcome.cell, solution.shown_robot.world
         q = self._session.player.posture
         self._nearest = nearest_pair(cell, q, self._nearest) if cell else None

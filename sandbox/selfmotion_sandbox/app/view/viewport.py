@@ -127,6 +127,7 @@ class Viewport(QWidget):
                     draw_unplanned(painter, movables.waypoints)
                 led = self._session.player.path_tour is not None
                 movables.draw(painter, self._grab, self._near, self._session.missed, led)
+                self.picture.paint_gap(painter, self.camera)
             draw_haze(painter, self.camera, self.clear_rows()[0])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -188,7 +189,8 @@ class Viewport(QWidget):
         if waypoint := movables.waypoint_at(pixel):
             again = movables.selected.kind == "waypoint" and grab == Grab(movables.selected)
             session.select(TARGET if again else waypoint)
-            session.edit(lambda scene: scene.at_target(scene.path.waypoints[waypoint.number]))
+            place = movables.scene.path.waypoints[waypoint.number]
+            session.edit(lambda scene: scene.at_target(place))
         elif grab != Grab(TARGET) and (ghost := self._ghost_at(pixel)) is not None:
             session.player.select(ghost)
         else:
