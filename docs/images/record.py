@@ -1,4 +1,4 @@
-"""Record app.gif, beside this file: the xArm7 plays its curve, and then its target is dragged.
+"""Record the manual's pictures, beside this file.
 
 xvfb-run -a -s "-screen 0 1600x1000x24" python docs/images/record.py
 """
@@ -17,13 +17,24 @@ from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.window import Window
 from selfmotion_sandbox.scene.files import load_scene
 
-PLAYED, DRAGGED = 44, 14
+PLAYED, DRAGGED, WELDED = 36, 10, 30
 FRAME_MILLISECONDS = 90
 
 
+def show(window: Window, example: str) -> None:
+    window.sidebar.tabs.setCurrentIndex(0)
+    window.session.open(lambda: load_scene(example))
+    wait_until_idle(window.session)
+
+
+def picture(window: Window) -> Image.Image:
+    return Image.fromqimage(window.grab().toImage()).convert("RGB")
+
+
 def act(window: Window) -> Iterator[None]:
-    """Use the window, pausing for each frame. It ends where it began."""
+    """The xArm7 plays its curve, its target is dragged, and an xArm6 welds. Pauses each frame."""
     player, stage = window.session.player, window.stage
+    show(window, "xarm7")
     assert player.component and stage.gizmo
     [(start, end)] = player.component.usable_arcs
     for _ in range(PLAYED):
@@ -33,6 +44,12 @@ def act(window: Window) -> Iterator[None]:
     QTest.mousePress(stage, Qt.MouseButton.LeftButton, pos=QPoint(*grip.round()))
     for share in np.sin(np.linspace(0, np.pi, DRAGGED + 1)[1:]):
         QTest.mouseMove(stage, QPoint(*(grip + share * np.array([-40, -70])).round()))
+        wait_until_idle(window.session)
+        yield
+    QTest.mouseRelease(stage, Qt.MouseButton.LeftButton, pos=QPoint(*grip.round()))
+    show(window, "xarm6-weld")
+    for s in np.linspace(0, player.progress[1], WELDED):
+        player.seek(s)
         wait_until_idle(window.session)
         yield
 
@@ -50,15 +67,19 @@ def palette_for(frame: Image.Image) -> Image.Image:
 if __name__ == "__main__":
     QApplication([])
     window = Window(session := Session())
-    window.resize(1280, 720)
+    session.autoplay, folder = False, Path(__file__).parent
+    window.resize(1366, 768)
     window.show()
-    session.autoplay = False
-    session.open(lambda: load_scene("xarm7"))
-    wait_until_idle(session)
-    frames = [Image.fromqimage(window.grab().toImage()).convert("RGB") for _ in act(window)]
-    colours = palette_for(frames[0])
+    for example, name, share in (("xarm6-weld", "weld.png", 0.2), ("xarm7", "app.png", 0)):
+        show(window, example)
+        session.player.seek(share * session.player.progress[1])
+        wait_until_idle(session)
+        picture(window).save(folder / name, optimize=True)
+    window.resize(1280, 720)
+    frames = [picture(window) for _ in act(window)]
+    colours = palette_for(Image.fromarray(np.vstack([frames[0], frames[-1]])))
     first, *rest = (frame.quantize(palette=colours, dither=Image.Dither.NONE) for frame in frames)
-    file = Path(__file__).with_name("app.gif")
+    file = folder / "app.gif"
     first.save(
         file, save_all=True, append_images=rest, duration=FRAME_MILLISECONDS, loop=0, optimize=True
     )
