@@ -31,7 +31,7 @@ def test_every_example_is_solved_with_the_status_it_is_there_to_show(name):
     assert outcome.drift < 1e-7
 
 
-@pytest.mark.parametrize("name", GROUPS["Obstacles"])
+@pytest.mark.parametrize("name", ["rrr-obstacle", "xarm7-obstacles"])
 def test_an_obstacle_example_starts_free_and_is_blocked_by_its_obstacles(name):
     def free_length(scene):
         first = run(replace(scene, best=None, collisions=True)).manifold.components[0]

@@ -133,9 +133,10 @@ def stretches(component: Component) -> list[Stretch]:
     if length == 0:
         return [Stretch(state_at(0), component.s, component.q)]
     cuts = np.unique([0, length, *(end % length for arc in (*usable, *free) for end in arc)])
+    postures = component.at(cuts)
     return [
-        Stretch(state_at((start + end) / 2), *arc_samples(component, (start, end)))
-        for start, end in pairwise(cuts)
+        Stretch(state_at((start + end) / 2), *arc_samples(component, (start, end), ends))
+        for (start, end), ends in zip(pairwise(cuts), pairwise(postures), strict=True)
         if end - start > SHORTEST_GAP
     ]
 
@@ -144,8 +145,11 @@ def covers(arcs: Iterable[Arc], s: float, length: float) -> bool:
     return any(start <= s <= end or s + length <= end for start, end in arcs)
 
 
-def arc_samples(component: Component, arc: Arc) -> tuple[Array, Array]:
-    """Arc lengths and postures along `arc`: its exact ends, and every sample between them."""
+def arc_samples(component: Component, arc: Arc, ends: Sequence[Array] = ()) -> tuple[Array, Array]:
+    """Arc lengths and postures along `arc`: its exact ends, and every sample between them.
+
+    Give the postures at its `ends` if they are known, as they take most of the time.
+    """
     start, end = arc
     s, q = component.s, component.q
     if np.diff(s).max(initial=0) > COARSEST_STEP:
@@ -155,5 +159,5 @@ def arc_samples(component: Component, arc: Arc) -> tuple[Array, Array]:
         s = np.concatenate([s, s[1:] + component.length])
         q = np.vstack([q, q[1:] + (q[-1] - q[0])])
     between = (start < s) & (s < end)
-    first, last = component.at(np.array([start, end]))
+    first, last = ends or component.at(np.array([start, end]))
     return np.array([start, *s[between], end]), np.vstack([first, q[between], last])

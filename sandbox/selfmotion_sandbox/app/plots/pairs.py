@@ -47,7 +47,6 @@ class PairPlots(Sheet):
         self.pair, self.enlarged = (0, 1), False
         self._zoom: Array | None = None  # the spans of the two joints, if not their windows
         self._windows = np.empty((0, 2))
-        self._rough = False
         self._before_click: tuple[Solution, Playhead, bool] | None = None
         self.setAccessibleName("Joint-pair plots")
         session.opened.connect(self._start_afresh)
@@ -87,11 +86,11 @@ class PairPlots(Sheet):
 
     def plot(self) -> None:
         solution, player, look = self._solution, self._session.player, theme.current()
-        self._rough = self._session.hurried
+        self.rough = self._session.hurried
         chosen = player.head.component if player.head else None
         order = sorted(self._session.listed_components(), key=lambda index: index == chosen)
         scale = np.abs([cell.scale for cell in self.cells]).max()
-        spacing = (HURRIED_PIXELS if self._rough else FINEST_PIXELS) / scale
+        spacing = (HURRIED_PIXELS if self.rough else FINEST_PIXELS) / scale
         for state in STATES:
             for index in order:
                 parts = [part for part in solution.stretches[index] if part.state == state]
@@ -156,7 +155,7 @@ class PairPlots(Sheet):
         return self._session.solution
 
     def _refine(self) -> None:
-        if self._rough:
+        if self.rough:
             self.replot()
 
     def _start_afresh(self) -> None:

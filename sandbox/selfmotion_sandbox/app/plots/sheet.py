@@ -51,6 +51,7 @@ class Sheet(pg.GraphicsView):
         self._scatters: list[pg.ScatterPlotItem] = []
         self._curves_used = self._scatters_used = 0
         self._held: Cell | None = None
+        self.rough = False  # whether lines may be left jagged, to save time
         self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
         self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
         self.setMinimumSize(340, 300)
@@ -84,7 +85,9 @@ class Sheet(pg.GraphicsView):
             self.addItem(self._curves[-1])
         broken = np.vstack([rows, np.full(rows.shape[1], np.nan)])
         x, y = place_all(cells, broken).T
-        self._curves[self._curves_used].setData(x, y, pen=pen, connect="finite", antialias=True)
+        self._curves[self._curves_used].setData(
+            x, y, pen=pen, connect="finite", antialias=not self.rough
+        )
         self._stack(self._curves[self._curves_used])
         self._curves_used += 1
 

@@ -15,8 +15,8 @@ from selfmotion_sandbox.bullet.world import World
 
 # Points on a surface: a few millimetres apart on a link, which is a pixel or two.
 LINK_POINTS, MESH_POINTS = 4000, 30_000
-# Among meshes, every so many points are tried first, and then only those around the best.
-STRIDE, AROUND = 25, 100
+# Every so many points are tried first, and then only those around the best.
+STRIDE, AROUND = 16, 200
 
 
 class GapLine:
@@ -37,15 +37,19 @@ class GapLine:
         frame = obstacle.shape.origin if obstacle else poses[other]
         relative = np.linalg.solve(frame, poses[link])
         own = self._cloud(link)
-        points = own.data @ relative[:3, :3].T + relative[:3, 3]
-        if obstacle and obstacle.kind != "mesh":
-            feet = _feet_on_primitive(obstacle, points)
-        else:
-            cloud = _mesh_cloud(at_origin(obstacle)) if obstacle else self._cloud(other)
-            best = STRIDE * cloud.query(points[::STRIDE])[0].argmin()
-            points = points[own.query(own.data[best], AROUND)[1]]
-            feet = cloud.data[cloud.query(points)[1]]
-        best = ((points - feet) ** 2).sum(axis=1).argmin()
+
+        def with_feet(rows: slice | Array) -> tuple[Array, Array, int]:
+            """Points of the link, the other's nearest to each, and the closest pair's row."""
+            points = own.data[rows] @ relative[:3, :3].T + relative[:3, 3]
+            if obstacle and obstacle.kind != "mesh":
+                feet = _feet_on_primitive(obstacle, points)
+            else:
+                cloud = _mesh_cloud(at_origin(obstacle)) if obstacle else self._cloud(other)
+                feet = cloud.data[cloud.query(points)[1]]
+            return points, feet, int(((points - feet) ** 2).sum(axis=1).argmin())
+
+        rough = own.data[STRIDE * with_feet(np.s_[::STRIDE])[2]]
+        points, feet, best = with_feet(own.query(rough, AROUND)[1])
         return np.array([points[best], feet[best]]) @ frame[:3, :3].T + frame[:3, 3]
 
     def _cloud(self, link: str) -> KDTree:

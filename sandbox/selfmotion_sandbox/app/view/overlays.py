@@ -125,13 +125,13 @@ def draw_gap(painter: QPainter, ends: Array, nearest: Nearest) -> None:
     for stroke in (pen(theme.see_through(look.card, 0.7), 3.5), pen(ink, 1.3)):
         painter.setPen(stroke)
         painter.drawPolyline(polygon(ends))
-    for end in ends:
-        dot(painter, point(end), 2.6, ink, pen(look.card, 0.8))
     painter.setFont(theme.font(theme.SMALL))
     width = painter.fontMetrics().horizontalAdvance(nearest.reading) + 10
     box, (across, down) = QRectF(0, 0, width, 16), ends[1] - ends[0]
     aside = np.array([0.0, 1.0])  # below a line that is too short to have a side
     if (length := math.hypot(across, down)) > box.height():
+        for end in ends:
+            dot(painter, point(end), 2.6, ink, pen(look.card, 0.8))
         aside = np.array([-down, across]) * math.copysign(1 / length, across)
     box.moveCenter(point(ends.mean(axis=0) + aside * (width / 2 + 6, 20)))
     painter.setPen(NO_PEN)
