@@ -8,7 +8,16 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-PARTS = ("solver", "any_arm", "start_up", "planning", "against_release", "survey", "window")
+PARTS = (
+    "solver",
+    "counts",
+    "any_arm",
+    "start_up",
+    "planning",
+    "against_release",
+    "survey",
+    "window",
+)
 
 
 def main() -> None:

@@ -80,9 +80,20 @@ def poses(arm: str, ours: Worker, theirs: Worker) -> Row:
     return f"{arm}: sm.solve against {RELEASE}", measured, "2 times"
 
 
+def two_cores(problems: list[Problem], collisions: bool, ours: Worker) -> Row:
+    shared = [each for each in problems if spare_joints(each) == 1]
+    turns = [ours("path_on_cores", problem=each, collisions=collisions) for each in shared]
+    one, two = np.sum(turns, axis=0)
+    what = f"Those with{'' if collisions else 'out'} collisions, on two cores"
+    return what, f"{two:.1f} s by the clock: {one / two:.2f} times as fast as on one", ""
+
+
 def measure(quick: bool, folder: Path | None = None) -> list[Row]:
     problems = public_problems(folder) if folder else own_problems(30 if quick else 300)
     with workers(with_release=not quick) as (ours, theirs):
         rows = [poses(arm, ours, theirs) for arm in ARMS] if theirs else []
         rows += paths(problems, True, ours, theirs)
-        return rows + (paths(problems, False, ours, theirs) if theirs else [])
+        if quick:
+            return rows
+        rows += paths(problems, False, ours, theirs)
+        return rows + [two_cores(problems, collisions, ours) for collisions in (True, False)]

@@ -5,11 +5,15 @@ JSON. Times are CPU seconds on one core.
 """
 
 import json
+import math
 import os
 import sys
 import time
-from collections.abc import Callable
+import tracemalloc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
+from timeit import timeit
 from typing import Any
 
 import numpy as np
@@ -17,6 +21,8 @@ import numpy as np
 import selfmotion as sm
 from selfmotion_sandbox.bullet.collisions import Collisions
 from selfmotion_sandbox.bullet.world import World
+
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -56,20 +62,68 @@ def loaded(arm: str) -> sm.Robot:
     return robot
 
 
-def path(problem: dict[str, Any], collisions: bool) -> tuple[float, float]:
-    """Its time and its length, within 7 degrees and 2 cm a step."""
+def follower(problem: dict[str, Any], collisions: bool) -> Callable[[], Any]:
+    """What follows a path, within 7 degrees and 2 cm a step."""
     robot = sm.load_robot(problem["robot"], tip=problem["tip"], lock=problem["lock"])
     cell = Collisions(World(robot), problem["obstacles"]) if collisions else None
     step = np.radians(7)
     step = step if robot.revolute.all() else np.where(robot.revolute, step, 0.02)
     follow = partial(sm.follow, robot, max_joint_step=step, constraint=cell)
     follow(problem["targets"][:2])  # so that no compiling is timed
-    seconds, found = timed(partial(follow, problem["targets"]))
+    return partial(follow, problem["targets"])
+
+
+def path(problem: dict[str, Any], collisions: bool) -> tuple[float, float]:
+    """Its time and its length."""
+    seconds, found = timed(follower(problem, collisions))
     return seconds, found.cost if found else np.inf
 
 
+def path_on_cores(problem: dict[str, Any], collisions: bool) -> list[float]:
+    """Its time by the clock, on one core and then on two."""
+    follow, seconds = follower(problem, collisions), []
+    for count in (1, 2):
+        with on_cores(count):
+            seconds.append(timeit(follow, number=1))
+    return seconds
+
+
+def line(arm: str, ends: list[list[float]], count: int) -> tuple[float, float]:
+    """The time to follow a line in joint space, and the path's length over the line's."""
+    seconds, found = timed(line_follower(arm, ends, count))
+    return seconds, found.cost / math.dist(*ends) if found else np.inf
+
+
+def line_memory(arm: str, ends: list[list[float]], count: int) -> int:
+    """The most bytes that following it takes at once."""
+    follow = line_follower(arm, ends, count)
+    tracemalloc.start()
+    follow()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def line_follower(arm: str, ends: list[list[float]], count: int) -> Callable[[], Any]:
+    robot = loaded(arm)
+    targets = [robot.fk(q) for q in np.linspace(*np.array(ends), count)]
+    sm.follow(robot, targets[:1] * 3)  # so that no compiling is timed
+    return partial(sm.follow, robot, targets)
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Only Linux can be told. Elsewhere every core is used."""
+    if not CORES:
+        yield
+        return
+    before = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, CORES[:count])
+    yield
+    os.sched_setaffinity(0, before)
+
+
 if __name__ == "__main__":
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    for job, arguments in map(json.loads, sys.stdin):
-        print(json.dumps(globals()[job](**arguments)), flush=True)
+    with on_cores(1):
+        for job, arguments in map(json.loads, sys.stdin):
+            print(json.dumps(globals()[job](**arguments)), flush=True)

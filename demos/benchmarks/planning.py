@@ -5,9 +5,7 @@ from functools import partial
 import numpy as np
 
 import selfmotion as sm
-from benchmarks.jobs import timed
 from benchmarks.released import RELEASE, Worker, workers
-from selfmotion.support.arrays import Array
 
 Row = tuple[str, str, str]
 
@@ -42,19 +40,17 @@ def free_arcs(count: int, checkout: Worker, release: Worker | None) -> list[Row]
     return rows
 
 
-def follow_line(robot: sm.Robot, ends: Array, count: int) -> tuple[float, float]:
-    """The time, and the path's length over the line's, which is infinite if there is no path."""
-    targets = [robot.fk(q) for q in np.linspace(ends[0], ends[1], count)]
-    seconds, path = timed(partial(sm.follow, robot, targets))
-    return seconds, np.inf if path.cost is None else path.cost / np.linalg.norm(ends[1] - ends[0])
-
-
-def paths(name: str, count: int, long: int) -> list[Row]:
+def paths(name: str, count: int, long: int, checkout: Worker, release: Worker | None) -> list[Row]:
     robot, rng = sm.load_robot(name), np.random.default_rng(0)
-    lines = [robot.random_postures(2, rng) for _ in range(count)]
-    sm.follow(robot, [robot.fk(lines[0][0])])
-    seconds, ratios = zip(*(follow_line(robot, ends, 100) for ends in lines), strict=True)
-    longer, ratio = follow_line(robot, lines[0], long)
+    lines = [robot.random_postures(2, rng).tolist() for _ in range(count)]
+    follow = partial(checkout, "line", arm=name)
+    seconds, ratios = zip(*(follow(ends=ends, count=100) for ends in lines), strict=True)
+    turns = [[follow(ends=lines[0], count=each) for each in (100, long)] for _ in range(3)]
+    (shorter, _), (longer, ratio) = np.median(turns, axis=0)
+    few, many = (checkout("line_memory", arm=name, ends=lines[0], count=n) for n in (100, long))
+    memory = f"{many / few:.1f} times the memory ({many / long / 1e6:.2f} MB a target"
+    if release:
+        memory += f", was {release('line_memory', arm=name, ends=lines[0], count=100) / 1e8:.2f}"
     solved, worst = np.isfinite(ratios).sum(), max(*ratios, ratio)
     return [
         (
@@ -69,8 +65,8 @@ def paths(name: str, count: int, long: int) -> list[Row]:
         ),
         (
             f"{name}: the first line with {long:,} targets",
-            f"{longer / seconds[0]:.1f} times the time ({longer:.1f} s)",
-            f"about {long / 100:g} times",
+            f"{longer / shorter:.1f} times the time ({longer:.1f} s), {memory})",
+            f"at most {1.2 * long / 100:g} times",
         ),
     ]
 
@@ -80,4 +76,5 @@ def measure(quick: bool) -> list[Row]:
     poses, lines, long = (3, 1, 150) if quick else (50, 20, 1000)
     with workers(with_release=not quick) as (checkout, release):
         arcs = free_arcs(poses, checkout, release)
-    return [*arcs, *paths("xarm7", lines, long), *paths("panda", lines, long)]
+        arms = ("xarm7", "panda")
+        return arcs + [row for arm in arms for row in paths(arm, lines, long, checkout, release)]

@@ -10,10 +10,9 @@ import numpy as np
 import selfmotion as sm
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.problem import Problem
-from selfmotion.kernels.adaptive import advance
-from selfmotion.kernels.curves import find_all
 from selfmotion.kernels.kinematics import pose_and_jacobian
 from selfmotion.kernels.limits import split_by_limits
+from selfmotion.kernels.loops import trace_loops
 from selfmotion.kernels.postures import settle_all
 from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array
@@ -21,11 +20,10 @@ from selfmotion.support.arrays import Array
 Row = tuple[str, str, str]
 
 PAPER_SEEDS, PAPER_STEP = 150, 0.05
-SSIK_ARMS = {"panda": ("panda", 5), "iiwa": ("iiwa14", 2)}  # its name for the arm, and the goal
+SSIK_ARMS = {"panda": ("panda", 16), "iiwa": ("iiwa14", 5)}  # its name for the arm, and the goal
 KERNELS: dict[Any, str] = {
-    advance: "tracing",
+    trace_loops: "tracing and membership",
     settle_all: "IK",
-    find_all: "membership",
     split_by_limits: "usable arcs",
 }
 
@@ -111,7 +109,7 @@ def against_the_paper(robot: sm.Robot, postures: Array) -> list[Row]:
     theirs = f"{times.theirs * 1e3:.0f} ms a pose; {accuracy(robot, list(results.values()))}"
     return [
         (f"{robot.name}: the paper's method", theirs, ""),
-        *compared(robot, postures, times, "the paper's method", 150),
+        *compared(robot, postures, times, "the paper's method", 500),
     ]
 
 

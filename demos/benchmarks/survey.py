@@ -12,7 +12,7 @@ import psutil
 
 import selfmotion as sm
 from selfmotion.solving import warm_up
-from selfmotion.surveying.workers import core_count
+from selfmotion.support.cores import core_count
 
 SAMPLING_SECONDS = 1.0  # each look at the memory takes time from a survey that uses every core
 MEGABYTE = 10**6

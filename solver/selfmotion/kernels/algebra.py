@@ -4,7 +4,6 @@ from selfmotion.kernels.compiling import inline, routine
 from selfmotion.kernels.geometry import TINY, inner
 from selfmotion.kernels.lanes import LaneArray, Lanes, fabs, lane, scratch, spread, sqrt, where
 
-
 LEAST_DAMPING = 1e-15  # the rounding error of J Jᵀ
 # A pose and seven joints get code of their own: with these as constants, the loops are unrolled.
 _ROWS, _JOINTS = 6, 7

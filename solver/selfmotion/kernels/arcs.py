@@ -48,7 +48,7 @@ def unroll(
 ) -> int:
     """Fill `out` with both ends of an arc and the samples between, and count them.
 
-    The curve has two samples or more. `out` needs room for those of every lap touched, and two more.
+    The curve has two samples or more. `out` needs room for every lap touched, and both ends.
     """
     _put(system, curve, is_loop, start, out, 0)
     laps = np.floor(start / curve.s[-1]) if is_loop else 0.0

@@ -112,7 +112,7 @@ def _from_node(before: Nodes, index: int, x: LaneArray, rules: Rules) -> Arrival
 
 @routine
 def _best_near(before: Nodes, best: Arrival, x: Array, rules: Rules, slack: float) -> Arrival:
-    """Improve on the way from a node, by trying eight places at a time on the segments beside it."""
+    """Improve on the way from a node: try eight places at a time on the segments beside it."""
     index = int(best.place)
     left, right = around(before, index)
     # For each side and joint, the move to `x` as a cubic in the fraction of the way from the node.
@@ -156,7 +156,7 @@ def _best_near(before: Nodes, best: Arrival, x: Array, rules: Rules, slack: floa
 
 @routine
 def arrivals(before: Nodes, postures: Array, rules: Rules, slack: float) -> Arrival:
-    """The best way to each of up to eight postures. With no nodes at all, a path may start there."""
+    """The best way to each of up to eight postures. With no nodes, a path may start there."""
     x, outside = scratch((postures.shape[1],)), spread(0.0)
     load(postures, 0, x)
     for joint in range(len(x)):

@@ -41,7 +41,7 @@ class Chain(NamedTuple):
 
     @classmethod
     def of(cls, offsets: Array, revolute: NDArray[np.bool_]) -> "Chain":
-        """From offsets that may turn about any axis. Phases are as small as can be, for rounding."""
+        """From offsets that may turn about any axis. Phases are kept small, for rounding."""
         offsets, phases = offsets.copy(), np.zeros(len(revolute))
         for joint, (offset, following) in enumerate(pairwise(offsets[1:])):
             x, y = offset[:2, 2]  # of the next axis

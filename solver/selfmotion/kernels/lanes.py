@@ -215,7 +215,7 @@ def scatter(_: _Code, array: _Code, first: _Code, values: _Code) -> _Code:
 
     def lower(context: _Code, builder: _Code, signature: _Code, arguments: _Code) -> _Code:
         # Backwards, so that the last item ends up with its own lane.
-        slots = _slots(context, builder, array, *arguments[:2], cgutils.intp_t(1))
+        slots = _slots(context, builder, array, arguments[0], arguments[1], cgutils.intp_t(1))
         for index, address in reversed(list(slots)):
             builder.store(builder.extract_element(arguments[2], index), address)
         return context.get_dummy_value()

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from selfmotion.collision.cell import Cell
 from selfmotion.collision.constraint import Conditions
 from selfmotion.curves.spline import along_moves
 from selfmotion.paths.layered_graph import Route
 from selfmotion.paths.waypoints import Waypoint
 from selfmotion.support.arrays import Array
+from selfmotion.support.cores import in_threads
 from selfmotion.support.tolerances import CONTACT
 
 # Free arcs keep CONTACT in hand, and a path along their ends may use most of it.
@@ -65,7 +67,12 @@ def check_curves(
     for index in changed:
         for margin in every if min_margins[index] else failing:
             min_margins[index].setdefault(margin, 0.0)
+
+    def restrict(index: int) -> None:
         waypoints[index].restrict(route.branches[index].component, conditions)
+
+    # A user's own margin is Python, and need not be safe for threads.
+    list((in_threads if isinstance(conditions, Cell) else map)(restrict, list(changed)))
     return min(changed, default=None)
 
 

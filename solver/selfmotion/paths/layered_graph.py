@@ -134,16 +134,12 @@ class DeadEnd(NamedTuple):
 
 
 def trace_back(layers: Sequence[Layer], places: list[float]) -> list[Route | DeadEnd]:
-    """The route to each of a few places in the last layer. The first is the one before the start."""
+    """The routes to a few places in the last layer. The first layer comes before the start."""
     last, count = layers[-1], len(layers) - 1
-    arc_lengths, postures = map(np.array, zip(*map(last.at, places), strict=True))
-    here = _blank(*postures.shape)
-    here.q[:], here.s[:], here.branch[:] = (
-        postures,
-        arc_lengths,
-        last.nodes.branch[np.int64(places)],
-    )
-    q, s = np.empty((count, *postures.shape)), np.empty((count, len(places)))
+    here = _blank(len(places), last.nodes.q.shape[1])
+    for row, place in enumerate(places):
+        (here.s[row], here.q[row]), here.branch[row] = last.at(place), last.nodes.branch[int(place)]
+    q, s = np.empty((count, *here.q.shape)), np.empty((count, len(places)))
     branch, excess = np.empty(s.shape, dtype=np.int64), np.empty(s.shape)
     for target in reversed(range(count)):
         q[target], s[target], branch[target] = here.q, here.s, here.branch
@@ -177,18 +173,18 @@ def _advanced(before: Nodes, branches: Sequence[SampledArc], rules: Rules) -> No
     count = advance(before, curves, rules, room)
     # The postures stay where they are, since they are soon dropped.
     kept = (column[:count].copy() for column in room[2:-1])
-    return Nodes(room.q[:count], room.heading[:count], *kept, np.empty(0))
+    return Nodes._make([room.q[:count], room.heading[:count], *kept, np.empty(0)])
 
 
 def _short_pieces(nodes: Nodes, longest: float) -> Nodes | None:
-    first, pieces = 0, []
+    first, pieces = 0, list[int]()
     while first < len(nodes.s):
         last = int(nodes.last[first])
         pieces += range(first, last + 1) if nodes.s[last] - nodes.s[first] < longest else ()
         first = last + 1
     if not pieces:
         return None
-    short = Nodes(*(column[pieces] for column in nodes[:-1]), nodes.excess)
+    short = Nodes._make([*(column[pieces] for column in nodes[:-1]), nodes.excess])
     return short._replace(last=np.searchsorted(pieces, short.last))
 
 

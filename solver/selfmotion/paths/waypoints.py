@@ -1,6 +1,7 @@
 """The postures that a path may take at each of its targets."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
 
@@ -18,6 +19,7 @@ from selfmotion.paths.step_limits import USUAL_STEP
 from selfmotion.planning.free_arcs import split_component
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.support.arrays import Array
+from selfmotion.support.cores import in_threads
 from selfmotion.support.progress import Report
 from selfmotion.support.tolerances import TOUCHING
 
@@ -86,31 +88,31 @@ class Waypoint:
         return [SampledArc.usable(component, arc, self.precision) for arc in arcs]
 
 
-def solve_target(problem: Problem, step: float = _STEP) -> Solutions:
-    return search(problem, None, Settings("adaptive", step, "native", None, random_generator(0)))
+def solve_target(problem: Problem) -> Solutions:
+    return search(problem, None, Settings("adaptive", _STEP, "native", None, random_generator(0)))
 
 
 def solve_targets(
     problems: list[Problem], steps: Array, is_timed: bool, report: Report
 ) -> list[Waypoint]:
     """A waypoint for each target, up to the first that has no usable posture at all."""
-    waypoints: list[Waypoint] = []
     precision = _PRECISION * min(steps.min(), USUAL_STEP)
-    for problem, step in zip(problems, steps, strict=True):
-        manifold = solve_target(problem)
+
+    def prepared(index: int) -> Waypoint:
+        found, has_time = solve_target(problems[index]), is_timed and index > 0
         waypoint = Waypoint(
-            manifold.problem,
-            manifold.status,
-            manifold.doubts,
-            precision,
-            step,
-            is_timed and bool(waypoints),
+            found.problem, found.status, found.doubts, precision, steps[index], has_time
         )
-        waypoint.offer(manifold.components)
-        waypoints.append(waypoint)
-        report(len(waypoints), len(problems))
-        if not waypoint.components and waypoint.status != "degenerate":
-            break
+        waypoint.offer(found.components)
+        return waypoint
+
+    waypoints: list[Waypoint] = []
+    with closing(in_threads(prepared, range(len(problems)))) as results:
+        for waypoint in results:
+            waypoints.append(waypoint)
+            report(len(waypoints), len(problems))
+            if not waypoint.components and waypoint.status != "degenerate":
+                break
     return waypoints
 
 

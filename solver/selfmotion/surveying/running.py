@@ -13,6 +13,7 @@ from selfmotion.curves.task import Task
 from selfmotion.robots.robot import Robot
 from selfmotion.solving import check_settings, warm_up
 from selfmotion.support.arrays import LARGEST_WHOLE, as_count
+from selfmotion.support.cores import core_count
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.progress import Report, reporting
 from selfmotion.support.reading import FilePath
@@ -27,7 +28,7 @@ from selfmotion.surveying.rows import (
     chain_fingerprint,
     task_text,
 )
-from selfmotion.surveying.workers import core_count, on_cores, on_executor
+from selfmotion.surveying.workers import on_cores, on_executor
 from selfmotion.surveying.writing import appending, text_for
 
 # About 50 ms of work: far more than it costs to send, and little to lose or to wait for.

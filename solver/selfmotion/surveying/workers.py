@@ -34,13 +34,6 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 log = logging.getLogger("selfmotion")
 
 
-def core_count() -> int:
-    """How many cores this process may use, given its affinity and its container's quota."""
-    from loky import cpu_count
-
-    return int(cpu_count())
-
-
 def on_cores(
     work: Callable[[Piece], Result], pieces: Iterable[Piece], workers: int
 ) -> Generator[Result, None, None]:

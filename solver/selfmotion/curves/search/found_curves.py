@@ -63,7 +63,7 @@ class FoundCurves:
         return sorted(self.curves, key=Curve.rank)
 
     def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
-        """Account for near-solutions. Returns the true ones, and how many followed the last news."""
+        """Account for near-solutions. Returns the true ones, and how many followed any news."""
         batch = Seeds(seeds, misses, unclaimed(len(seeds)))
         for curve in self.curves:
             curve.claim(batch.q, batch.s)

@@ -148,7 +148,7 @@ class _Hashed(ISeedSequence):
         return self._state(n_words, dtype)
 
 
-_DEFAULT_SEED = _Hashed(0)
+_DEFAULT_SEED: Any = _Hashed(0)
 
 
 def random_generator(rng: int | np.random.Generator | None) -> np.random.Generator:
