@@ -38,14 +38,11 @@ def miscounts(robots: list[sm.Robot], task: sm.Task | None, rng: np.random.Gener
 def measure(quick: bool) -> list[Row]:
     count, rng = 2 if quick else 1000, np.random.default_rng(0)
     torch = translation((0.05, 0, 0.2)) @ rotation(Y, np.radians(35))
-    arms = random_arms(rng)
+    welder, arms = sm.load_robot("xarm6", tcp=torch), random_arms(rng)
     kinds = {
         "xarm7": ([sm.load_robot("xarm7")] * count, None),
         "panda": ([sm.load_robot("panda")] * count, None),
-        "xarm6 with a tilted torch": (
-            [sm.load_robot("xarm6", tcp=torch)] * count,
-            sm.Task(free="rz"),
-        ),
+        "xarm6 with a tilted torch": ([welder] * count, sm.Task(free="rz")),
         "random seven-joint arms": ([next(arms) for _ in range(count)], None),
     }
     return [(name, miscounts(*kind, rng), "none") for name, kind in kinds.items()]

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from numba import njit
 from numba.extending import is_jitted
+from scipy.interpolate import CubicHermiteSpline
 from scipy.linalg import null_space
 
 import selfmotion as sm
@@ -10,7 +12,22 @@ from arms import random_arm
 from known_answers import solve_case
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.problem import Problem
-from selfmotion.kernels import adaptive, curves, fixed, kinematics, limits, postures
+from selfmotion.curves.search import found_curves
+from selfmotion.curves.search.seeding import random_generator
+from selfmotion.kernels import (
+    adaptive,
+    arcs,
+    compiling,
+    curves,
+    fixed,
+    kinematics,
+    limits,
+    loops,
+    postures,
+    reachability,
+)
+from selfmotion.planning.sampled_arc import SampledArc
+from selfmotion.support.tolerances import WEAK
 
 
 def test_kinematics_match_matrix_products_and_their_derivatives():
@@ -62,7 +79,52 @@ def test_no_input_makes_a_kernel_compile_a_second_time():
         sm.solve(sm.load_robot(name), q=np.zeros((7, 2))[:, 0], step=1).to_dict()
     target = np.asfortranarray(np.eye(4, dtype=np.float32))
     sm.solve(sm.load_robot("xarm6"), target, task=sm.Task(free="x"), method="fixed", step=1)
-    sm.follow(sm.load_robot("rrr"), np.array([(2, 0)], dtype=np.float32))
-    modules = adaptive, curves, fixed, kinematics, limits, postures
+    sm.follow(sm.load_robot("rrr"), np.array([(2, 0), (2, 0.1), (2, 0.2)], dtype=np.float32))
+    modules = adaptive, arcs, curves, fixed, kinematics, limits, loops, postures, reachability
     compiled = [each for module in modules for each in vars(module).values() if is_jitted(each)]
     assert {len(each.signatures) for each in compiled if each.stats.cache_path} == {1}
+
+
+@pytest.mark.parametrize("name", ["xarm7", "panda"])
+def test_the_one_compiled_call_finds_what_the_careful_search_does(name, monkeypatch):
+    robot = sm.load_robot(name)
+    targets = list(map(robot.fk, robot.random_postures(15, np.random.default_rng(0))))
+    quick = [sm.solve(robot, target) for target in targets]
+    monkeypatch.setattr(found_curves, "trace_loops", lambda system, seeds, first, *_: (0, first))
+    for target, first in zip(targets, quick, strict=True):
+        second = sm.solve(robot, target)
+        assert first.search.hits == second.search.hits
+        for a, b in zip(first.components, second.components, strict=True):
+            assert a.q == pytest.approx(b.q, abs=1e-9)
+            assert a.heading == pytest.approx(b.heading, abs=1e-9)
+
+
+def test_a_posture_is_weak_when_its_least_singular_value_is():
+    @njit(**compiling._OPTIONS)
+    def is_weak(system, q):
+        return postures.is_weak(system, q)
+
+    robot, rng = sm.load_robot("iiwa"), np.random.default_rng(0)
+    near_upright = rng.normal(size=(200, 7)) * np.logspace(-4, 0, 200)[:, None]
+    problem = Problem(robot, None, robot.fk(near_upright[0]))
+    expected = problem.least_singular_values(near_upright) <= WEAK
+    assert 20 < expected.sum() < 180
+    assert [is_weak(problem.system, q) for q in near_upright] == expected.tolist()
+
+
+@pytest.mark.parametrize("tolerance", [1e-6, 1e-8])
+@pytest.mark.parametrize("laps", [(0.2, 0.7), (0, 1), (0.8, 1.3), (-1.5, 1.1)])
+def test_a_sampled_arc_is_within_its_tolerance_across_the_seam(laps, tolerance):
+    for component in solve_case("xarm7", step=0.1).components[::3]:
+        start, end = np.multiply(laps, component.length)
+        arc = SampledArc.of(component, (start, end), tolerance)
+        assert arc.arc == (start, end) and (np.diff(arc.s) > 0).all()
+        s = np.linspace(start, end, 997)
+        found, true = CubicHermiteSpline(arc.s, arc.q, arc.heading)(s), component.at(s)
+        assert np.abs(found - true).max() < 1e-5
+        assert component.problem.errors(found).max() < 10 * tolerance
+
+
+def test_the_default_seed_draws_what_numpy_draws_for_it():
+    for _ in range(2):
+        assert random_generator(0).random(5).tolist() == np.random.default_rng(0).random(5).tolist()

@@ -1,5 +1,6 @@
 import json
 import re
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import selfmotion as sm
 from planar_scenes import TURN, assert_on_target, joints_of, post, rrr, solutions, wrapped
+from selfmotion.support import cores
 
 SAMPLES = Path(__file__).parents[2] / "data"
 
@@ -217,6 +219,32 @@ def test_progress_hears_of_each_target():
     heard = []
     sm.follow(rrr(), [(2, 0), (2, 0.1)], progress=lambda *counts: heard.append(counts))
     assert heard == [(1, 2), (2, 2)]
+
+
+def test_one_core_and_two_give_the_same_path(monkeypatch):
+    robot = sm.load_robot("panda")
+    line = np.linspace([0, 0, 0, -1.5, 0, 1.5, 0], [1, 0.3, 0, -1.2, 0, 1.5, 0.5], 30)
+    elbow = robot.frames(follow_line(robot, line).q[15])[3, :3, 3]
+    cell = sm.Cell(robot, [f"sphere:{','.join(map(str, elbow))},0.02"], self_collision=False)
+    paths = []
+    for count in (1, 2):
+        monkeypatch.setattr(cores, "core_count", lambda count=count: count)
+        paths.append(follow_line(robot, line, constraint=cell))
+    assert paths[0] and paths[0].cost > follow_line(robot, line).cost
+    assert np.array_equal(paths[0].q, paths[1].q)
+
+
+def test_stopping_from_progress_leaves_no_thread_working(monkeypatch):
+    monkeypatch.setattr(cores, "core_count", lambda: 2)
+    caller = threading.current_thread()
+
+    def stop(done, total):
+        assert threading.current_thread() is caller
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        sm.follow(rrr(), circle(2, 1, 300), progress=stop)
+    assert not [each for each in threading.enumerate() if each.name.startswith("selfmotion")]
 
 
 def test_an_obstacle_that_cannot_be_passed_is_named():
