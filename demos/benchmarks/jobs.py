@@ -57,9 +57,9 @@ def poses(arm: str, postures: list[list[float]]) -> float:
 
 @cache
 def loaded(arm: str) -> sm.Robot:
-    robot = sm.load_robot(arm)
-    sm.solve(robot, q=np.ones(len(robot.joints)))  # so that no compiling is timed
-    return robot
+    for q in np.ones(7), np.zeros(7):  # so that no compiling is timed
+        sm.solve(sm.load_robot("xarm7"), q=q).best()
+    return sm.load_robot(arm)
 
 
 def follower(problem: dict[str, Any], collisions: bool) -> Callable[[], Any]:

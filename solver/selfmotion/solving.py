@@ -59,7 +59,6 @@ def solve(
     problem, posture = _question(robot, task, target, q)
     if seeding == "toggle":
         check_toggling(problem)
-    warm_up()
     return _search(problem, posture, method, step, seeds, seeding, rng, sweep)
 
 
@@ -75,7 +74,6 @@ def trace(
     check_settings(method, step, None)
     problem, posture = _question(robot, task, None, q)
     checked_task(robot, task, "tracing a curve", q=posture)
-    warm_up()
     manifold = _search(problem, posture, method, step, seeds=0)
     is_slice = manifold.components[0].surface is not None
     for doubt in [f"{manifold.message} {_ONE_SLICE}"] if is_slice else manifold.doubts:
@@ -86,10 +84,10 @@ def trace(
 
 @cache
 def warm_up() -> None:
-    """Compile what a solve needs or load it from the cache, so that there is only one wait."""
-    problem, _ = _question(load_robot("prr"), None, (1.0, 0.5), None)
-    for component in _search(problem, None, "adaptive", 0.05, seeds=8).components:
-        problem.evaluate(component.at(component.usable_length))
+    """Compile or load all that any solve needs. A solve compiles only what it comes to need."""
+    for target in ((1.5, 0.5), (1.0, 0.0)):  # regular, and with crossings
+        for component in solve(load_robot("rrr"), target, seeds=8).components:
+            component.at(component.usable_length)
 
 
 def check_settings(

@@ -24,7 +24,7 @@ from selfmotion.kernels.predictor import predict
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
 
-# Why `advance` stopped.
+# Why a trace stopped.
 CLOSED, FULL, ESCAPED, WEAKENED, STALLED = range(5)
 
 # These two keep lengths good to 1e-6, and make a jump to a neighbouring curve show.
@@ -154,6 +154,11 @@ def _next_spacing(spacing: float, kept: int, shape: Segments) -> float:
 
 @kernel
 def advance(system: System, curve: Samples, course: Course) -> tuple[int, int]:
+    return trace_on(system, curve, course)
+
+
+@routine
+def trace_on(system: System, curve: Samples, course: Course) -> tuple[int, int]:
     """Trace on from the first sample of `curve`. Returns the number of samples and why it stopped.
 
     The heading follows the cofactors, which point opposite ways on neighbouring curves and flip at

@@ -225,6 +225,11 @@ def _rule_out(system: System, curve: Samples, points: Array, reach: float, s: Ar
 
 @kernel
 def find_all(system: System, curve: Samples, points: Array, tolerance: float, s: Array) -> int:
+    return claim(system, curve, points, tolerance, s)
+
+
+@routine
+def claim(system: System, curve: Samples, points: Array, tolerance: float, s: Array) -> int:
     """For each point whose `s` is NOWHERE, look for its arc length. Returns how many it found."""
     longest, found = longest_segment(curve), 0
     _rule_out(system, curve, points, longest + tolerance, s)

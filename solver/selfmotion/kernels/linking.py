@@ -5,6 +5,7 @@ layer of small functions above the kinematics would cost as much to compile as t
 Here a function only lists its callees, and the kernel on top takes them all in.
 """
 
+import gc
 from typing import Any
 
 from llvmlite.binding import Linkage
@@ -55,4 +56,10 @@ class LinkingLate(Compiler):
         kind = _Part if state.flags.no_cpython_wrapper else _Whole
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
-        return super().compile_extra(function)
+        collecting = gc.isenabled()
+        gc.disable()  # a tenth of the wait would go to scanning the compiler's own objects
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collecting:
+                gc.enable()

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from selfmotion.kernels.adaptive import CLOSED, Course, advance
+from selfmotion.kernels.adaptive import CLOSED, Course, trace_on
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import kernel, routine
-from selfmotion.kernels.curves import NOWHERE, Samples, find_all
+from selfmotion.kernels.curves import NOWHERE, Samples, claim
 from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.lanes import lane, scratch, spread
 from selfmotion.kernels.postures import is_weak
@@ -67,7 +67,7 @@ def trace_loops(
         is_possible = count < len(loops) and len(rest.s) > 0 and seeds.miss[row] <= SOLVED
         if not is_possible or (_begin(system, seed, rest) < LOW_VOLUME and is_weak(system, seed)):
             return count, row
-        size, ending = advance(system, rest, Course(seed, step, escape))
+        size, ending = trace_on(system, rest, Course(seed, step, escape))
         if ending != CLOSED:
             return count, row
         for joint in range(len(seed)):
@@ -75,6 +75,6 @@ def trace_loops(
         rest.error[size - 1] = rest.error[0]
         start += size
         loops[count, 0], loops[count, 1] = row, start
-        loops[count, 2] = find_all(system, _part(rest, 0, size), seeds.q, ARRIVED, seeds.s)
+        loops[count, 2] = claim(system, _part(rest, 0, size), seeds.q, ARRIVED, seeds.s)
         count += 1
     return count, len(seeds.s)
