@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 
 # Only the kernels run side by side. With more threads, they wait for each other's Python.
 _THREADS = 2
-_AHEAD = 8
+_BATCH = 8  # items for a thread at a time, since a hand-over costs a tenth of a millisecond
 
 
 def core_count() -> int:
@@ -23,16 +23,17 @@ def core_count() -> int:
 def in_threads(
     work: Callable[[Item], Result], items: Sequence[Item]
 ) -> Generator[Result, None, None]:
-    """`map`, on two cores if there are two. It works only a few items ahead of its reader."""
-    if len(items) < 2 or core_count() < _THREADS:
+    """`map`, on two cores if there are two. It works only a few batches ahead of its reader."""
+    if len(items) <= _BATCH or core_count() < _THREADS:
         yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(_THREADS, "selfmotion")
+    pool, ahead = ThreadPoolExecutor(_THREADS, "selfmotion"), deque[Future[list[Result]]]()
     try:
-        ahead = deque(pool.submit(work, item) for item in items[:_AHEAD])
-        for item in items[_AHEAD:]:
-            yield ahead.popleft().result()
-            ahead.append(pool.submit(work, item))
-        yield from (future.result() for future in ahead)
+        for first in range(0, len(items), _BATCH):
+            ahead.append(pool.submit(list, map(work, items[first : first + _BATCH])))
+            if len(ahead) > 2 * _THREADS:
+                yield from ahead.popleft().result()
+        for batch in ahead:
+            yield from batch.result()
     finally:
         pool.shutdown(cancel_futures=True)
