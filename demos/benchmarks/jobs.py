@@ -106,7 +106,7 @@ def line_memory(arm: str, ends: list[list[float]], count: int) -> int:
 
 def line_follower(arm: str, ends: list[list[float]], count: int) -> Callable[[], Any]:
     robot = loaded(arm)
-    targets = [robot.fk(q) for q in np.linspace(*np.array(ends), count)]
+    targets = [robot.fk(q) for q in np.linspace(ends[0], ends[1], count)]
     sm.follow(robot, targets[:1] * 3)  # so that no compiling is timed
     return partial(sm.follow, robot, targets)
 

@@ -45,8 +45,10 @@ def paths(name: str, count: int, long: int, checkout: Worker, release: Worker | 
     lines = [robot.random_postures(2, rng).tolist() for _ in range(count)]
     follow = partial(checkout, "line", arm=name)
     seconds, ratios = zip(*(follow(ends=ends, count=100) for ends in lines), strict=True)
-    turns = [[follow(ends=lines[0], count=each) for each in (100, long)] for _ in range(3)]
-    (shorter, _), (longer, ratio) = np.median(turns, axis=0)
+    counts = [100] * (long // 200 + 1)  # as much work either side, so that a busy spell slows both
+    turns = [follow(ends=lines[0], count=each) for each in (*counts, long, *counts)]
+    longer, ratio = turns.pop(len(counts))
+    shorter = np.mean(turns, axis=0)[0]
     few, many = (checkout("line_memory", arm=name, ends=lines[0], count=n) for n in (100, long))
     memory = f"{many / few:.1f} times the memory ({many / long / 1e6:.2f} MB a target"
     if release:

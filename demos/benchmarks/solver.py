@@ -1,6 +1,7 @@
 """`sm.solve` on random poses, beside the paper's method and ssik's closed forms."""
 
 import cProfile
+import gc
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -60,18 +61,19 @@ def solve_as_in_the_paper(robot: sm.Robot, target: Array) -> list[Array]:
 
 
 def race(robot: sm.Robot, postures: Array, rival: Callable[[Array], object]) -> Race:
-    """Mean times. The two take turns of ten poses, so that a busy spell slows both."""
+    """Mean CPU times. The two take turns of ten poses, so that a busy spell slows both."""
     rival(postures[0])
+    gc.collect()  # of what loading left, which is neither's doing
     ours = theirs = 0.0
     for turn in np.array_split(postures, -(-len(postures) // 10)):
         targets = [robot.fk(q) for q in turn]
-        start = time.perf_counter()
+        start = time.process_time()
         for target in targets:
             solve(robot, target)
-        middle = time.perf_counter()
+        middle = time.process_time()
         for q in turn:
             rival(q)
-        ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
+        ours, theirs = ours + middle - start, theirs + time.process_time() - middle
     return Race(ours / len(postures), theirs / len(postures))
 
 
@@ -136,11 +138,12 @@ def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
     targets, profile = [robot.fk(q) for q in postures], cProfile.Profile()
     for kernel in KERNELS:
         kernel._enable_sysmon = True  # from Python 3.12, the profiler sees no kernel without it
+    gc.collect()
     total = 0.0
     for target in targets:
-        start = time.perf_counter()
+        start = time.process_time()
         solve(robot, target)
-        total += time.perf_counter() - start
+        total += time.process_time() - start
     for target in targets:
         profile.runcall(solve, robot, target)
     spent = {getattr(entry.code, "co_name", ""): entry.inlinetime for entry in profile.getstats()}
