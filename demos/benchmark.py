@@ -11,6 +11,7 @@ from rich.table import Table
 PARTS = (
     "solver",
     "counts",
+    "neighbours",
     "any_arm",
     "start_up",
     "planning",

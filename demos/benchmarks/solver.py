@@ -11,10 +11,12 @@ import numpy as np
 import selfmotion as sm
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.problem import Problem
+from selfmotion.curves.search.seeding import random_starts
+from selfmotion.curves.usable_arcs import split
 from selfmotion.kernels.kinematics import pose_and_jacobian
 from selfmotion.kernels.limits import split_by_limits
-from selfmotion.kernels.loops import trace_loops
-from selfmotion.kernels.postures import settle_all
+from selfmotion.kernels.loops import find_loops
+from selfmotion.kernels.seeds import polish_all
 from selfmotion.solving import warm_up
 from selfmotion.support.arrays import Array
 
@@ -22,11 +24,6 @@ Row = tuple[str, str, str]
 
 PAPER_SEEDS, PAPER_STEP = 150, 0.05
 SSIK_ARMS = {"panda": ("panda", 16), "iiwa": ("iiwa14", 5)}  # its name for the arm, and the goal
-KERNELS: dict[Any, str] = {
-    trace_loops: "tracing and membership",
-    settle_all: "IK",
-    split_by_limits: "usable arcs",
-}
 
 
 class Race(NamedTuple):
@@ -134,9 +131,13 @@ def against_ssik(robot: sm.Robot, postures: Array) -> list[Row]:
 
 
 def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
-    """The profiler slows Python but not the kernels, so their times are set against a plain run."""
+    """The profiler slows Python but not the kernels, so their times are set against a plain run.
+
+    IK and usable arcs are parts of the one compiled call, so they are timed by doing them again.
+    """
     targets, profile = [robot.fk(q) for q in postures], cProfile.Profile()
-    for kernel in KERNELS:
+    kernels: list[Any] = [find_loops, polish_all, split_by_limits]
+    for kernel in kernels:
         kernel._enable_sysmon = True  # from Python 3.12, the profiler sees no kernel without it
     gc.collect()
     total = 0.0
@@ -144,13 +145,22 @@ def where_the_time_goes(robot: sm.Robot, postures: Array) -> Row:
         start = time.process_time()
         solve(robot, target)
         total += time.process_time() - start
-    for target in targets:
-        profile.runcall(solve, robot, target)
+        with profile:
+            _repeat_parts(solve(robot, target))
     spent = {getattr(entry.code, "co_name", ""): entry.inlinetime for entry in profile.getstats()}
-    shares = {label: spent[kernel.__name__] / total for kernel, label in KERNELS.items()}
-    shares["Python and the rest"] = 1 - sum(shares.values())
-    listed = ", ".join(f"{label} {share:.0%}" for label, share in shares.items())
+    call, ik, arcs = (spent[kernel.__name__] / total for kernel in kernels)
+    listed = (
+        f"tracing and membership {call - ik - arcs:.0%}, IK {ik:.0%}, usable arcs {arcs:.0%}, "
+        f"Python and the rest {1 - call:.0%}"
+    )
     return f"{robot.name}: where the time goes", listed, ""
+
+
+def _repeat_parts(manifold: sm.Manifold) -> None:
+    problem = manifold.problem
+    problem.seeds(random_starts(problem, manifold.search.drawn, np.random.default_rng(0)))
+    for component in manifold.components:
+        split(problem, component.samples, manifold.robot.limits)
 
 
 def measure(quick: bool) -> list[Row]:

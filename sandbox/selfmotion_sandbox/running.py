@@ -62,22 +62,25 @@ class Outcome:
         return added
 
 
-def run(scene: Scene, world: World | None = None) -> Outcome:
-    """Solve `scene`. Lend it a `world` that holds the scene's robot to save loading one."""
+def run(scene: Scene, world: World | None = None, *, near: sm.Manifold | None = None) -> Outcome:
+    """Solve `scene`. Lend it a `world` that holds the scene's robot to save loading one.
+
+    `near` is as for `sm.solve`.
+    """
     robot = scene.robot.load()
     if world is None:
         with World(robot) as own:
-            return replace(run(scene, own), world=None)
+            return replace(run(scene, own, near=near), world=None)
 
     cell = scene.cell()
-    manifold = _solve(scene, robot, world)
+    manifold = _solve(scene, robot, world, near)
     manifold = manifold.constrained(cell) if cell else manifold
     found = manifold.where(*scene.where) if scene.where else None
     notes = tuple(dict.fromkeys((*robot.notes, *world.notes, *(cell.notes if cell else ()))))
     return Outcome(scene, manifold, _best(scene, manifold), notes, world, cell, found)
 
 
-def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:
+def _solve(scene: Scene, robot: sm.Robot, world: World, near: sm.Manifold | None) -> sm.Manifold:
     task = checked_task(robot, scene.task)
     return sm.solve(
         robot,
@@ -90,6 +93,7 @@ def _solve(scene: Scene, robot: sm.Robot, world: World) -> sm.Manifold:
         seeds=scene.seeds,
         rng=scene.rng,
         sweep=scene.sweep,
+        near=near,
     )
 
 

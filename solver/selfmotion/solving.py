@@ -39,6 +39,7 @@ def solve(
     seeds: int | None = None,
     rng: int | np.random.Generator | None = 0,
     sweep: str | None = None,
+    near: Manifold | None = None,
 ) -> Manifold:
     """Every posture that holds a target: as points, curves, or the slices of surfaces.
 
@@ -54,12 +55,15 @@ def solve(
         seeds: How many starts to draw. The default is to go on until the search settles.
         rng: The seed or generator of those starts.
         sweep: With two joints to spare, the joint or free direction to slice the surfaces along.
+        near: The result for a target close by. Its loops are carried over, which saves starts.
     """
     check_settings(method, step, seeds, seeding)
     problem, posture = _question(robot, task, target, q)
     if seeding == "toggle":
         check_toggling(problem)
-    return _search(problem, posture, method, step, seeds, seeding, rng, sweep)
+    _check_neighbour(near, robot)
+    settings = Settings(method, float(step), seeding, seeds, random_generator(rng), near)
+    return Manifold(**vars(search(problem, posture, settings, sweep)))
 
 
 def trace(
@@ -74,7 +78,8 @@ def trace(
     check_settings(method, step, None)
     problem, posture = _question(robot, task, None, q)
     checked_task(robot, task, "tracing a curve", q=posture)
-    manifold = _search(problem, posture, method, step, seeds=0)
+    settings = Settings(method, float(step), "native", 0, random_generator(0))
+    manifold = search(problem, posture, settings)
     is_slice = manifold.components[0].surface is not None
     for doubt in [f"{manifold.message} {_ONE_SLICE}"] if is_slice else manifold.doubts:
         if doubt != report.UNSETTLED:
@@ -85,8 +90,8 @@ def trace(
 @cache
 def warm_up() -> None:
     """Compile or load all that any solve needs. A solve compiles only what it comes to need."""
-    for target in ((1.5, 0.5), (1.0, 0.0)):  # regular, and with crossings
-        for component in solve(load_robot("rrr"), target, seeds=8).components:
+    for arm in ("rr", "rrr"):  # for points, and for curves that cross
+        for component in solve(load_robot(arm), (1.0, 0.0), seeds=8).components:
             component.at(component.usable_length)
 
 
@@ -120,15 +125,11 @@ def _question(
     raise SelfMotionError("Give either a target or a posture q to take it from, but not both.")
 
 
-def _search(
-    problem: Problem,
-    q: Array | None,
-    method: str,
-    step: float,
-    seeds: int | None,
-    seeding: str | Seeder = "native",
-    rng: int | np.random.Generator | None = 0,
-    sweep: str | None = None,
-) -> Manifold:
-    settings = Settings(method, float(step), seeding, seeds, random_generator(rng))
-    return Manifold(**vars(search(problem, q, settings, sweep)))
+def _check_neighbour(near: Manifold | None, robot: Robot) -> None:
+    if near is not None and not isinstance(near, Manifold):
+        raise SelfMotionError(f"near must be the result of an earlier solve, not {near!r:.80}.")
+    if near is not None and near.robot.joint_names != robot.joint_names:
+        raise SelfMotionError(
+            f"near is a result for {near.robot.name}, whose joints are not those of {robot.name}. "
+            "Leave it out for the first target of each robot."
+        )

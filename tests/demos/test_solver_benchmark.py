@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import against_release, any_arm, counts, solver
+from benchmarks import against_release, any_arm, counts, neighbours, solver
 from known_answers import CASES, built_in
 
 
@@ -37,3 +37,8 @@ def test_the_benchmark_s_own_paths_can_be_followed():
 
 def test_a_quick_run_counts_every_kind_of_arm():
     assert [measured[:6] for _, measured, _ in counts.measure(quick=True)] == ["0 of 2"] * 4
+
+
+def test_a_quick_run_follows_neighbouring_targets():
+    ((_, measured, _),) = neighbours.measure(quick=True)
+    assert "; 0 of 100 miscounted" in measured

@@ -110,22 +110,18 @@ class Component:
     @cached_property
     def _pieces(self) -> list[Piece]:
         pieces = split(self.problem, self.samples, self.problem.robot.limits)
-        return (
-            split_by_ranges(self.problem, self.samples, pieces)
-            if self.problem.task.ranges
-            else pieces
-        )
+        return split_by_ranges(self.problem, self.samples, pieces)
 
     @property
     def usable_arcs(self) -> list[Arc]:
         """The arcs (s0, s1) within joint limits. One that runs over the seam has s1 > length."""
-        arcs = ((start, end) for start, end, blocked in self._pieces if not blocked)
+        arcs = [(start, end) for start, end, blocked in self._pieces if not blocked]
         return merged(arcs, self.length if self.kind == "loop" else None)
 
     @property
     def usable(self) -> bool:
         """Whether any posture is within joint limits."""
-        return any(not piece.blocked for piece in self._pieces)
+        return not all(blocked for _, _, blocked in self._pieces)
 
     @property
     def usable_length(self) -> float:
@@ -139,3 +135,13 @@ class Component:
             if spans := [end - start for start, end, bits in self._pieces if bits >> joint & 1]:
                 ruled_out[name] = round(sum(spans), 4)  # so that rounding cannot break a tie
         return max(ruled_out, key=ruled_out.__getitem__, default=None)
+
+
+def split_loop(problem: Problem, samples: Samples, pieces: list[Piece]) -> Component:
+    """A loop whose `pieces` between the joint limits are known already."""
+    loop = Component(problem, samples, "loop")
+    # Cached, and no field, so that a copy with other samples does not inherit them.
+    vars(loop)["_pieces"] = (
+        split_by_ranges(problem, samples, pieces) if problem.task.ranges else pieces
+    )
+    return loop

@@ -9,13 +9,12 @@ from selfmotion.curves.freedom import offsets
 from selfmotion.curves.redundancy import checked_task
 from selfmotion.curves.task import AXES, Task
 from selfmotion.kernels.equations import System
-from selfmotion.kernels.postures import Effort, Evaluation, evaluate, settle_all
+from selfmotion.kernels.postures import SEARCH, Effort, Evaluation, evaluate, settle_all
+from selfmotion.kernels.seeds import Seeds, polish_all
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array, wrapped
 from selfmotion.support.errors import SelfMotionError
 
-# From anywhere. Singular solutions need most of these iterations, regular ones about ten.
-SEARCH = Effort(stride=6.0, iterations=40)
 # A share of a free direction below this is rounding error.
 _NEGLIGIBLE = 1e-12
 
@@ -141,6 +140,12 @@ class Problem:
         misses = np.empty(len(postures))
         settle_all(self.system, postures, misses, effort)
         return postures, misses
+
+    def seeds(self, guesses: Array) -> Seeds:
+        """Those guesses that IK takes to the target or nearly there. No curve has claimed them."""
+        seeds = Seeds(self.batch(guesses), np.empty(len(guesses)), np.empty(len(guesses)))
+        count = polish_all(self.system, seeds, self.escape)
+        return Seeds(*(column[:count] for column in seeds))
 
     def ik(self, starts: Array) -> tuple[Array, Array]:
         """IK from each start, ignoring limits: the postures, and their task errors."""

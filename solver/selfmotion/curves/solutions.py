@@ -22,7 +22,7 @@ class Search:
     """How the components were looked for."""
 
     drawn: int  # random starts
-    seeds: Array  # Q*: the solutions that they gave, after the given posture if there was one
+    seeds: Array  # Q*: the solutions that they gave, after any given posture and neighbour's loops
     hits: tuple[int, ...]  # how many of those lie on each component
     settled: bool  # whether the stopping rule was met
 

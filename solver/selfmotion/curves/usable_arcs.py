@@ -16,14 +16,9 @@ from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ON_LIMIT
 
 Arc: TypeAlias = tuple[float, float]
-
-
-class Piece(NamedTuple):
-    """A stretch of a curve on which no joint passes a limit."""
-
-    start: float
-    end: float
-    blocked: int  # a bit for each joint that is out of range, and then for each free direction
+# The start and end of a stretch on which nothing passes a limit, and a bit for each joint that is
+# out of range there, and then for each free direction. There are too many to afford a class.
+Piece: TypeAlias = tuple[float, float, int]
 
 
 class Block(NamedTuple):
@@ -39,8 +34,11 @@ def split(problem: Problem, samples: Samples, limits: Array) -> list[Piece]:
     room = 6 * samples.q.size
     cuts, blocked = np.empty(room), np.empty(room, dtype=np.int64)
     count = split_by_limits(problem.system, samples, limits, cuts, blocked)
-    ends = cuts[: count + 1].tolist()
-    return list(map(Piece, ends, ends[1:], blocked[:count].tolist()))
+    return pieces_between(cuts[:count].tolist(), blocked[:count].tolist())
+
+
+def pieces_between(cuts: list[float], blocked: list[int]) -> list[Piece]:
+    return list(zip(cuts, cuts[1:], blocked, strict=False))
 
 
 def split_by_ranges(problem: Problem, samples: Samples, pieces: list[Piece]) -> list[Piece]:
@@ -68,16 +66,14 @@ def split_by_ranges(problem: Problem, samples: Samples, pieces: list[Piece]) -> 
             ]
         )
         pieces = [
-            Piece(start, end, piece.blocked)
-            for piece in pieces
-            for start, end in pairwise(
-                [piece.start, *sorted(s for s in cuts if piece.start < s < piece.end), piece.end]
-            )
+            (start, end, blocked)
+            for first, last, blocked in pieces
+            for start, end in pairwise([first, *sorted(s for s in cuts if first < s < last), last])
         ]
         outside = room(np.array([(start + end) / 2 for start, end, _ in pieces])) < -ON_LIMIT
         pieces = [
-            p._replace(blocked=p.blocked | int(out) << bit)
-            for p, out in zip(pieces, outside, strict=True)
+            (start, end, blocked | int(out) << bit)
+            for (start, end, blocked), out in zip(pieces, outside, strict=True)
         ]
     return pieces
 

@@ -19,7 +19,7 @@ from selfmotion.kernels.lanes import (
     spread,
     where,
 )
-from selfmotion.kernels.postures import is_weak
+from selfmotion.kernels.postures import escaped, is_weak
 from selfmotion.kernels.predictor import predict
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
@@ -132,15 +132,6 @@ def _close(system: System, curve: Samples, last: int, home: Array) -> bool:
             revolute = system.chain.revolute[joint]
             curve.q[last, joint] += offset(home[joint], curve.q[last, joint], revolute)
     return s != NOWHERE
-
-
-@inline
-def escaped(system: System, posture: Array, escape: float) -> bool:
-    furthest = 0.0
-    for joint in range(len(posture)):
-        if not system.chain.revolute[joint]:
-            furthest = max(furthest, abs(posture[joint]))
-    return furthest > escape
 
 
 @inline

@@ -3,7 +3,7 @@
 import numpy as np
 
 from selfmotion.kernels.compiling import inline, kernel, routine
-from selfmotion.kernels.curves import Samples, interpolate, locate, offset
+from selfmotion.kernels.curves import Samples, copy_sample, interpolate, locate, offset
 from selfmotion.kernels.equations import System
 from selfmotion.kernels.lanes import WIDTH, scratch
 from selfmotion.kernels.postures import Effort, load, settle, store
@@ -34,14 +34,6 @@ def _winding(system: System, loop: Samples, joint: int) -> float:
     return last - first - offset(last, first, system.chain.revolute[joint])
 
 
-@inline
-def _copy(source: Samples, index: int, out: Samples, row: int) -> None:
-    for joint in range(out.q.shape[1]):
-        out.q[row, joint] = source.q[index, joint]
-        out.heading[row, joint] = source.heading[index, joint]
-    out.s[row] = source.s[index]
-
-
 @kernel
 def unroll(
     system: System, curve: Samples, is_loop: bool, start: float, end: float, out: Samples
@@ -58,7 +50,7 @@ def unroll(
         if s >= end - _SAME_SAMPLE:
             break
         if s > start + _SAME_SAMPLE:
-            _copy(curve, index, out, count)
+            copy_sample(curve, index, out, count)
             for joint in range(curve.q.shape[1] if laps else 0):
                 out.q[count, joint] += laps * _winding(system, curve, joint)
             out.s[count], count = s, count + 1
@@ -95,14 +87,14 @@ def _halve(arc: Samples, count: int, middles: Samples, tolerance: float) -> int:
                 middles.heading[row, joint] = slope / length
             arc.error[index] = miss > tolerance
             if miss > tolerance:
-                _copy(middles, row, middles, added)
+                copy_sample(middles, row, middles, added)
             added, row = added + (miss > tolerance), row + 1
     index, left = count - 1, added
     while left:  # from the back, so that nothing is overwritten before it has moved
-        _copy(arc, index, arc, index + left)
+        copy_sample(arc, index, arc, index + left)
         arc.error[index + left], index = arc.error[index], index - 1
         if arc.error[index]:
-            _copy(middles, left - 1, arc, index + left)
+            copy_sample(middles, left - 1, arc, index + left)
             arc.error[index + left], left = 1.0, left - 1
     return added
 
@@ -122,11 +114,11 @@ def refine(
 
     Returns their new count, or NO_ROOM. `middles` is room to work in, as large as `arc`.
     """
-    _copy(arc, 0, middles, 0)
-    _copy(arc, count - 1, middles, 1)
+    copy_sample(arc, 0, middles, 0)
+    copy_sample(arc, count - 1, middles, 1)
     _settle_rows(system, middles, 2, effort)
-    _copy(middles, 0, arc, 0)
-    _copy(middles, 1, arc, count - 1)
+    copy_sample(middles, 0, arc, 0)
+    copy_sample(middles, 1, arc, count - 1)
     for index in range(count):
         arc.error[index] = index < count - 1
     for _ in range(_MOST_HALVINGS):

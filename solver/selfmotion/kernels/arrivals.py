@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from selfmotion.kernels.compiling import inline, routine
-from selfmotion.kernels.curves import offset
+from selfmotion.kernels.curves import cubic, offset
 from selfmotion.kernels.geometry import wrap
 from selfmotion.kernels.lanes import (
     WIDTH,
@@ -119,17 +119,10 @@ def _best_near(before: Nodes, best: Arrival, x: Array, rules: Rules, slack: floa
     cubics = scratch((len(x), 2, 4))
     for joint in range(len(x)):
         for side in range(2):
-            other = right if side else left
-            length = before.s[other] - before.s[index]
-            rise = before.q[other, joint] - before.q[index, joint]
-            start, end = (
-                length * before.heading[index, joint],
-                length * before.heading[other, joint],
-            )
+            start, square, cube = cubic(before, index, right if side else left, joint)
             terms = cubics[joint, side]
             terms[0] = spread(offset(x[joint], before.q[index, joint], rules.wraps[joint]))
-            terms[1], terms[2] = spread(start), spread(3.0 * rise - 2.0 * start - end)
-            terms[3] = spread(start + end - 2.0 * rise)
+            terms[1], terms[2], terms[3] = spread(start), spread(square), spread(cube)
 
     low, high = float(left), float(right)
     # Once a way in is found, only its cost is at stake, and that matters less.

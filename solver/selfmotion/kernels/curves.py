@@ -1,6 +1,6 @@
 """A sampled curve: its length, its postures between samples, and what lies on it."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,17 @@ class Samples(NamedTuple):
     heading: Array  # (N, n): dq/ds
     s: Array  # (N,): arc length
     error: Array  # (N,): task error in metres and radians
+
+
+class Sampled(Protocol):
+    """`Samples`, or anything else with their first three columns."""
+
+    @property
+    def q(self) -> Array: ...
+    @property
+    def heading(self) -> Array: ...
+    @property
+    def s(self) -> Array: ...
 
 
 class Segments(NamedTuple):
@@ -80,6 +91,11 @@ def measure(curve: Samples) -> None:
 
 @kernel
 def signature(curve: Samples) -> float:
+    return signature_of(curve)
+
+
+@routine
+def signature_of(curve: Samples) -> float:
     """An integral along the curve, which tells it from its mirror images wherever it starts."""
     total = last_s = last_value = last_slope = 0.0
     for first in range(0, len(curve.s) + _STRIDE - 1, WIDTH * _STRIDE):
@@ -99,18 +115,25 @@ def signature(curve: Samples) -> float:
 
 
 @inline
-def cubic(curve: Samples, index: int, joint: int) -> tuple[float, float, float]:
-    """A joint's change over a segment, as the coefficients of t, t² and t³ for t from 0 to 1."""
-    length = curve.s[index + 1] - curve.s[index]
-    rise = curve.q[index + 1, joint] - curve.q[index, joint]
-    start, end = length * curve.heading[index, joint], length * curve.heading[index + 1, joint]
+def cubic(curve: Sampled, a: int, b: int, joint: int) -> tuple[float, float, float]:
+    """A joint's change from sample `a` to `b`: the coefficients of t, t² and t³, for t up to 1."""
+    length, rise = curve.s[b] - curve.s[a], curve.q[b, joint] - curve.q[a, joint]
+    start, end = length * curve.heading[a, joint], length * curve.heading[b, joint]
     return start, 3.0 * rise - 2.0 * start - end, start + end - 2.0 * rise
+
+
+@inline
+def copy_sample(source: Sampled, index: int, out: Sampled, row: int) -> None:
+    for joint in range(out.q.shape[1]):
+        out.q[row, joint] = source.q[index, joint]
+        out.heading[row, joint] = source.heading[index, joint]
+    out.s[row] = source.s[index]
 
 
 @inline
 def interpolate(curve: Samples, index: int, joint: int, t: float) -> tuple[float, float]:
     """A joint's value and its derivative by t."""
-    a, b, c = cubic(curve, index, joint)
+    a, b, c = cubic(curve, index, index + 1, joint)
     return curve.q[index, joint] + t * (a + t * (b + t * c)), a + t * (2.0 * b + 3.0 * t * c)
 
 
@@ -123,13 +146,20 @@ def project(system: System, curve: Samples, index: int, t: float, q: LaneArray) 
 
 
 @inline
-def locate(curve: Samples, s: float) -> tuple[int, float, float]:
-    """The segment that holds an arc length, the fraction along it, and its length."""
-    low, high = 0, len(curve.s) - 1
+def segment_of(knots: Array, value: float) -> int:
+    """Which gap between two or more sorted knots holds a value, or is nearest to it."""
+    low, high = 0, len(knots) - 1
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if curve.s[middle] <= s else (low, middle)
-    length = curve.s[high] - curve.s[low] + TINY
+        low, high = (middle, high) if knots[middle] <= value else (low, middle)
+    return low
+
+
+@inline
+def locate(curve: Samples, s: float) -> tuple[int, float, float]:
+    """The segment that holds an arc length, the fraction along it, and its length."""
+    low = segment_of(curve.s, s)
+    length = curve.s[min(low + 1, len(curve.s) - 1)] - curve.s[low] + TINY
     return low, (s - curve.s[low]) / length, length
 
 
@@ -140,7 +170,7 @@ def interpolate_all(curve: Samples, s: Array, out: Array) -> None:
         low, t, length = locate(curve, s[row])
         for joint in range(out.shape[2]):
             value, slope = interpolate(curve, low, joint, t)
-            _, square, cube = cubic(curve, low, joint)
+            _, square, cube = cubic(curve, low, low + 1, joint)
             out[0, row, joint], out[1, row, joint] = value, slope / length
             out[2, row, joint] = (2.0 * square + 6.0 * t * cube) / (length * length + TINY)
 

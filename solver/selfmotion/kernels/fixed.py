@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from selfmotion.kernels.adaptive import CLOSED, ESCAPED, FULL, Course, escaped
+from selfmotion.kernels.adaptive import CLOSED, ESCAPED, FULL, Course
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import kernel, routine
 from selfmotion.kernels.curves import Samples, offset
 from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.geometry import inner
 from selfmotion.kernels.lanes import LaneArray, lane, scratch, spread, where
+from selfmotion.kernels.postures import escaped
 
 # Dormand and Prince's fifth-order method. Each row weighs the slopes so far; the last is the step.
 TABLEAU = np.array(

@@ -1,7 +1,5 @@
 """Forward kinematics and the Jacobian of a serial chain."""
 
-import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +22,6 @@ from selfmotion.kernels.geometry import (
 )
 from selfmotion.kernels.lanes import LaneArray, Lanes, lane, scratch, spread
 from selfmotion.support.arrays import Array
-from selfmotion.support.transforms import Z, rotation
-
-_PARALLEL = 1e-15  # the sine between two axes that is only rounding
 
 
 class Chain(NamedTuple):
@@ -38,20 +33,6 @@ class Chain(NamedTuple):
     offsets: Array  # (n + 1, 4, 4): to each joint from the one before, and last to the tool
     phases: Array  # each joint's turn about z when its value is zero
     revolute: NDArray[np.bool_]
-
-    @classmethod
-    def of(cls, offsets: Array, revolute: NDArray[np.bool_]) -> "Chain":
-        """From offsets that may turn about any axis. Phases are kept small, for rounding."""
-        offsets, phases = offsets.copy(), np.zeros(len(revolute))
-        for joint, (offset, following) in enumerate(pairwise(offsets[1:])):
-            x, y = offset[:2, 2]  # of the next axis
-            if math.hypot(x, y) > _PARALLEL:
-                phases[joint] = math.atan2(x, -y) if y < 0 else math.atan2(-x, y)
-            offset[:] = rotation(Z, -phases[joint]) @ offset
-            # What is left turns about the next axis, so it may as well come after that joint.
-            rest = rotation(Z, math.atan2(-offset[0, 1], offset[0, 0]))
-            offset[:], following[:] = offset @ rest.T, rest @ following
-        return cls(offsets, phases, revolute)
 
 
 @inline

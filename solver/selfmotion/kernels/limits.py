@@ -60,7 +60,7 @@ def _value_beside(
 @inline
 def _turning_points(curve: Samples, index: int, joint: int) -> tuple[float, float, float]:
     """The ends of the stretches of a segment on which a joint moves one way. Some may be empty."""
-    a, b, c = cubic(curve, index, joint)
+    a, b, c = cubic(curve, index, index + 1, joint)
     discriminant = b * b - 3.0 * a * c
     if discriminant <= 0.0:
         return 0.0, 0.0, 1.0
@@ -137,7 +137,7 @@ def _cut_at(
             start, before = 0.0, curve.q[index, joint] - level
             for end in _turning_points(curve, index, joint):
                 after = _value_beside(system, curve, index, joint, end, level) - level
-                if (before < slack) != (after < slack):
+                if (before < slack) != (after < slack) and count < len(cuts.s):
                     below, above = (start, end) if before < after else (end, start)
                     aim = level if before * after <= 0.0 else level + slack
                     t, exact = _root(system, curve, index, joint, aim, below, above)
@@ -178,10 +178,17 @@ def _out_of_range(system: System, curve: Samples, limits: Array, index: int, t: 
 def split_by_limits(
     system: System, curve: Samples, limits: Array, cuts: Array, blocked: NDArray[np.int64]
 ) -> int:
-    """Cut a curve wherever a joint passes one of its `limits` (n x 2). Returns the pieces' number.
+    return cut_by_limits(system, curve, limits, cuts, blocked)
+
+
+@routine
+def cut_by_limits(
+    system: System, curve: Samples, limits: Array, cuts: Array, blocked: NDArray[np.int64]
+) -> int:
+    """Cut a curve wherever a joint passes one of its `limits` (n x 2). Returns the cuts' number.
 
     Piece k runs from `cuts[k]` to `cuts[k + 1]`, and `blocked[k]` has a bit for each joint that is
-    out of range on it. Both arrays need room for 6 n items a sample.
+    out of range on it. If the cuts fill their array, some may be missing. 6 n a sample will do.
     """
     cuts[0], cuts[1], count = 0.0, curve.s[-1], 2
     longest = longest_segment(curve)
@@ -206,4 +213,4 @@ def split_by_limits(
         if curve.s[index] < 0.5 * (cuts[piece] + middle):
             t = (middle - curve.s[index]) / (curve.s[index + 1] - curve.s[index] + TINY)
         blocked[piece] = _out_of_range(system, curve, limits, index, t)
-    return count - 1
+    return count

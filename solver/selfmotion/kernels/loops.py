@@ -1,4 +1,4 @@
-"""The regular case in one call: from a batch of seeds to the loops that they lie on."""
+"""The regular case in one call: from guesses to the loops that they lead to, cut at the limits."""
 
 from typing import NamedTuple
 
@@ -8,18 +8,25 @@ from numpy.typing import NDArray
 from selfmotion.kernels.adaptive import CLOSED, Course, trace_on
 from selfmotion.kernels.algebra import newton_step
 from selfmotion.kernels.compiling import kernel, routine
-from selfmotion.kernels.curves import NOWHERE, Samples, claim
+from selfmotion.kernels.curves import NOWHERE, Samples, claim, signature_of
 from selfmotion.kernels.equations import System, equations_shape, linearize
 from selfmotion.kernels.lanes import lane, scratch, spread
+from selfmotion.kernels.limits import cut_by_limits
 from selfmotion.kernels.postures import is_weak
+from selfmotion.kernels.seeds import Seeds, polish
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, LOW_VOLUME, SOLVED
 
 
-class Seeds(NamedTuple):
-    q: Array
-    miss: Array
-    s: Array  # the arc length of each on its curve, or NOWHERE until one claims it
+class Loops(NamedTuple):
+    """Room for loops, one after another. `cuts` and `blocked` are as `cut_by_limits` has them."""
+
+    samples: Samples
+    cuts: Array
+    blocked: NDArray[np.int64]
+    starts: NDArray[np.int64]  # a row for each loop, and the next: in the samples, and in the cuts
+    hits: NDArray[np.int64]
+    signatures: Array
 
 
 @routine
@@ -43,38 +50,54 @@ def _part(curve: Samples, start: int, end: int) -> Samples:
     return Samples(curve.q[rows], curve.heading[rows], curve.s[rows], curve.error[rows])
 
 
+@routine
+def _add(system: System, limits: Array, course: Course, loops: Loops, index: int) -> bool:
+    """Trace the loop of that index and cut it, if it is regular and there is room."""
+    start, first_cut = loops.starts[index, 0], loops.starts[index, 1]
+    rest, cuts = _part(loops.samples, start, len(loops.samples.s)), loops.cuts[first_cut:]
+    if index == len(loops.hits) or len(rest.s) == 0 or len(cuts) < 2:
+        return False
+    if _begin(system, course.home, rest) < LOW_VOLUME and is_weak(system, course.home):
+        return False
+    size, ending = trace_on(system, rest, course)
+    if ending != CLOSED:
+        return False
+    for joint in range(len(course.home)):
+        rest.heading[size - 1, joint] = rest.heading[0, joint]
+    rest.error[size - 1] = rest.error[0]
+    loop = _part(rest, 0, size)
+    count = cut_by_limits(system, loop, limits, cuts, loops.blocked[first_cut:])
+    loops.starts[index + 1, 0], loops.starts[index + 1, 1] = start + size, first_cut + count
+    loops.hits[index], loops.signatures[index] = 0, signature_of(loop)
+    return count < len(cuts)
+
+
 @kernel
-def trace_loops(
+def find_loops(
     system: System,
-    seeds: Seeds,
-    first: int,
+    limits: Array,
     step: float,
     escape: float,
-    room: Samples,
-    loops: NDArray[np.int64],
-) -> tuple[int, int]:
-    """From seed `first` on, trace a loop from each that is unclaimed, and let it claim the rest.
+    guesses: Seeds,
+    loops: Loops,
+    count: int,
+) -> tuple[int, int, int, int]:
+    """Make seeds of the guesses, and add a loop to the `count` known for each that is on none.
 
-    The loops go one after another into `room`. Each fills a row of `loops` with its seed, its end
-    in `room` and how many seeds it claimed. Returns their number, and the first seed that is left:
-    one that is inexact, meets a weak posture, leads to no loop, or finds no room.
+    Returns the number of loops and of seeds, the last seed that added a loop or else -1, and the
+    first that is left: one that is inexact, meets a weak posture, leads to no loop, or has no room.
     """
-    count = start = 0
-    for row in range(first, len(seeds.s)):
-        if seeds.s[row] != NOWHERE:
-            continue
-        seed, rest = seeds.q[row], _part(room, start, len(room.s))
-        is_possible = count < len(loops) and len(rest.s) > 0 and seeds.miss[row] <= SOLVED
-        if not is_possible or (_begin(system, seed, rest) < LOW_VOLUME and is_weak(system, seed)):
-            return count, row
-        size, ending = trace_on(system, rest, Course(seed, step, escape))
-        if ending != CLOSED:
-            return count, row
-        for joint in range(len(seed)):
-            rest.heading[size - 1, joint] = rest.heading[0, joint]
-        rest.error[size - 1] = rest.error[0]
-        start += size
-        loops[count, 0], loops[count, 1] = row, start
-        loops[count, 2] = claim(system, _part(rest, 0, size), seeds.q, ARRIVED, seeds.s)
-        count += 1
-    return count, len(seeds.s)
+    seeds = polish(system, guesses, escape)
+    q, s = guesses.q[:seeds], guesses.s[:seeds]
+    index, row, news = 0, 0, -1
+    while True:
+        if index == count:
+            while row < seeds and s[row] != NOWHERE:
+                row += 1
+            is_exact = row < seeds and guesses.miss[row] <= SOLVED
+            if not (is_exact and _add(system, limits, Course(q[row], step, escape), loops, index)):
+                return count, seeds, news, row
+            count, row, news = count + 1, row + 1, row
+        loop = _part(loops.samples, loops.starts[index, 0], loops.starts[index + 1, 0])
+        loops.hits[index] += claim(system, loop, q, ARRIVED, s)
+        index += 1

@@ -22,9 +22,10 @@ from selfmotion.kernels.lanes import (
     where,
 )
 from selfmotion.support.arrays import Array
-from selfmotion.support.tolerances import ROUNDING, WEAK
+from selfmotion.support.tolerances import ROUNDING, SOLVED, WEAK
 
 _FAR_OFF = 1e-3
+_IDLE = -1  # the row of a lane that has none
 
 
 class Effort(NamedTuple):
@@ -34,6 +35,10 @@ class Effort(NamedTuple):
     iterations: int
     enough: float = ROUNDING  # the miss at which to stop
     hope: int = 1000  # the iterations after which a posture that is still far off is given up
+
+
+# From anywhere. Singular solutions need most of these iterations, regular ones about ten.
+SEARCH = Effort(stride=6.0, iterations=40)
 
 
 class Evaluation(NamedTuple):
@@ -94,32 +99,54 @@ def settle(system: System, best: LaneArray, effort: Effort) -> None:
 
 @kernel
 def settle_all(system: System, postures: Array, misses: Array, effort: Effort) -> None:
-    """`settle` each row of `postures` in place, and fill `misses`.
+    """`settle` each row of `postures` in place, and fill `misses`."""
+    for row in range(len(misses)):
+        misses[row] = np.inf
+    settle_rows(system, postures, misses, effort)
+
+
+@routine
+def settle_rows(system: System, postures: Array, misses: Array, effort: Effort) -> None:
+    """`settle` in place each row whose miss is above SOLVED, and update its miss.
 
     Some rows take far longer than others, so a lane that is done takes the next row at once.
     """
     count, joints = postures.shape
     q, best = scratch((joints,)), scratch((joints,))
-    rows, least, age = ordinals() - 1.0, spread(np.inf), spread(0.0)
-    following, finished = WIDTH, 0
-    if count:
-        load(postures, 0, q)
-        load(postures, 0, best)
-    while finished < count:
-        least, age = _iterate(system, q, best, least, effort), age + 1.0
-        for index in range(WIDTH):
-            row = int(lane(rows, index))
-            done = lane(least, index) <= effort.enough or lane(age, index) >= effort.iterations
-            done |= lane(age, index) >= effort.hope and lane(least, index) > _FAR_OFF
-            if done and row < count:
-                here, misses[row] = fabs(ordinals() - (index + 1)) < 0.5, lane(least, index)
+    for joint in range(joints):
+        q[joint] = best[joint] = spread(0.0)
+    rows, least, age = spread(_IDLE), spread(0.0), spread(0.0)
+    following = 0
+    while True:
+        is_hopeful = (age < effort.hope) | (least <= _FAR_OFF)
+        is_busy = (least > effort.enough) & (age < effort.iterations) & is_hopeful
+        while leading(is_busy) < WIDTH:
+            index = leading(is_busy)
+            here, row = fabs(ordinals() - (index + 1)) < 0.5, int(lane(rows, index))
+            if row != _IDLE:
+                misses[row] = lane(least, index)
                 for joint in range(joints):
                     postures[row, joint] = lane(best[joint], index)
-                    q[joint] = where(here, postures[min(following, count - 1), joint], q[joint])
-                    best[joint] = where(here, q[joint], best[joint])
-                rows, age = where(here, following, rows), where(here, 0.0, age)
-                least = where(here, np.inf, least)
-                following, finished = following + 1, finished + 1
+            while following < count and misses[following] <= SOLVED:
+                following += 1
+            for joint in range(joints if following < count else 0):
+                q[joint] = where(here, postures[following, joint], q[joint])
+                best[joint] = where(here, q[joint], best[joint])
+            rows = where(here, following if following < count else _IDLE, rows)
+            least, age = where(here, np.inf, least), where(here, 0.0, age)
+            is_busy, following = is_busy | here, following + 1
+        if leading(rows < 0.0) == WIDTH:
+            return
+        least, age = _iterate(system, q, best, least, effort), age + 1.0
+
+
+@inline
+def escaped(system: System, posture: Array, escape: float) -> bool:
+    furthest = 0.0
+    for joint in range(len(posture)):
+        if not system.chain.revolute[joint]:
+            furthest = max(furthest, abs(posture[joint]))
+    return furthest > escape
 
 
 @routine

@@ -5,6 +5,7 @@ What can be reached is kept as intervals with refined ends.
 
 from selfmotion.kernels.arrivals import Nodes, Rules, around, arrivals, length_of
 from selfmotion.kernels.compiling import inline, kernel, routine
+from selfmotion.kernels.curves import copy_sample, cubic
 from selfmotion.kernels.lanes import WIDTH, lane, scatter
 from selfmotion.support.arrays import Array
 
@@ -29,12 +30,9 @@ def _put(curves: Nodes, place: float, out: Nodes, row: int) -> None:
     """Put a place on `curves` in a row of `out`, from the cubic between the nodes either side."""
     a = int(place)
     b, t = min(a + 1, curves.last[a]), place - a
-    length = length_of(curves, a, b)
-    per_length = 1.0 / length
+    per_length = 1.0 / length_of(curves, a, b)
     for joint in range(out.q.shape[1]):
-        rise = curves.q[b, joint] - curves.q[a, joint]
-        start, end = length * curves.heading[a, joint], length * curves.heading[b, joint]
-        square, cube = 3.0 * rise - 2.0 * start - end, start + end - 2.0 * rise
+        start, square, cube = cubic(curves, a, b, joint)
         out.q[row, joint] = curves.q[a, joint] + t * (start + t * (square + t * cube))
         turn = t * (2.0 * square + 3.0 * t * cube) * per_length
         out.heading[row, joint] = curves.heading[a, joint] + turn
@@ -54,7 +52,7 @@ def restore(curves: Nodes, nodes: Nodes) -> None:
         while index < curves.last[index] and curves.s[index + 1] <= s:
             index += 1
         if s == curves.s[index]:
-            _copy(curves, index, nodes, row)
+            copy_sample(curves, index, nodes, row)
         else:
             length = length_of(curves, index, around(curves, index)[1])
             _put(curves, index + min(max((s - curves.s[index]) / length, 0.0), 1.0), nodes, row)
@@ -204,8 +202,8 @@ def advance(before: Nodes, curves: Nodes, rules: Rules, out: Nodes) -> int:
                 _write(before, curves, far, rules, out, row)
                 row += far < index
         if reached:
-            _copy(curves, index, out, row)
-            out.cost[row] = curves.cost[index]
+            copy_sample(curves, index, out, row)
+            out.branch[row], out.cost[row] = curves.branch[index], curves.cost[index]
         else:
             _write(before, curves, place, rules, out, row)
         row += 1
@@ -215,11 +213,3 @@ def advance(before: Nodes, curves: Nodes, rules: Rules, out: Nodes) -> int:
             _close_piece(out, first, row - 1)
             first = row
     return row
-
-
-@inline
-def _copy(curves: Nodes, index: int, out: Nodes, row: int) -> None:
-    for joint in range(out.q.shape[1]):
-        out.q[row, joint] = curves.q[index, joint]
-        out.heading[row, joint] = curves.heading[index, joint]
-    out.s[row], out.branch[row] = curves.s[index], curves.branch[index]

@@ -11,6 +11,7 @@ import numpy as np
 
 from selfmotion.kernels.compiling import inline, routine
 from selfmotion.kernels.convex import CHILD, RADIUS, Hulls, placed, row_of, separation
+from selfmotion.kernels.curves import segment_of
 from selfmotion.kernels.geometry import Frame, dot, minus
 from selfmotion.kernels.hull_trees import (
     distance,
@@ -56,15 +57,6 @@ class Sweep(NamedTuple):
 
 
 @inline
-def _segment(spline: Spline, t: float) -> int:
-    low, high = 0, len(spline.terms)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if spline.knots[middle] <= t else (low, middle)
-    return low
-
-
-@inline
 def _value(terms: Array, segment: int, joint: int, t: float) -> float:
     high = terms[segment, joint, 2] + t * terms[segment, joint, 3]
     return terms[segment, joint, 0] + t * (terms[segment, joint, 1] + t * high)
@@ -72,7 +64,7 @@ def _value(terms: Array, segment: int, joint: int, t: float) -> float:
 
 @routine
 def pose_at(sweep: Sweep, t: float) -> Frame:
-    segment = _segment(sweep.spline, t)
+    segment = segment_of(sweep.spline.knots, t)
     for joint in range(len(sweep.q)):
         sweep.q[joint] = _value(sweep.spline.terms, segment, joint, t - sweep.spline.knots[segment])
     return relative_pose(sweep.pairs, sweep.pair, sweep.q)
@@ -101,7 +93,10 @@ def _straying(sweep: Sweep, start: float, end: float) -> float:
     """
     knots, terms = sweep.spline
     steps, table = sweep.pairs.steps, sweep.pairs.table
-    first, last = _segment(sweep.spline, min(start, end)), _segment(sweep.spline, max(start, end))
+    first, last = (
+        segment_of(sweep.spline.knots, min(start, end)),
+        segment_of(sweep.spline.knots, max(start, end)),
+    )
     early, late = min(start, end) - knots[first], max(start, end) - knots[last]
     stray = speed = slid = 0.0
     for step in range(table[sweep.pair, STOP] - 1, table[sweep.pair, START] - 1, -1):
@@ -121,7 +116,7 @@ def after_moving(sweep: Sweep, t: float, length: float) -> float:
     """A time until which no point of the shape has moved farther than `length` since `t`."""
     knots, terms = sweep.spline
     steps, table = sweep.pairs.steps, sweep.pairs.table
-    for segment in range(_segment(sweep.spline, t), len(terms)):
+    for segment in range(segment_of(sweep.spline.knots, t), len(terms)):
         speed = slid = 0.0
         for step in range(table[sweep.pair, STOP] - 1, table[sweep.pair, START] - 1, -1):
             lever, slid = _lever(sweep, step, slid)

@@ -1,6 +1,7 @@
 """Keeping a path clear of a constraint, at its targets and on the straight moves between them."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,8 @@ def check_curves(
         waypoints[index].restrict(route.branches[index].component, conditions)
 
     # A user's own margin is Python, and need not be safe for threads.
-    list((in_threads if isinstance(conditions, Cell) else map)(restrict, list(changed)))
+    work, indices = partial(map, restrict), list(changed)
+    list(in_threads(work, indices) if isinstance(conditions, Cell) else work(indices))
     return min(changed, default=None)
 
 

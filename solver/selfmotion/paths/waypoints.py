@@ -1,6 +1,6 @@
 """The postures that a path may take at each of its targets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import compress, pairwise
@@ -88,8 +88,9 @@ class Waypoint:
         return [SampledArc.usable(component, arc, self.precision) for arc in arcs]
 
 
-def solve_target(problem: Problem) -> Solutions:
-    return search(problem, None, Settings("adaptive", _STEP, "native", None, random_generator(0)))
+def solve_target(problem: Problem, near: Solutions | None = None) -> Solutions:
+    settings = Settings("adaptive", _STEP, "native", None, random_generator(0), near)
+    return search(problem, None, settings)
 
 
 def solve_targets(
@@ -98,13 +99,15 @@ def solve_targets(
     """A waypoint for each target, up to the first that has no usable posture at all."""
     precision = _PRECISION * min(steps.min(), USUAL_STEP)
 
-    def prepared(index: int) -> Waypoint:
-        found, has_time = solve_target(problems[index]), is_timed and index > 0
-        waypoint = Waypoint(
-            found.problem, found.status, found.doubts, precision, steps[index], has_time
-        )
-        waypoint.offer(found.components)
-        return waypoint
+    def prepared(indices: Sequence[int]) -> Iterator[Waypoint]:
+        found = None
+        for index in indices:
+            found, has_time = solve_target(problems[index], found), is_timed and index > 0
+            waypoint = Waypoint(
+                found.problem, found.status, found.doubts, precision, steps[index], has_time
+            )
+            waypoint.offer(found.components)
+            yield waypoint
 
     waypoints: list[Waypoint] = []
     with closing(in_threads(prepared, range(len(problems)))) as results:

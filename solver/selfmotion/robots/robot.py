@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from selfmotion.kernels.kinematics import Chain, pose_and_jacobian
+from selfmotion.robots.alignment import aligned_chain
 from selfmotion.robots.chain import Joint, serial_chain
 from selfmotion.robots.dh import dh_model
 from selfmotion.robots.elbow import Elbow, elbow_angles
@@ -132,10 +133,7 @@ class Robot:
     @cached_property
     def chain(self) -> Chain:
         """This robot as the kernels take it."""
-        alignments = [joint.alignment for joint in self.joints]
-        origins = [joint.origin for joint in self.joints] + [self.tool]
-        steps = zip([_IDENTITY, *alignments], origins, [*alignments, _IDENTITY], strict=True)
-        return Chain.of(np.array([a.T @ origin @ b for a, origin, b in steps]), self.revolute)
+        return aligned_chain(self.joints, self.tool, self.revolute)
 
     @cached_property
     def planar(self) -> bool:

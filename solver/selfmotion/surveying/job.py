@@ -1,5 +1,6 @@
 """The work that is sent to a worker: poses in, rows out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ Findings = tuple[str, int, int, float, float, float, bool, str]  # a row from it
 
 @dataclass(frozen=True)
 class Job:
-    """Solves each pose on its own and from the same seed, so no row depends on another."""
+    """Solves a chunk of poses from the same seed. No row depends on those of another chunk."""
 
     robot: Robot
     task: Task
@@ -26,23 +27,30 @@ class Job:
 
     def __call__(self, poses: Poses) -> Rows:
         rows = np.empty(len(poses.places), ROW)
-        for index, coordinates in enumerate(coordinates_of(poses.targets)):
-            rows[index] = (poses.places[index], *coordinates, *self._findings(poses, index))
+        each = zip(poses.places, coordinates_of(poses.targets), self._findings(poses), strict=True)
+        for index, (place, coordinates, findings) in enumerate(each):
+            rows[index] = (place, *coordinates, *findings)
         return rows
 
-    def _findings(self, poses: Poses, index: int) -> Findings:
-        if fault := poses.faults.get(int(poses.places[index])):
-            return _failure(fault)
-        try:
-            if poses.postures is None:
-                return _measured(self._solve(poses.targets[index], None))
-            return _measured(self._solve(None, poses.postures[index]))
-        except SelfMotionError as error:
-            return _failure(str(error))
-        except Exception as error:  # one pose must not cost the hours spent on the others
-            return _failure(f"{type(error).__name__}: {error}")
+    def _findings(self, poses: Poses) -> Iterator[Findings]:
+        """Listed targets may be neighbours, as in a grid, so each starts from the one before."""
+        last = None
+        for index, place in enumerate(poses.places.tolist()):
+            try:
+                if fault := poses.faults.get(place):
+                    raise SelfMotionError(fault)
+                if poses.postures is None:
+                    last = self._solve(poses.targets[index], None, last)
+                else:
+                    last = self._solve(None, poses.postures[index], None)
+                findings = _measured(last)
+            except SelfMotionError as error:
+                findings = _failure(str(error))
+            except Exception as error:  # one pose must not cost the hours spent on the others
+                findings = _failure(f"{type(error).__name__}: {error}")
+            yield findings
 
-    def _solve(self, target: Array | None, q: Array | None) -> Manifold:
+    def _solve(self, target: Array | None, q: Array | None, near: Manifold | None) -> Manifold:
         settings = self.settings
         return solve(
             self.robot,
@@ -53,6 +61,7 @@ class Job:
             step=settings.step,
             seeds=settings.seeds,
             rng=settings.rng,
+            near=near,
         )
 
 

@@ -85,13 +85,15 @@ def survey(
     rows = np.empty(total, ROW)
     earlier = rows[:0] if out is None else earlier_rows(out, settings, todo.targets)
     rows[earlier["pose"]] = earlier
-    done, left = len(earlier), np.delete(todo.places, earlier["pose"])
+    is_left = np.isin(todo.places, earlier["pose"], invert=True)
+    done, left = len(earlier), todo.places[is_left]
 
     with ExitStack() as stack:
         report = stack.enter_context(reporting(progress))
         append = None if out is None else stack.enter_context(appending(out, settings, earlier))
         report(done, total)
-        for solved in stack.enter_context(closing(_spread(job, todo, left, workers, executor))):
+        for chunk in stack.enter_context(closing(_spread(job, todo, left, workers, executor))):
+            solved = chunk[is_left[chunk["pose"]]]
             rows[solved["pose"]] = solved
             if append:
                 append(solved)
@@ -119,9 +121,12 @@ def _check_resources(workers: int | None, executor: Executor | None, out: FilePa
 def _spread(
     job: Job, poses: Poses, left: NDArray[np.intp], workers: int | None, executor: Executor | None
 ) -> Generator[Rows, None, None]:
-    """The rows of the poses at the places `left`, a chunk at a time, in any order."""
-    starts = range(0, len(left), POSES_A_CHUNK)
-    chunks = (poses.take(left[start : start + POSES_A_CHUNK]) for start in starts)
+    """The rows of each chunk that has any of the places `left`, in any order.
+
+    Chunks begin at fixed places, so that a resumed survey has the last digits of an unbroken one.
+    """
+    starts = POSES_A_CHUNK * np.unique(left // POSES_A_CHUNK)
+    chunks = (poses.take(poses.places[start : start + POSES_A_CHUNK]) for start in starts)
     if executor is not None:
         return on_executor(job, chunks, executor, workers or ASSUMED_WORKERS)
     if workers is None:

@@ -12,7 +12,7 @@ from arms import random_arm
 from known_answers import solve_case
 from selfmotion.curves.numpy_tracer import trace_plain
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.search import found_curves
+from selfmotion.curves.search import regular
 from selfmotion.curves.search.seeding import random_generator
 from selfmotion.kernels import (
     adaptive,
@@ -25,6 +25,7 @@ from selfmotion.kernels import (
     loops,
     postures,
     reachability,
+    seeds,
 )
 from selfmotion.planning.sampled_arc import SampledArc
 from selfmotion.support.tolerances import WEAK
@@ -80,23 +81,42 @@ def test_no_input_makes_a_kernel_compile_a_second_time():
     target = np.asfortranarray(np.eye(4, dtype=np.float32))
     sm.solve(sm.load_robot("xarm6"), target, task=sm.Task(free="x"), method="fixed", step=1)
     sm.follow(sm.load_robot("rrr"), np.array([(2, 0), (2, 0.1), (2, 0.2)], dtype=np.float32))
-    modules = adaptive, arcs, curves, fixed, kinematics, limits, loops, postures, reachability
+    modules = (
+        adaptive,
+        arcs,
+        curves,
+        fixed,
+        kinematics,
+        limits,
+        loops,
+        postures,
+        reachability,
+        seeds,
+    )
     compiled = [each for module in modules for each in vars(module).values() if is_jitted(each)]
     assert {len(each.signatures) for each in compiled if each.stats.cache_path} == {1}
 
 
 @pytest.mark.parametrize("name", ["xarm7", "panda"])
-def test_the_one_compiled_call_finds_what_the_careful_search_does(name, monkeypatch):
+@pytest.mark.parametrize("room", [(0, 4096, 1024), (3, 4096, 1024), (32, 700, 1024), (32, 4096, 9)])
+def test_the_careful_search_finds_the_same_once_the_compiled_call_has_no_room(
+    name, room, monkeypatch
+):
+    loops, samples, cuts = room
     robot = sm.load_robot(name)
     targets = list(map(robot.fk, robot.random_postures(15, np.random.default_rng(0))))
     quick = [sm.solve(robot, target) for target in targets]
-    monkeypatch.setattr(found_curves, "trace_loops", lambda system, seeds, first, *_: (0, first))
+    monkeypatch.setattr(regular, "_LOOPS", loops)
+    monkeypatch.setattr(regular, "_SAMPLES", samples)
+    monkeypatch.setattr(regular, "_CUTS", cuts)
     for target, first in zip(targets, quick, strict=True):
         second = sm.solve(robot, target)
         assert first.search.hits == second.search.hits
         for a, b in zip(first.components, second.components, strict=True):
             assert a.q == pytest.approx(b.q, abs=1e-9)
             assert a.heading == pytest.approx(b.heading, abs=1e-9)
+            assert np.ravel(a.usable_arcs) == pytest.approx(np.ravel(b.usable_arcs), abs=1e-9)
+            assert a.limiting_joint == b.limiting_joint
 
 
 def test_a_posture_is_weak_when_its_least_singular_value_is():

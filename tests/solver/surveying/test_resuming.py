@@ -80,6 +80,17 @@ def test_rows_that_came_out_of_order_resume(tmp_path):
     assert resume(path) == 50
 
 
+def test_a_grid_resumes_to_the_last_digit_though_its_cells_start_from_each_other(tmp_path):
+    path, targets = tmp_path / "survey.csv", [(x, 0.3) for x in np.linspace(0.5, 2, 70)]
+    sm.survey(built_in("rrr"), targets, out=path)
+    whole = path.read_text()
+    header, *rows = whole.splitlines(keepends=True)
+    path.write_text("".join([header, *rows[:7], *rows[20:45]]))
+    heard = []
+    sm.survey(built_in("rrr"), targets, out=path, progress=lambda done, _: heard.append(done))
+    assert path.read_text() == whole and heard == [32, 45, 64, 70]
+
+
 def test_a_survey_can_be_extended(path):
     sm.survey(built_in("rrr"), 40, out=path)
     assert resume(path) == 40

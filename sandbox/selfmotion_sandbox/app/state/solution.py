@@ -72,18 +72,20 @@ class Solver:
 
     def __init__(self) -> None:
         self._world: World | None = None
+        self._last: Manifold | None = None
 
     def solve(self, scene: Scene, live: bool, shown_robot: ShownRobot | None) -> Solution:
-        """A `live` solve is one of the many in a drag."""
+        """A `live` solve is one of the many in a drag, and starts from the last one's curves."""
         warm_up()  # so that the time shown is the solve's alone
         robot = scene.robot.load()
         if self._world is None or self._world.robot is not robot:
-            self._world = World(robot)
+            self._world, self._last = World(robot), None
         if shown_robot is None or not shown_robot.fits(scene.robot):
             shown_robot = ShownRobot(scene.robot)
         started = time.perf_counter()
-        outcome = run(_hurried(scene) if live else scene, self._world)
-        seconds = time.perf_counter() - started
+        near = self._last if live else None
+        outcome = run(_hurried(scene) if live else scene, self._world, near=near)
+        seconds, self._last = time.perf_counter() - started, outcome.manifold
         components = outcome.manifold.components
         tags = places_in_slices(outcome.manifold)
         return Solution(

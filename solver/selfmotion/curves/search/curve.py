@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from selfmotion.curves import samples
-from selfmotion.curves.component import Component, Kind
+from selfmotion.curves.component import Component, Kind, split_loop
 from selfmotion.curves.problem import Problem
-from selfmotion.curves.usable_arcs import split
+from selfmotion.curves.usable_arcs import Piece, split
 from selfmotion.kernels.curves import NOWHERE, Samples, find_all, signature
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import ARRIVED, SINGULAR_BLUR
@@ -21,6 +21,9 @@ class Curve:
     width: float = ARRIVED  # a seed this close lies on it
     doubt: str | None = None
     hits: int = 0
+    # Those loops that are found in one compiled call come with these.
+    signature: float | None = None
+    pieces: list[Piece] | None = None
 
     @property
     def blurred(self) -> bool:
@@ -44,7 +47,9 @@ class Curve:
     def rank(self) -> tuple[float, float]:
         """Longest first. Mirror images are as long as each other, and go by their signature."""
         length = round(float(self.samples.s[-1]), 3) if self.kind == "loop" else 0.0
-        return -length, signature(self.samples) if self.kind != "open" else 0.0
+        if self.signature is None:
+            self.signature = signature(self.samples) if self.kind != "open" else 0.0
+        return -length, self.signature
 
     def component(self, step: float, q: Array | None = None) -> Component:
         """This curve as a component. Given a posture on it, a loop starts there."""
@@ -53,6 +58,8 @@ class Curve:
             curve = self._within_slide_limits(step, q)
         elif q is not None and not np.array_equal(q, curve.q[0]):
             curve = self._starting_at(q, step)
+        elif self.pieces:
+            return split_loop(self.problem, curve, self.pieces)
         return Component(self.problem, curve, self.kind)
 
     def _arc_length_near(self, q: Array) -> float:
@@ -71,9 +78,9 @@ class Curve:
         """From where the slides first are within limits to where they last are, and out to `q`."""
         robot, curve = self.problem.robot, self.samples
         limits = np.where(robot.revolute[:, None], [-np.inf, np.inf], robot.limits)
-        inside = [piece for piece in split(self.problem, curve, limits) if not piece.blocked]
+        inside = [arc for *arc, blocked in split(self.problem, curve, limits) if not blocked]
         if inside and len(curve.s) > 1:
-            ends = [inside[0].start, inside[-1].end]
+            ends = [inside[0][0], inside[-1][1]]
             if q is not None:
                 ends.append(self._arc_length_near(q))
             curve = samples.stretch(self.problem, curve, min(ends), max(ends), step)

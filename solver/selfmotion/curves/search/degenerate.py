@@ -10,7 +10,7 @@ import numpy as np
 
 from selfmotion.curves import samples
 from selfmotion.curves.component import Component
-from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.problem import Problem
 from selfmotion.curves.search.curve import Curve, unclaimed
 from selfmotion.curves.search.found_curves import FoundCurves
 from selfmotion.curves.search.singular import flat_surface, ways_out
@@ -18,6 +18,7 @@ from selfmotion.curves.search.singular_curve import trace_flat
 from selfmotion.curves.search.slices import Slices
 from selfmotion.curves.sweeps import sweep_of
 from selfmotion.kernels.curves import NOWHERE
+from selfmotion.kernels.postures import SEARCH
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import FLAT, ROUNDING, TOUCHING, WEAK
 

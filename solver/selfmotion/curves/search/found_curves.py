@@ -8,7 +8,8 @@ import numpy as np
 from selfmotion.curves import samples
 from selfmotion.curves.problem import Problem
 from selfmotion.curves.search.crossing import Crossing
-from selfmotion.curves.search.curve import Curve, unclaimed
+from selfmotion.curves.search.curve import Curve
+from selfmotion.curves.search.regular import RegularLoops
 from selfmotion.curves.search.singular import (
     RADII,
     Singularity,
@@ -19,7 +20,7 @@ from selfmotion.curves.search.singular import (
 from selfmotion.curves.search.singular_curve import trace_singular_curve
 from selfmotion.curves.search.tracing import Ending, Route, follow
 from selfmotion.kernels.curves import NOWHERE
-from selfmotion.kernels.loops import Seeds, trace_loops
+from selfmotion.kernels.seeds import Seeds
 from selfmotion.support.arrays import Array
 from selfmotion.support.tolerances import LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEAK
 
@@ -27,7 +28,6 @@ from selfmotion.support.tolerances import LOW_VOLUME, SINGULAR_BLUR, SOLVED, WEA
 MOST_CURVES = 64
 _MOST_CROSSINGS = 128
 _MOST_GRAZES = 24  # seeds that stopped just short of the target, with no singular posture near
-_ROOM = 4096  # samples: twice what all the loops of a real arm need, at the usual step
 _LOOKOUT = 0.5  # how far from a weak posture to look for a singular one
 _MAY_GO_ON = "A curve is reported as open, but it may go on: {}."
 _CUT_SHORT = _MAY_GO_ON.format(Ending.TOO_LONG.value)
@@ -45,6 +45,8 @@ class FoundCurves:
     # Where the solutions are more than a curve, and the seeds that are left for slicing there.
     surfaces: list[Singularity] = field(default_factory=list)
     flat_seeds: list[Array] = field(default_factory=list)
+    is_regular: bool = True  # until a seed needs more care than the one compiled call takes
+    _regular: RegularLoops | None = None
     _unexplored: list[tuple[Crossing, int]] = field(default_factory=list)
     _grazes: int = 0
 
@@ -62,38 +64,31 @@ class FoundCurves:
         """Longest first: an order that no seed has a say in."""
         return sorted(self.curves, key=Curve.rank)
 
-    def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
-        """Account for near-solutions. Returns the true ones, and how many followed any news."""
-        batch = Seeds(seeds, misses, unclaimed(len(seeds)))
+    def offer(self, guesses: Array) -> tuple[Array, int]:
+        """Returns the solutions that they lead to, and how many of those followed any news."""
+        if not self.is_regular:
+            return self.absorb(self.problem.seeds(guesses))
+        loops = self._regular = self._regular or RegularLoops(self.problem, self.step)
+        batch, news, left = loops.search(guesses)
+        self.curves, self.is_regular = list(loops.curves), left == len(batch.s)
+        return self._explore_from(left, batch, news)
+
+    def absorb(self, batch: Seeds) -> tuple[Array, int]:
+        """As `offer`, for seeds, and with the care that singular postures and open curves need."""
         for curve in self.curves:
             curve.claim(batch.q, batch.s)
-        index, news = _next_unclaimed(batch.s, 0), -1
+        return self._explore_from(_next_unclaimed(batch.s, 0), batch, -1)
+
+    def _explore_from(self, index: int, batch: Seeds, news: int) -> tuple[Array, int]:
+        if index == len(batch.s):
+            return batch.q, index - news - 1
         while index < len(batch.s) and not self.full:
-            if not self.crossings:
-                news, index = self._trace_regular(batch, index, news)
-            if index < len(batch.s) and not self.full:
-                news = index if self._explore_irregular(batch, index) else news
-                index = _next_unclaimed(batch.s, index + 1)
-        if _next_unclaimed(batch.s, 0) == len(seeds):
-            return seeds, len(seeds) - news - 1
-        solved = (batch.s != NOWHERE) | (misses <= SOLVED)
-        return seeds[solved], int(np.count_nonzero(solved[news + 1 :]))
+            news = index if self._leads_to_news(batch, index) else news
+            index = _next_unclaimed(batch.s, index + 1)
+        solved = (batch.s != NOWHERE) | (batch.miss <= SOLVED)
+        return batch.q[solved], int(np.count_nonzero(solved[news + 1 :]))
 
-    def _trace_regular(self, batch: Seeds, first: int, news: int) -> tuple[int, int]:
-        """Returns the seed of the last news, and the next seed that needs more care than this."""
-        problem, start = self.problem, 0
-        room = samples.room(_ROOM, batch.q.shape[1])
-        loops = np.empty((MOST_CURVES - len(self.curves), 3), dtype=np.int64)
-        count, left = trace_loops(
-            problem.system, batch, first, self.step, problem.escape, room, loops
-        )
-        for seed, end, hits in loops[:count].tolist():
-            self.curves.append(Curve(problem, samples.part(room, start, end), "loop", hits=hits))
-            news, start = seed, end
-        return news, left
-
-    def _explore_irregular(self, batch: Seeds, index: int) -> bool:
-        """Returns whether that seed led to any new curve."""
+    def _leads_to_news(self, batch: Seeds, index: int) -> bool:
         known = set(self.curves)
         self._explore(batch.q[index], batch.miss[index] <= SOLVED)
         new = [curve for curve in self.curves if curve not in known]

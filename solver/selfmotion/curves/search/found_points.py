@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selfmotion.curves import samples
-from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.problem import Problem
 from selfmotion.curves.roots import roots_of
 from selfmotion.curves.search.curve import Curve, unclaimed
 from selfmotion.curves.search.found_curves import MOST_CURVES, FoundCurves
@@ -20,10 +20,12 @@ from selfmotion.curves.search.singular import ways_out
 from selfmotion.curves.search.singular_curve import trace_flat
 from selfmotion.kernels.curves import NOWHERE, Samples
 from selfmotion.kernels.geometry import TINY
+from selfmotion.kernels.postures import SEARCH
+from selfmotion.kernels.seeds import Seeds
 from selfmotion.robots.chain import Joint
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import TURN, Array
-from selfmotion.support.tolerances import ARRIVED, FLAT, GRAZING, SOLVED, TOUCHING
+from selfmotion.support.tolerances import ARRIVED, FLAT, SOLVED, TOUCHING
 
 # With a volume above this, a miss of SOLVED fixes a solution to well within ARRIVED.
 _FIRM = 2e-5
@@ -39,6 +41,7 @@ _NEARLY_SINGULAR = "The pose is only nearly singular, so a curve misses it by up
 class FoundPoints(FoundCurves):
     """The firm solutions are kept in arrays, since there is one for nearly every seed."""
 
+    is_regular: bool = False
     points: Array = field(init=False)
     counts: Array = field(init=False)
     _released: dict[int, FoundCurves] = field(default_factory=dict)
@@ -53,7 +56,8 @@ class FoundPoints(FoundCurves):
         """Only the firm ones count. A traced curve leaves no doubt about the others."""
         return self.counts.astype(int).tolist() or [np.iinfo(int).max] * len(self.curves)
 
-    def absorb(self, seeds: Array, misses: Array) -> tuple[Array, int]:
+    def absorb(self, batch: Seeds) -> tuple[Array, int]:
+        seeds, misses, _ = batch
         firm, groups = misses <= SOLVED, _Groups.of(self.problem.robot, seeds)
         volumes = self.problem.evaluate(seeds[groups.firsts]).volume
         firm[groups.order] &= np.repeat(volumes > _FIRM, np.diff(groups.starts, append=len(seeds)))
@@ -125,8 +129,7 @@ class FoundPoints(FoundCurves):
         best = int(np.argmax([problem.evaluate(seed).volume[0] for problem in problems]))
         released = self._released.setdefault(best, FoundCurves(problems[best], self.step))
         before = set(released.curves)
-        seeds, misses = released.problem.settle(seed, SEARCH)
-        released.absorb(seeds[misses <= GRAZING], misses[misses <= GRAZING])
+        released.offer(seed[None])
         if released.surfaces and self.note_if_flat(seed[:-1]):
             return []
         traced = [curve for curve in released.curves if curve not in before]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selfmotion.curves.component import Component
-from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.problem import Problem
 from selfmotion.curves.search import report
 from selfmotion.curves.search.degenerate import slice_degenerate
 from selfmotion.curves.search.found_curves import FoundCurves
@@ -15,6 +15,7 @@ from selfmotion.curves.search.seeding import Sampler, Seeder
 from selfmotion.curves.search.slices import Slices
 from selfmotion.curves.solutions import Search, Solutions
 from selfmotion.curves.sweeps import Sweep, choose_sweeps, settled_in_ranges
+from selfmotion.kernels.postures import SEARCH
 from selfmotion.support.arrays import Array
 from selfmotion.support.errors import SelfMotionError
 from selfmotion.support.tolerances import SOLVED
@@ -29,6 +30,7 @@ class Settings(NamedTuple):
     seeding: str | Seeder
     seeds: int | None
     rng: np.random.Generator
+    near: Solutions | None = None  # those of a neighbouring target
 
 
 def search(
@@ -44,7 +46,7 @@ def search(
         return _sliced(problem, q, settings, choose_sweeps(problem, sweep))
     kind = FoundCurves if problem.dimension else FoundPoints
     sampler = Sampler(kind(problem, settings.step), settings.seeding, settings.rng)
-    sampler.run(q, settings.seeds)
+    sampler.run(q, settings.seeds, settings.near)
     return _reported(sampler, settings, q)
 
 
@@ -63,7 +65,7 @@ def _sliced(
     problem: Problem, q: Array | None, settings: Settings, sweeps: list[Sweep]
 ) -> Solutions:
     sampler = Sampler(FoundCurves(problem, settings.step), settings.seeding, settings.rng)
-    witnesses, misses = sampler.polished(sampler.guesses(settings.seeds or WITNESSES))
+    witnesses, misses, _ = problem.seeds(sampler.guesses(settings.seeds or WITNESSES))
     witnesses = witnesses[misses <= SOLVED]
     if problem.task.limited and len(witnesses):
         aimed, misses = settled_in_ranges(problem, witnesses, SEARCH, settings.rng)

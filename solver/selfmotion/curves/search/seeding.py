@@ -7,13 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.random.bit_generator import ISeedSequence
 
-from selfmotion.curves.problem import SEARCH, Problem
+from selfmotion.curves.problem import Problem
 from selfmotion.curves.search.elbow_toggle import toggled
 from selfmotion.curves.search.found_curves import FoundCurves
-from selfmotion.kernels.postures import Effort
+from selfmotion.curves.solutions import Solutions
 from selfmotion.support.arrays import Array, wrapped
 from selfmotion.support.errors import SelfMotionError
-from selfmotion.support.tolerances import FLAT, GRAZING, SOLVED
 
 # Takes the 4x4 target and starts (k x n), and gives rough solutions, which are then polished.
 Seeder: TypeAlias = Callable[[Array, Array], Array]
@@ -25,9 +24,7 @@ POINT_HITS = 4  # the same for points, which are too many for each to be reached
 FRUITLESS = 384  # starts with no solution, before a target counts as unreachable
 MOST_STARTS = 4096
 _FIRST_BATCH, _BATCH, _MORE_FOR_POINTS = 192, 16, 64
-# Most starts that are still far off by then never get there, so a new one is a better bet.
-_BRISK = SEARCH._replace(hope=18)
-_PATIENCE = Effort(stride=0.5, iterations=100)  # for IK that is close but slow
+_NEIGHBOURLY = 0.3  # the most that a joint may move from a neighbour's loop to this target's
 
 
 class Sampler:
@@ -39,6 +36,7 @@ class Sampler:
         self.seeds = [np.empty((0, len(self.problem.robot.joints)))]
         self._quiet = 0
         self._complete = False
+        self._familiar = False  # whether the loops are just those of a neighbour's settled search
 
     @property
     def settled(self) -> bool:
@@ -49,18 +47,19 @@ class Sampler:
             return self.drawn >= FRUITLESS and (
                 bool(self.known.surfaces) or not any(map(len, self.seeds))
             )
-        return self._quiet >= QUIET_RUN and min(hits) >= (
-            LEAST_HITS if self.problem.dimension else POINT_HITS
-        )
+        least = LEAST_HITS if self.problem.dimension else POINT_HITS
+        return self._quiet >= QUIET_RUN and (self._familiar or min(hits) >= least)
 
-    def run(self, q: Array | None, count: int | None) -> None:
+    def run(self, q: Array | None, count: int | None, near: Solutions | None = None) -> None:
         """Seed from `q` first, if there is one. Draw `count` starts, or as many as it takes."""
         if q is not None:
             self._offer(q[None])
         if self.seeding == "toggle":
             self._toggle(q)
-        else:
-            self._sample(count)
+            return
+        if near and count is None and self.problem.dimension and _has_only_loops(near):
+            self._carry_over(near)
+        self._sample(count)
 
     def run_from(self, q: Array | None, starts: Array) -> None:
         """Seed from `q` and these starts alone. Whoever chose them answers for what they miss."""
@@ -70,47 +69,45 @@ class Sampler:
         self._complete = True
 
     def _offer(self, guesses: Array) -> None:
-        """Polish guesses, and hand the search those that are solutions."""
-        seeds, misses = self.polished(guesses)
-        solved, quiet = self.known.absorb(seeds, misses)
+        solved, quiet = self.known.offer(guesses)
         self.seeds.append(solved)
-        self._quiet = quiet + (self._quiet if quiet == len(solved) else 0)
+        if quiet < len(solved):
+            self._quiet, self._familiar = 0, False
+        self._quiet += quiet
+
+    def _carry_over(self, near: Solutions) -> None:
+        """Seed from a neighbour's loops, and then from a quiet run's worth of random starts."""
+        postures = np.array([each.q[0] for each in near.components])
+        starts = self.guesses(self._shortfall(near.search.solved / near.search.drawn))
+        self._offer(np.concatenate([postures, starts]))
+        carried, fresh = self.seeds[-1][: len(postures)], len(self.seeds[-1]) - len(postures)
+        is_near = fresh >= 0 and np.abs(carried - postures).max() <= _NEIGHBOURLY
+        self._familiar = bool(is_near and self._quiet >= fresh and self.known.is_regular)
+        self._quiet = min(self._quiet, max(fresh, 0))  # only random starts are evidence
 
     def _sample(self, count: int | None) -> None:
         while self.drawn < (MOST_STARTS if count is None else count):
             if self.known.full or (count is None and self.settled):
                 break
-            batch = self._shortfall() if self.drawn else _FIRST_BATCH
+            solved = sum(map(len, self.seeds))
+            batch = self._shortfall(solved / self.drawn) if self.drawn else _FIRST_BATCH
             batch += _MORE_FOR_POINTS * (self.problem.dimension == 0)
             self._offer(self.guesses(batch if count is None else min(count - self.drawn, 1024)))
 
-    def _shortfall(self) -> int:
-        """About how many more starts the quiet run needs, at the rate that they have succeeded."""
-        rate = max(sum(map(len, self.seeds)) / self.drawn, 1 / 3)
-        return _BATCH + int(max(QUIET_RUN - self._quiet, 0) / rate)
+    def _shortfall(self, rate: float) -> int:
+        """About how many more starts the quiet run needs, if they succeed at that rate."""
+        return _BATCH + int(max(QUIET_RUN - self._quiet, 0) / max(rate, 1 / 3))
 
     def _toggle(self, q: Array | None) -> None:
         """Seed a planar RRR from one solution's reflections, which reach every component."""
         while q is None and self.drawn < FRUITLESS:
-            seeds, misses = self.polished(self.guesses(2 * _BATCH))
+            seeds, misses, _ = self.problem.seeds(self.guesses(2 * _BATCH))
             q = seeds[np.argmin(misses)] if len(misses) else None
             if q is not None:
                 self._offer(q[None])
         if q is not None:
             self._offer(toggled(self.problem.robot, q))
         self._complete = True
-
-    def polished(self, guesses: Array) -> tuple[Array, Array]:
-        """Those that IK takes to the target or nearly there, and their misses."""
-        seeds, misses = _within(FLAT, *self.problem.settle(guesses, _BRISK))
-        if len(misses) and misses[misses.argmax()] > SOLVED:
-            slow = misses > SOLVED
-            seeds[slow], misses[slow] = self.problem.settle(seeds[slow], _PATIENCE)
-            seeds, misses = _within(GRAZING, seeds, misses)
-        if self.drawn and self.problem.escape < np.inf:
-            kept = ~self.problem.has_escaped(seeds)
-            seeds, misses = seeds[kept], misses[kept]
-        return seeds, misses
 
     def guesses(self, count: int) -> Array:
         starts = random_starts(self.problem, count, self.rng)
@@ -124,9 +121,9 @@ class Sampler:
         return np.where(self.problem.robot.revolute, wrapped(guesses), guesses)
 
 
-def _within(most: float, seeds: Array, misses: Array) -> tuple[Array, Array]:
-    (rows,) = (misses <= most).nonzero()
-    return seeds.take(rows, axis=0), misses.take(rows)
+def _has_only_loops(near: Solutions) -> bool:
+    is_sure = near.status == "regular" and near.search.settled and near.search.drawn > 0
+    return is_sure and near.dimension == 1 and all(each.kind == "loop" for each in near.components)
 
 
 def random_starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:

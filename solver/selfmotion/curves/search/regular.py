@@ -1,0 +1,60 @@
+"""The regular case, which one compiled call takes from a batch of guesses to usable arcs."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from selfmotion.curves import samples
+from selfmotion.curves.problem import Problem
+from selfmotion.curves.search.curve import Curve
+from selfmotion.curves.usable_arcs import pieces_between
+from selfmotion.kernels.loops import Loops, find_loops
+from selfmotion.kernels.seeds import Seeds
+from selfmotion.support.arrays import Array
+
+# Twice what a real arm needs, at the usual step. What finds no room is left to the careful search.
+_LOOPS, _SAMPLES, _CUTS = 32, 4096, 1024
+
+
+class RegularLoops:
+    """The loops that have been found so far, as the kernel needs them and as `curves`."""
+
+    def __init__(self, problem: Problem, step: float) -> None:
+        self.problem, self.step = problem, step
+        self.curves: list[Curve] = []
+        self._loops = Loops(
+            samples.room(_SAMPLES, len(problem.robot.joints)),
+            np.empty(_CUTS),
+            np.empty(_CUTS, dtype=np.int64),
+            np.zeros((_LOOPS + 1, 2), dtype=np.int64),
+            np.empty(_LOOPS, dtype=np.int64),
+            np.empty(_LOOPS),
+        )
+
+    def search(self, guesses: Array) -> tuple[Seeds, int, int]:
+        """Their seeds, the last that found a new loop or else -1, and the first that needs care."""
+        problem, loops, known = self.problem, self._loops, len(self.curves)
+        q, miss, s = batch = Seeds(problem.batch(guesses), *np.empty((2, len(guesses))))
+        count, seeds, news, left = find_loops(
+            problem.system, problem.robot.limits, self.step, problem.escape, batch, loops, known
+        )
+        if count > known:
+            self._collect(known, count)
+        for curve, hits in zip(self.curves, loops.hits[:count].tolist(), strict=True):
+            curve.hits = hits
+        return Seeds(q[:seeds], miss[:seeds], s[:seeds]), news, left
+
+    def _collect(self, known: int, count: int) -> None:
+        loops = self._loops
+        starts = loops.starts[known : count + 1].tolist()
+        cuts, blocked = (
+            loops.cuts[: starts[-1][1]].tolist(),
+            loops.blocked[: starts[-1][1]].tolist(),
+        )
+        rows = zip(pairwise(starts), loops.signatures[known:count].tolist(), strict=True)
+        for ((start, first), (end, last)), signature in rows:
+            loop = samples.part(loops.samples, start, end)
+            pieces = pieces_between(cuts[first:last], blocked[first:last])
+            self.curves.append(
+                Curve(self.problem, loop, "loop", signature=signature, pieces=pieces)
+            )
