@@ -1,6 +1,7 @@
 """Poses and whole paths, timed in this checkout and in the last release."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ Problem = dict[str, Any]
 
 ARMS = ("xarm7", "panda", "iiwa")
 POSES = 1000
+TURNS = 3  # at each path without collisions, which is over before a busy spell is
 
 
 def public_problems(folder: Path) -> list[Problem]:
@@ -40,6 +42,10 @@ def spare_joints(problem: Problem) -> int:
     return len(sm.load_robot(problem["robot"], tip=problem["tip"], lock=problem["lock"]).joints) - 6
 
 
+def _path(problem: Problem, collisions: bool, worker: Worker) -> Any:
+    return worker("path", problem=problem, collisions=collisions)
+
+
 def paths(
     problems: list[Problem], collisions: bool, ours: Worker, theirs: Worker | None
 ) -> list[Row]:
@@ -47,13 +53,13 @@ def paths(
     rows, pairs = [], []
     for problem in problems:
         is_shared = spare_joints(problem) == 1
-        if collisions or is_shared:
-            seconds, length = ours("path", problem=problem, collisions=collisions)
-            rows += [(problem["name"], f"{seconds:.2f} s, length {length:.3f}", "")] * collisions
+        job = partial(_path, problem, collisions)
         if theirs and is_shared:
-            pairs.append(
-                [(seconds, length), theirs("path", problem=problem, collisions=collisions)]
-            )
+            turns = [[job(ours), job(theirs)] for _ in range(1 if collisions else TURNS)]
+            pairs.append(np.mean(turns, axis=0))
+        if collisions:
+            seconds, length = pairs[-1][0] if theirs and is_shared else job(ours)
+            rows.append((problem["name"], f"{seconds:.2f} s, length {length:.3f}", ""))
     if pairs:
         seconds, lengths = np.transpose(pairs)
         (now, then), longest = seconds.sum(axis=1), (lengths[0] / lengths[1]).max()

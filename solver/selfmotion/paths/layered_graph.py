@@ -195,13 +195,10 @@ def _blank(count: int, joints: int, make: Callable[..., Any] = np.zeros) -> Node
 
 
 def _packed(branches: Sequence[SampledArc]) -> Nodes:
-    nodes, first = (
-        _blank(sum(len(each.s) for each in branches), len(branches[0].shift), np.empty),
-        0,
-    )
-    for index, branch in enumerate(branches):
-        rows = slice(first, first + len(branch.s))
-        np.add(branch.unshifted, branch.shift, out=nodes.q[rows])
-        nodes.heading[rows], nodes.s[rows] = branch.heading, branch.s
-        nodes.branch[rows], nodes.last[rows], first = index, rows.stop - 1, rows.stop
-    return nodes
+    sizes = np.array([len(each.s) for each in branches])
+    q = np.concatenate([each.unshifted for each in branches])
+    q += np.array([each.shift for each in branches]).repeat(sizes, axis=0)
+    heading = np.concatenate([each.heading for each in branches])
+    s = np.concatenate([each.s for each in branches])
+    branch, last = np.arange(len(sizes)).repeat(sizes), (sizes.cumsum() - 1).repeat(sizes)
+    return Nodes(q, heading, s, branch, last, np.empty(len(s)), np.empty(len(s)), np.empty(len(s)))
