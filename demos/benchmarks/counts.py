@@ -12,6 +12,7 @@ Row = tuple[str, str, str]
 
 THOROUGH_SEEDS = 3000
 POSES_AN_ARM = 10  # of those drawn at random
+TORCH = translation((0.05, 0, 0.2)) @ rotation(Y, np.radians(35))
 
 
 def random_arms(rng: np.random.Generator) -> Iterator[sm.Robot]:
@@ -37,8 +38,7 @@ def miscounts(robots: list[sm.Robot], task: sm.Task | None, rng: np.random.Gener
 
 def measure(quick: bool) -> list[Row]:
     count, rng = 2 if quick else 1000, np.random.default_rng(0)
-    torch = translation((0.05, 0, 0.2)) @ rotation(Y, np.radians(35))
-    welder, arms = sm.load_robot("xarm6", tcp=torch), random_arms(rng)
+    welder, arms = sm.load_robot("xarm6", tcp=TORCH), random_arms(rng)
     kinds = {
         "xarm7": ([sm.load_robot("xarm7")] * count, None),
         "panda": ([sm.load_robot("panda")] * count, None),

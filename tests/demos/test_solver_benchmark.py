@@ -40,5 +40,4 @@ def test_a_quick_run_counts_every_kind_of_arm():
 
 
 def test_a_quick_run_follows_neighbouring_targets():
-    ((_, measured, _),) = neighbours.measure(quick=True)
-    assert "; 0 of 100 miscounted" in measured
+    assert ["; 0 of 100 miscounted" in row[1] for row in neighbours.measure(True)] == [True] * 3

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import compress, pairwise
 
 import numpy as np
@@ -45,13 +46,17 @@ class Waypoint:
     step: Array  # the most that each joint may move on the way here
     is_timed: bool = False  # whether that comes from the speed limits
     components: list[Component] = field(default_factory=list)  # only the usable ones
-    branches: list[SampledArc] = field(default_factory=list)
     # The margins that each component was checked for, and the least that each may be.
     min_margins: dict[Component, dict[int, float]] = field(default_factory=dict)
 
     def offer(self, components: Iterable[Component]) -> None:
         self.components = [component for component in components if component.usable]
-        self.branches = self.usable_branches()
+        vars(self).pop("branches", None)
+
+    @cached_property
+    def branches(self) -> list[SampledArc]:
+        """Not sampled while targets are solved: its short calls would hold up the other thread."""
+        return self.usable_branches()
 
     def usable_branches(self) -> list[SampledArc]:
         return [s for each in self.components for s in self._branches(each, each.usable_arcs)]
