@@ -140,8 +140,6 @@ class Component:
 def split_loop(problem: Problem, samples: Samples, pieces: list[Piece]) -> Component:
     """A loop whose `pieces` between the joint limits are known already."""
     loop = Component(problem, samples, "loop")
-    # Cached, and no field, so that a copy with other samples does not inherit them.
-    vars(loop)["_pieces"] = (
-        split_by_ranges(problem, samples, pieces) if problem.task.ranges else pieces
-    )
+    if not problem.task.ranges:
+        vars(loop)["_pieces"] = pieces  # no field, so a copy with other samples does not get them
     return loop
