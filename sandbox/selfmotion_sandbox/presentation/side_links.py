@@ -2,13 +2,12 @@
 
 from functools import lru_cache
 
-import numpy as np
-
 from selfmotion import Robot
 from selfmotion.geometry.mesh import merged
 from selfmotion.geometry.shape_meshes import shape_meshes
 from selfmotion.robots.link_shapes import LinkShapes
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import transformed
 
 
 def side_outlines(robot: Robot, q: Array) -> dict[str, Array]:
@@ -16,7 +15,7 @@ def side_outlines(robot: Robot, q: Array) -> dict[str, Array]:
     if robot.model is None or not (outlines := _outlines(robot)):
         return {}
     poses = robot.model.link_poses(dict(zip(robot.joint_names, q, strict=True)))
-    return {name: _placed(poses[name], points) for name, points in outlines.items()}
+    return {name: transformed(points, poses[name]) for name, points in outlines.items()}
 
 
 @lru_cache(maxsize=4)
@@ -29,10 +28,6 @@ def _outlines(robot: Robot) -> dict[str, Array]:
         from scipy.spatial import ConvexHull
 
         points = merged([mesh for s in shapes.visuals[name] for mesh in shape_meshes(s)]).vertices
-        seen = _placed(poses[name], points)[:, :2]
+        seen = transformed(points, poses[name])[:, :2]
         outlines[name] = points[ConvexHull(seen, qhull_options="QJ").vertices]
     return outlines
-
-
-def _placed(pose: Array, points: Array) -> Array:
-    return np.asarray(points @ pose[:3, :3].T + pose[:3, 3])

@@ -14,7 +14,7 @@ from selfmotion.robots.link_shapes import LinkShapes
 from selfmotion.robots.robot import Robot
 from selfmotion.support.arrays import Array
 from selfmotion.support.reading import plain_text
-from selfmotion.support.transforms import Z, alignment, inverse, rotation, translation
+from selfmotion.support.transforms import Z, alignment, inverse, rotation, transformed, translation
 
 # The share of a mesh's area that may be missing before it counts as a surface and not a solid.
 # Makers leave a link open where the next one covers it. An obstacle may really be a bin or a duct.
@@ -121,7 +121,7 @@ def _levers(hulls: Hulls, offsets: list[Array], turning: list[bool]) -> list[flo
     points = hulls.vertices[hulls.points[: hulls.links[0, COUNT]]]
     thickness, levers = hulls.sizes[0, SKIN] + hulls.sizes[0, RIM], []
     for offset, turns in zip(offsets[::-1], turning[::-1], strict=True):
-        points = points @ offset[:3, :3].T + offset[:3, 3]
+        points = transformed(points, offset)
         levers.append(np.hypot(points[:, 0], points[:, 1]).max() + thickness)
         if turns:  # a ball on the axis holds it however it turns
             centre = Z * (points[:, 2].min() + points[:, 2].max()) / 2

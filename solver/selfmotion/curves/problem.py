@@ -143,9 +143,8 @@ class Problem:
 
     def seeds(self, guesses: Array) -> Seeds:
         """Those guesses that IK takes to the target or nearly there. No curve has claimed them."""
-        seeds = Seeds(self.batch(guesses), np.empty(len(guesses)), np.empty(len(guesses)))
-        count = polish_all(self.system, seeds, self.escape)
-        return Seeds(*(column[:count] for column in seeds))
+        seeds = Seeds.guessed(self.batch(guesses))
+        return seeds.first(polish_all(self.system, seeds, self.escape))
 
     def ik(self, starts: Array) -> tuple[Array, Array]:
         """IK from each start, ignoring limits: the postures, and their task errors."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from selfmotion.geometry.shape import Colour
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import transformed
 
 PLAIN_COLOUR = (0.78, 0.8, 0.83, 1.0)
 # A binary STL is a header, a count of four bytes, and that many triangles.
@@ -23,7 +24,7 @@ class Mesh:
 
     def transformed(self, matrix: Array) -> "Mesh":
         """This mesh under a 4x4 that may scale or mirror it."""
-        vertices = self.vertices @ matrix[:3, :3].T + matrix[:3, 3]
+        vertices = transformed(self.vertices, matrix)
         mirrored = np.linalg.det(matrix[:3, :3]) < 0
         faces = self.faces[:, ::-1].copy() if mirrored else self.faces
         return replace(self, vertices=vertices, faces=faces)

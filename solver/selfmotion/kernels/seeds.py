@@ -21,6 +21,14 @@ class Seeds(NamedTuple):
     miss: Array
     s: Array  # the arc length of each on its curve, or NOWHERE until one claims it
 
+    @classmethod
+    def guessed(cls, q: Array) -> "Seeds":
+        """For `polish` to work on in place."""
+        return cls(q, np.empty(len(q)), np.empty(len(q)))
+
+    def first(self, count: int) -> "Seeds":
+        return Seeds(self.q[:count], self.miss[:count], self.s[:count])
+
 
 @kernel
 def polish_all(system: System, guesses: Seeds, escape: float) -> int:

@@ -55,6 +55,11 @@ def to_rpy(pose: Array) -> tuple[float, float, float]:
     return math.atan2(-rest[1, 2], rest[1, 1]), math.atan2(-rest[2, 0], rest[0, 0]), yaw
 
 
+def transformed(points: Array, pose: Array) -> Array:
+    """Points (k x 3) that are given in the frame `pose`, in its parent's."""
+    return np.asarray(points @ pose[:3, :3].T + pose[:3, 3])
+
+
 def inverse(pose: Array) -> Array:
     undone = np.eye(4)
     undone[:3, :3] = pose[:3, :3].T

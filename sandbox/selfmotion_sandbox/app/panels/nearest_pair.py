@@ -9,7 +9,6 @@ from selfmotion.support.errors import counted
 from selfmotion.support.reading import plain_text
 from selfmotion_sandbox.app.panels.fields import button
 from selfmotion_sandbox.app.panels.layouts import column, plain_label, row, set_tone
-from selfmotion_sandbox.app.state.nearest import Nearest, nearest_pair
 from selfmotion_sandbox.app.state.session import Session
 
 
@@ -17,7 +16,6 @@ class NearestPair(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._nearest: Nearest | None = None
         self.reading = plain_label(wrap=True)
         self.reading.setMinimumWidth(1)
         self.ignore = button("Ignore", "Stop checking this pair", self._ignore)
@@ -34,8 +32,7 @@ class NearestPair(QWidget):
         solution = self._session.solution
         if not (self.isVisible() and solution and solution.outcome.cell):
             return
-        scene, q = solution.scene, self._session.player.posture
-        self._nearest = nearest = nearest_pair(solution.outcome.cell, q, self._nearest)
+        scene, nearest = solution.scene, self._session.nearest
         text, touching = "No pair is left to check.", bool(nearest and nearest.gap < 0)
         if nearest:
             apart = "Touching" if touching else f"Nearest, at {nearest.reading}"
@@ -48,8 +45,8 @@ class NearestPair(QWidget):
         self.restore.setToolTip(plain_text("; ".join(map(" and ".join, scene.ignore))))
 
     def _ignore(self) -> None:
-        if self._nearest:
-            first, second = self._nearest.pair
+        if nearest := self._session.nearest:
+            first, second = nearest.pair
             self._session.edit(
                 lambda scene: replace(scene, ignore=(*scene.ignore, (first, second)))
             )

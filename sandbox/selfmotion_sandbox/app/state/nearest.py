@@ -17,7 +17,20 @@ class Nearest(NamedTuple):
         return "touching" if self.gap < 0 else f"{1000 * self.gap:.1f} mm"
 
 
-def nearest_pair(cell: Cell, q: Array, last: Nearest | None = None) -> Nearest | None:
+class NearestFinder:
+    """Measures each posture once, though both the view and the panel ask."""
+
+    def __init__(self) -> None:
+        self._asked: tuple[Cell, bytes] | None = None
+        self._last: Nearest | None = None
+
+    def find(self, cell: Cell, q: Array) -> Nearest | None:
+        if (asked := (cell, q.tobytes())) != self._asked:
+            self._last, self._asked = _nearest_pair(cell, q, self._last), asked
+        return self._last
+
+
+def _nearest_pair(cell: Cell, q: Array, last: Nearest | None) -> Nearest | None:
     """A pair that collides, or else the one that `Cell.clearance` measures.
 
     Measuring every pair would slow playback. So this stops at the first that fits, and tries the

@@ -158,7 +158,7 @@ class Planner(QObject):
 
     def _announce(self) -> None:
         if tour := self.tour:
-            self._session.tell(Notice(tour.summary, "warning" if tour.troubled else "plain"))
+            self._session.tell(Notice.of(tour))
 
     def _play(self, tour: Tour) -> None:
         self._session.player.start_tour(tour)

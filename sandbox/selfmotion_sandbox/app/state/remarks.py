@@ -40,7 +40,7 @@ def _plain_remark(session: Session) -> Notice | None:
 
 def _on_the_tour(session: Session) -> Notice | None:
     tour = session.player.tour
-    return Notice(tour.summary, "warning" if tour.troubled else "plain") if tour else None
+    return Notice.of(tour) if tour else None
 
 
 def _on_the_result(session: Session) -> Notice | None:

@@ -13,7 +13,8 @@ from selfmotion import SelfMotionError
 from selfmotion.support.arrays import Array
 from selfmotion_sandbox.app.state.document import Document
 from selfmotion_sandbox.app.state.items import TARGET, Item
-from selfmotion_sandbox.app.state.player import Player
+from selfmotion_sandbox.app.state.nearest import Nearest, NearestFinder
+from selfmotion_sandbox.app.state.player import Player, Tour
 from selfmotion_sandbox.app.state.slices import is_sliced
 from selfmotion_sandbox.app.state.solution import Solution, Solver
 from selfmotion_sandbox.app.state.worker import Worker
@@ -31,6 +32,10 @@ class Notice(NamedTuple):
     text: str
     tone: Literal["plain", "warning", "danger"] = "plain"
     foreign: bool = False  # whether it is about a scene that failed to open, and not this one
+
+    @classmethod
+    def of(cls, tour: Tour) -> "Notice":
+        return cls(tour.summary, "warning" if tour.troubled else "plain")
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,7 @@ class Session(QObject):
         self.notice: Notice | None = None
         self.missed = False  # whether a drag has taken the target out of reach
         self.drift: float | None = None
-        self._solver = Solver()
+        self._solver, self._finder = Solver(), NearestFinder()
         self._wanted: Scene | None = None
         self._holds_best = False
         self._refined: Solution | None = None  # the last whose put-off search was begun
@@ -82,6 +87,12 @@ class Session(QObject):
         """The newest scene asked for, which further changes build on."""
         assert self._wanted
         return self._wanted
+
+    @property
+    def nearest(self) -> Nearest | None:
+        """The nearest pair at the arm's posture, if collisions are checked and any pair is."""
+        cell = self.solution.outcome.cell if self.solution else None
+        return self._finder.find(cell, self.player.posture) if cell else None
 
     @property
     def idle(self) -> bool:

@@ -10,6 +10,7 @@ from selfmotion.geometry.mesh import Mesh, merged
 from selfmotion.geometry.obstacles import Obstacle, names_of
 from selfmotion.geometry.shape_meshes import obstacle_mesh, shape_meshes
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import transformed
 from selfmotion_sandbox.app.state.shown_robot import at_origin
 from selfmotion_sandbox.bullet.world import World
 
@@ -40,7 +41,7 @@ class GapLine:
 
         def with_feet(rows: slice | Array) -> tuple[Array, Array, int]:
             """Points of the link, the other's nearest to each, and the closest pair's row."""
-            points = own.data[rows] @ relative[:3, :3].T + relative[:3, 3]
+            points = transformed(own.data[rows], relative)
             if obstacle and obstacle.kind != "mesh":
                 feet = _feet_on_primitive(obstacle, points)
             else:
@@ -50,7 +51,7 @@ class GapLine:
 
         rough = own.data[STRIDE * with_feet(np.s_[::STRIDE])[2]]
         points, feet, best = with_feet(own.query(rough, AROUND)[1])
-        return np.array([points[best], feet[best]]) @ frame[:3, :3].T + frame[:3, 3]
+        return transformed(np.array([points[best], feet[best]]), frame)
 
     def _cloud(self, link: str) -> KDTree:
         if link not in self._clouds:

@@ -18,6 +18,7 @@ from PySide6.QtOpenGL import QOpenGLShader, QOpenGLShaderProgram
 from shiboken6 import VoidPtr
 
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import transformed
 from selfmotion_sandbox.app.solids import Solid
 from selfmotion_sandbox.app.state.shown_robot import obstacle_solid
 from selfmotion_sandbox.app.view.artist import OBSTACLE_COLOUR, Subject, muted
@@ -189,7 +190,7 @@ def _pieces(subject: Subject) -> Iterator[Piece]:
 def _covered(pieces: list[Piece], camera: Camera, ratio: float) -> QRect:
     """A box around the pieces, in the screen's own pixels."""
     everything = QRect(QPoint(), QSize(*camera.size) * ratio)
-    corners = [each.solid.corners @ each.pose[:3, :3].T + each.pose[:3, 3] for each in pieces]
+    corners = [transformed(each.solid.corners, each.pose) for each in pieces]
     if not pieces or camera.depth(points := np.concatenate(corners)).min() < camera.distance / 20:
         return everything
     pixels = ratio * camera.pixels(points)

@@ -6,6 +6,7 @@ from scipy.spatial import ConvexHull
 from selfmotion import Component
 from selfmotion.geometry.obstacles import Obstacle
 from selfmotion.support.arrays import Array
+from selfmotion.support.transforms import transformed
 from selfmotion_sandbox.app.state.shown_robot import obstacle_solid
 from selfmotion_sandbox.app.view.camera import Camera
 from selfmotion_sandbox.bullet.world import World
@@ -21,7 +22,7 @@ def skeleton(world: World, q: Array) -> Array:
 def obstacle_outline(obstacle: Obstacle, camera: Camera) -> Array:
     """The pixels of the convex outline of any obstacle but the floor."""
     solid, pose = obstacle_solid(obstacle)
-    pixels = camera.pixels(solid.vertices @ pose[:3, :3].T + pose[:3, 3])
+    pixels = camera.pixels(transformed(solid.vertices, pose))
     return pixels[ConvexHull(pixels, qhull_options="QJ").vertices]
 
 

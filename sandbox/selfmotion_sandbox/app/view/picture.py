@@ -15,7 +15,6 @@ from selfmotion_sandbox.app.drawing import (
     component_colour,
     smooth_painter,
 )
-from selfmotion_sandbox.app.state.nearest import Nearest, nearest_pair
 from selfmotion_sandbox.app.state.session import Session
 from selfmotion_sandbox.app.state.shown_robot import out_of_range
 from selfmotion_sandbox.app.state.solution import Solution
@@ -59,7 +58,6 @@ class Picture:
         self.spatial_artist = best_artist()
         self._floors, self._backdrops = Remembered(self._floor), Remembered(self._backdrop)
         self.gap_ends: Array | None = None  # of the nearest pair's line, as last drawn
-        self._nearest: Nearest | None = None
         self._gap_line: GapLine | None = None
 
     def paint(
@@ -89,16 +87,14 @@ class Picture:
         """The nearest pair's line. It goes over the handles, or its distance could not be read."""
         solution = self._session.solution
         assert solution
-        cell, world = solution.outcome.cell, solution.shown_robot.world
-        q = self._session.player.posture
-        self._nearest = nearest_pair(cell, q, self._nearest) if cell else None
+        world, q = solution.shown_robot.world, self._session.player.posture
         self.gap_ends = None
-        if self._nearest:
+        if nearest := self._session.nearest:
             if not (self._gap_line and self._gap_line.world is world):
                 self._gap_line = GapLine(world)
-            self.gap_ends = self._gap_line.ends(self._nearest.pair, solution.scene.obstacles, q)
+            self.gap_ends = self._gap_line.ends(nearest.pair, solution.scene.obstacles, q)
             if self.gap_ends is not None:
-                draw_gap(painter, camera.pixels(self.gap_ends), self._nearest)
+                draw_gap(painter, camera.pixels(self.gap_ends), nearest)
 
     def _draw(self, subject: Subject, camera: Camera) -> QImage:
         artist = PlanarArtist() if camera.flat else self.spatial_artist

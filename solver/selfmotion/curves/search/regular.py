@@ -34,7 +34,7 @@ class RegularLoops:
     def search(self, guesses: Array) -> tuple[Seeds, int, int]:
         """Their seeds, the last that found a new loop or else -1, and the first that needs care."""
         problem, loops, known = self.problem, self._loops, len(self.curves)
-        q, miss, s = batch = Seeds(problem.batch(guesses), *np.empty((2, len(guesses))))
+        batch = Seeds.guessed(problem.batch(guesses))
         count, seeds, news, left = find_loops(
             problem.system, problem.robot.limits, self.step, problem.escape, batch, loops, known
         )
@@ -42,7 +42,7 @@ class RegularLoops:
             self._collect(known, count)
         for curve, hits in zip(self.curves, loops.hits[:count].tolist(), strict=True):
             curve.hits = hits
-        return Seeds(q[:seeds], miss[:seeds], s[:seeds]), news, left
+        return batch.first(seeds), news, left
 
     def _collect(self, known: int, count: int) -> None:
         loops = self._loops
