@@ -1,5 +1,6 @@
 """How a survey scales with workers and with poses. Each run is a process of its own."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -30,10 +31,11 @@ def run(poses: int, workers: int) -> Run:
         while child.poll() is None:
             peak = max(peak, resident_bytes(child.pid))
             time.sleep(SAMPLING_SECONDS)
-        seconds = child.communicate()[0]
+        printed = child.communicate()[0]
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command)
-    return Run(float(seconds), peak / MEGABYTE)
+    seconds, at_the_end = map(float, printed.split())
+    return Run(seconds, max(peak, at_the_end) / MEGABYTE)
 
 
 def resident_bytes(pid: int) -> int:
@@ -83,7 +85,8 @@ def measure(quick: bool) -> list[tuple[str, str, str]]:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--child"]:
-        print(timed_survey(*map(int, sys.argv[2:])))
+        # A short survey can be over before the parent looks a second time.
+        print(timed_survey(*map(int, sys.argv[2:])), resident_bytes(os.getpid()))
     else:
         for what, measured, goal in measure(quick="--quick" in sys.argv):
             print(f"{what}: {measured} (goal: {goal})")
